@@ -24,9 +24,11 @@ include: "workflow/rules/confirm.smk"
 include: "workflow/rules/bootstrap.smk"
 include: "workflow/rules/network.smk"
 include: "workflow/rules/report.smk"
+include: "workflow/rules/simulation.smk"
 
 
 rule all:
     default_target: True
     input:
         expand("results/{dataset}/{file}", dataset=config["datasets"], file=RESULTS),
+        rules.simulation.input if config["simulation"]["settings"] else [],

@@ -12,6 +12,7 @@ datasets:
 #    sample_map: donors.tsv          # optional: sample, donor
 
 seed: 1
+method: 2spls                 # or a rival of the paper's comparison: 2sal, 2sls, al, sml
 rule: min                     # or 1se, for fewer edges
 targets: instrumented         # or all, or a file that lists genes
 
@@ -64,6 +65,13 @@ consensus:
 report:
   subnetworks: 6              # how many to draw
   top_edges: 50
+
+simulation:                   # a power study; see simulation.yaml
+  samples: [100, 300, 1000]
+  data_sets: 10
+  methods: {}                 # none: 2SPLS, with all its edges and with the confirmed ones
+  settings: {}
+  figures: {}
 
 yeast:                        # the source of `builtin: yeast`
   url: https://raw.githubusercontent.com/cran/BigSEM/e185448545603d7cd9a28d697cb7f3b7cb90c9fc/data/yeast.RData

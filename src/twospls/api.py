@@ -10,10 +10,10 @@ from threadpoolctl import threadpool_limits
 from twospls.confirm import refit
 from twospls.confirm.linkage import TIGHT
 from twospls.errors import InputError, check_choice
-from twospls.estimator.both_stages import prepare
 from twospls.estimator.sample import FOLDS, full_sample
 from twospls.estimator.stage2 import STANDARD_ERRORS
 from twospls.instruments.strength import instrument_table
+from twospls.methods import METHODS, prepare
 from twospls.network.tables import cis_effect_table, edge_table
 from twospls.progress import track
 from twospls.read.frames import instrument_pairs, study_from_frames
@@ -56,7 +56,7 @@ def fit(
         covariates: samples x covariates. A column that is not numeric is a category.
         rule: "min" takes the lowest cross-validated error; "1se" takes a smaller model within one
             standard error of it.
-        method: "2spls".
+        method: "2spls", or one of its rivals: "2sal", "2sls", "al" or "sml". See docs/simulation.md.
         targets: the genes whose regulators are sought: "instrumented", "all", or a list.
         confirm: whether to test each edge by classical 2SLS on its regulator's own markers.
         confirm_p_value: the p-value under which an edge is confirmed. The default is 0.04 divided
@@ -67,7 +67,7 @@ def fit(
         ValueError: if the arguments do not fit together. The message says why.
     """
     check_choice("rule", rule, STANDARD_ERRORS)
-    check_choice("method", method, ["2spls"])
+    check_choice("method", method, METHODS)
     for name, value in {"confirm_p_value": confirm_p_value, "linkage": linkage}.items():
         if value is not None and not 0 < value <= 1:
             raise InputError(f"`{name}` is {value}.", "Make it more than 0 and at most 1.")
@@ -79,7 +79,7 @@ def fit(
             raise InputError(
                 f"{system.samples} samples are too few for {len(system.covariates)} covariates.", "Use fewer."
             )
-        selector = prepare(system, sample, rule)
+        selector = prepare(system, sample, rule, method)
         edges = selector.select(track(system.targets, "targets", terminal=True))
         confirmation = refit.confirm(selector, edges, confirm_p_value) if confirm else None
         tables = (

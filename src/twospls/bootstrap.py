@@ -9,9 +9,9 @@ import numpy as np
 
 from twospls.arrays import Floats, Integers
 from twospls.errors import InputError
-from twospls.estimator.both_stages import estimate
 from twospls.estimator.sample import bootstrap_sample
 from twospls.estimator.system import Edges
+from twospls.methods import estimate
 from twospls.progress import track
 from twospls.study import Study
 
@@ -40,23 +40,24 @@ class Support:
     sd: Floats
 
 
-def fingerprint(study: Study, seed: int, rule: str) -> str:
+def fingerprint(study: Study, seed: int, rule: str, method: str = "2spls") -> str:
     """All that a replicate depends on, besides its number."""
-    return hashlib.sha256(json.dumps([study.checksum, seed, rule]).encode()).hexdigest()
+    settings = [study.checksum, seed, rule] + [method] * (method != "2spls")  # stored shards of 2SPLS name no method
+    return hashlib.sha256(json.dumps(settings).encode()).hexdigest()
 
 
-def run_shard(study: Study, seed: int, rule: str, replicates: range, part: range) -> Shard:
+def run_shard(study: Study, seed: int, rule: str, replicates: range, part: range, method: str = "2spls") -> Shard:
     """Repeat both stages on each resample, for the targets at the positions `part`."""
     system = study.system
     targets, index = system.targets[part.start : part.stop], np.min_scalar_type(system.regulators)
     counts = np.zeros((len(replicates), len(targets)), dtype=index)
     regulators, effects = [], []
     for row, replicate in enumerate(track(replicates, "replicates")):
-        edges = estimate(system, bootstrap_sample(system.covariates, seed, replicate), targets, rule)
+        edges = estimate(system, bootstrap_sample(system.covariates, seed, replicate), targets, rule, method)
         counts[row] = np.bincount(edges.target, minlength=len(system.expression))[targets]
         regulators.append(edges.regulator.astype(index))
         effects.append(edges.effect.astype(np.float32))
-    stamp = fingerprint(study, seed, rule)
+    stamp = fingerprint(study, seed, rule, method)
     return Shard(stamp, replicates.start, part.start, counts, np.concatenate(regulators), np.concatenate(effects))
 
 
@@ -103,7 +104,7 @@ def merge(study: Study, edges: Edges, shards: Iterable[tuple[str, Shard]], stamp
 
 def _check(name: str, shard: Shard, stamp: str, merged: Integers) -> None:
     if shard.fingerprint != stamp:
-        raise InputError(f"{name} was computed from other data, or with another seed or rule.", _REBUILD)
+        raise InputError(f"{name} was computed from other data, or with another seed, rule or method.", _REBUILD)
     if np.any(merged != shard.first_replicate):
         raise InputError(
             f"{name} starts at replicate {shard.first_replicate + 1:,} where {merged.min() + 1:,} is due, "

@@ -26,6 +26,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # Sums may be reordered, which lets them vectorise; infinities keep their meaning.
 _OPTIONS = {"fastmath": {"reassoc", "contract", "nsz"}, "error_model": "numpy", "nogil": True}
 _LOCK_TIMEOUT_SECONDS = 300
+_KERNEL_SOURCES = ("compiler.py", "lasso/*.py", "confirm/wald.py", "rivals/ascent.py", "rivals/moments.py")
 
 
 def kernel(function: Function) -> Function:
@@ -111,6 +112,6 @@ def _build_key() -> str:
     machine = cpu_target.target_context.codegen().magic_tuple()
     digest = hashlib.sha256(repr((machine, numba.__version__, sys.version)).encode())
     package = Path(__file__).parent
-    for source in [Path(__file__), *sorted(package.glob("lasso/*.py")), package / "confirm" / "wald.py"]:
+    for source in sorted(path for pattern in _KERNEL_SOURCES for path in package.glob(pattern)):
         digest.update(source.read_bytes())
     return digest.hexdigest()[:16]

@@ -13,6 +13,10 @@ class InputError(ValueError):
         super().__init__(f"{cause}\n  Fix: {fix}" if fix else cause)
 
 
+class NotApplicable(InputError):
+    """The chosen method cannot fit these data, though another could."""
+
+
 class Problems:
     """Collects errors, so that the user can mend them all in one go."""
 

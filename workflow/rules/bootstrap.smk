@@ -12,10 +12,9 @@ rule bootstrap:
     threads: 1
     resources:
         mem_mb=resources.fit_memory,
-        runtime=resources.fit_minutes,
+        runtime=fit_minutes,
     params:
-        seed=config["seed"],
-        rule=config["rule"],
+        **ESTIMATOR,
     script:
         "../scripts/bootstrap.py"
 
@@ -24,7 +23,7 @@ rule merge_bootstrap:
     """Count how often the replicates found each edge of the full-data fit."""
     input:
         study=STUDY,
-        fit=in_chunks("stage2"),
+        fit=FIT,
         shards=lambda w: [
             f"results/{w.dataset}/bootstrap/{name}.npz" for name in chunks.shard_names(config["bootstrap"])
         ],
@@ -39,8 +38,7 @@ rule merge_bootstrap:
         mem_mb=resources.merge_memory,
         runtime=resources.table_minutes,
     params:
-        seed=config["seed"],
-        rule=config["rule"],
+        **ESTIMATOR,
         replicates=config["bootstrap"]["replicates"],
     script:
         "../scripts/merge_bootstrap.py"

@@ -1,6 +1,6 @@
 import re
 
-from twospls.plan import chunks, inputs, messages, resources
+from twospls.plan import chunks, inputs, messages, resources, simulation
 
 ENVIRONMENT = str(ROOT / "environment.yml")
 RESULTS = [
@@ -30,7 +30,9 @@ SIZE = "results/{dataset}/work/size.json"
 
 
 wildcard_constraints:
-    dataset="|".join(map(re.escape, config["datasets"])),
+    dataset="|".join(map(re.escape, config["datasets"])) or "(?!)",
+    setting=simulation.NAME,
+    method=simulation.NAME,
     chunk=r"\d+-of-\d+",
     permutation=r"\d+",
     replicates=r"\d+-\d+",
@@ -49,6 +51,15 @@ def given(*keys, but=()):
 def in_chunks(stage):
     names = chunks.chunk_names(config["chunks"][stage])
     return [f"results/{{dataset}}/work/{stage}/{name}.npz" for name in names]
+
+
+FIT = in_chunks("stage2") if config["method"] == "2spls" else ["results/{dataset}/work/rival_fit.npz"]
+# Snakemake runs a job again when it gains a parameter, so 2SPLS, whose jobs users have stored, names no method.
+ESTIMATOR = {key: config[key] for key in ("seed", "rule", "method") if config[key] != "2spls"}
+
+
+def fit_minutes(wildcards, input, attempt):
+    return resources.fit_minutes(wildcards, input, attempt, config["method"])
 
 
 def cis_settings(wildcards):

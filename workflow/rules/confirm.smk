@@ -3,8 +3,8 @@ rule confirm:
     input:
         study=STUDY,
         size_file=SIZE,
-        predictions=in_chunks("stage1"),
-        fit=in_chunks("stage2"),
+        predictions=in_chunks("stage1") if config["method"] == "2spls" else [],
+        fit=FIT,
     output:
         "results/{dataset}/work/confirmation.npz",
     log:
@@ -14,10 +14,9 @@ rule confirm:
     threads: 1
     resources:
         mem_mb=resources.fit_memory,
-        runtime=resources.fit_minutes,
+        runtime=fit_minutes,
     params:
-        seed=config["seed"],
-        rule=config["rule"],
+        **ESTIMATOR,
         p_value=config["confirm"]["p_value"],
     script:
         "../scripts/confirm.py"
@@ -37,10 +36,9 @@ rule permuted_fit:
     threads: 1
     resources:
         mem_mb=resources.fit_memory,
-        runtime=resources.fit_minutes,
+        runtime=fit_minutes,
     params:
-        seed=config["seed"],
-        rule=config["rule"],
+        **ESTIMATOR,
         enabled=config["confirm"]["enabled"],
         p_value=config["confirm"]["p_value"],
     script:

@@ -52,9 +52,30 @@ rule stage2:
     threads: 1
     resources:
         mem_mb=resources.fit_memory,
-        runtime=resources.fit_minutes,
+        runtime=fit_minutes,
     params:
         seed=config["seed"],
         rule=config["rule"],
     script:
         "../scripts/stage2.py"
+
+
+rule rival_fit:
+    """Fit the whole system by a method other than 2SPLS."""
+    input:
+        study=STUDY,
+        size_file=SIZE,
+    output:
+        "results/{dataset}/work/rival_fit.npz",
+    log:
+        "logs/{dataset}/rival_fit.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=resources.fit_memory,
+        runtime=fit_minutes,
+    params:
+        **ESTIMATOR,
+    script:
+        "../scripts/rival_fit.py"

@@ -2,7 +2,7 @@ rule edges:
     """Name the edges of the full-data fit, and add the evidence for each."""
     input:
         study=STUDY,
-        fit=in_chunks("stage2"),
+        fit=FIT,
         support="results/{dataset}/work/support.npz",
         confirmation="results/{dataset}/work/confirmation.npz" if config["confirm"]["enabled"] else [],
     output:

@@ -28,7 +28,8 @@ properties:
         gene_sets: *path
         missing_values: {type: array, items: {type: [string, number]}}
   seed: *count_or_zero
-  rule: {enum: [min, 1se]}
+  method: &method {enum: [2spls, 2sal, 2sls, al, sml]}
+  rule: &rule {enum: [min, 1se]}
   targets: {type: string}
   qc:
     type: object
@@ -96,6 +97,51 @@ properties:
     properties:
       subnetworks: *count_or_zero
       top_edges: *count_or_zero
+  simulation:
+    type: object
+    additionalProperties: false
+    properties:
+      samples: &samples {type: array, minItems: 1, uniqueItems: true, items: {type: integer, minimum: 10}}
+      data_sets: *count
+      methods:
+        type: object
+        additionalProperties:
+          type: object
+          additionalProperties: false
+          properties:
+            method: *method
+            rule: *rule
+            confirm: {type: boolean}
+            data_sets: {type: [integer, object], minimum: 0, additionalProperties: *count_or_zero}
+      settings:
+        type: object
+        additionalProperties:
+          type: object
+          additionalProperties: false
+          properties:
+            genes: {type: integer, minimum: 2}
+            cyclic: {type: boolean}
+            degree: {type: number, minimum: 0}
+            hubs: *count_or_zero
+            markers: *count
+            cis_effect: {type: [number, array], items: {type: number}}
+            marker_correlation: *share
+            chromosomes: *count_or_zero
+            strongest_only: {type: boolean}
+            noise: {type: number, exclusiveMinimum: 0}
+            t_freedom: {type: number, exclusiveMinimum: 0}
+            hidden_factors: *count_or_zero
+            genotypes: {type: [string, array], items: {type: string}}
+            samples: *samples
+      figures:
+        type: object
+        additionalProperties:
+          type: object
+          additionalProperties: false
+          required: [rows]
+          properties:
+            methods: {type: array, items: {type: string}}
+            rows: {type: object, minProperties: 1, additionalProperties: {type: object, additionalProperties: {type: string}}}
   yeast:
     type: object
     additionalProperties: false

@@ -4,9 +4,9 @@ import dataclasses
 from typing import NamedTuple
 
 from twospls.confirm.refit import confirm
-from twospls.estimator.both_stages import prepare
 from twospls.estimator.sample import Stream, full_sample, generator
 from twospls.estimator.system import System
+from twospls.methods import prepare
 from twospls.progress import track
 
 
@@ -23,9 +23,9 @@ def permuted(system: System, seed: int, permutation: int) -> System:
 
 
 def run_control(
-    system: System, permutation: int, seed: int, rule: str, enabled: bool, p_value: float | None
+    system: System, permutation: int, seed: int, rule: str, enabled: bool, p_value: float | None, method: str = "2spls"
 ) -> Control:
-    selector = prepare(permuted(system, seed, permutation), full_sample(system.covariates, seed), rule)
+    selector = prepare(permuted(system, seed, permutation), full_sample(system.covariates, seed), rule, method)
     edges = selector.select(track(system.targets, "targets"))
     confirmed = int(confirm(selector, edges, p_value).confirmed.sum()) if enabled else None
     return Control(permutation, len(edges.target), confirmed)

@@ -13,8 +13,7 @@ from scipy import special
 from twospls.arrays import Booleans, Floats
 from twospls.confirm import wald
 from twospls.confirm.threshold import default_threshold
-from twospls.estimator.stage2 import Selector
-from twospls.estimator.system import Edges
+from twospls.estimator.system import Edges, Fitter
 
 _SARGAN_LEVEL = 0.01
 
@@ -32,7 +31,7 @@ class Confirmation(NamedTuple):
         return self.p_value < self.threshold
 
 
-def confirm(selector: Selector, edges: Edges, threshold: float | None = None) -> Confirmation:
+def confirm(selector: Fitter, edges: Edges, threshold: float | None = None) -> Confirmation:
     """`edges` are what `selector` found for the system's targets. It fits other genes if they are needed."""
     threshold = threshold or default_threshold(selector.system.regulators)
     refit = _Refit(selector, edges, threshold)
@@ -47,12 +46,12 @@ def confirm(selector: Selector, edges: Edges, threshold: float | None = None) ->
 
 
 class _Refit:
-    def __init__(self, selector: Selector, edges: Edges, threshold: float) -> None:
+    def __init__(self, selector: Fitter, edges: Edges, threshold: float) -> None:
         self._selector, self._edges, self._threshold = selector, edges, threshold
         self._system, self._sample = selector.system, selector.sample
         self._fitted = set(self._system.targets.tolist())
         self._genes, _ = self._sample.standardise(self._system.expression[: self._system.regulators])
-        self._markers = selector.instruments
+        self._markers, _ = self._sample.standardise(self._system.genotypes)
         self._critical = np.r_[np.inf, -special.stdtrit(np.arange(1, self._sample.freedom + 1), threshold / 2)]
         # Each is needed again for every gene that it helps to test.
         self.selected, self.on_own_markers = cache(self._selected), cache(self._on_own_markers)

@@ -1,4 +1,4 @@
-"""The whole estimator in one call, as the bootstrap and the Python interface use it."""
+"""Both stages of 2SPLS in one call."""
 
 from collections.abc import Iterable
 
@@ -15,6 +15,4 @@ def prepare(system: System, sample: Sample, rule: str, patience: float = PATIENC
 
 
 def estimate(system: System, sample: Sample, targets: Iterable[int], rule: str, patience: float = PATIENCE) -> Edges:
-    if sample.freedom < 2:  # a resample of a tiny study can leave nothing to fit
-        return Edges.join([])
     return prepare(system, sample, rule, patience).select(targets)

@@ -28,8 +28,7 @@ class Selector:
         self._unit, self._length = size * predictions.slope, predictions.length
         self.instruments, _ = sample.standardise(system.genotypes)
         design = predictions.fitted / np.where(size > 0, size, np.inf)[:, None]
-        most_own = int(np.bincount(system.owner).max())
-        self._lasso = AdaptiveLasso(design, sample.covariates, sample.fold, sample.weights, most_own)
+        self._lasso = AdaptiveLasso(design, sample.covariates, sample.fold, sample.weights, system.most_markers)
 
     def select(self, targets: Iterable[int]) -> Edges:
         return Edges.join(map(self._fit, targets))

@@ -3,11 +3,12 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from twospls.arrays import Floats, Integers
+from twospls.estimator.sample import Sample
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,11 @@ class System:
     def regulators(self) -> int:
         return int(self.owner[-1]) + 1
 
+    @property
+    def most_markers(self) -> int:
+        """Of any one gene."""
+        return int(np.bincount(self.owner).max())
+
     def markers(self, gene: int) -> slice:
         """The rows of `genotypes` that are this gene's instruments."""
         return slice(self._first_marker[gene], self._first_marker[gene + 1])
@@ -53,6 +59,21 @@ class Edges(NamedTuple):
         return slice(*self.target.searchsorted([target, target + 1]))
 
     @classmethod
+    def standardised(cls, regulators: Integers, target: int, std_effect: Floats, length: Floats) -> "Edges":
+        """One target's edges, from a fit on genes that were each divided by their `length`."""
+        effect = std_effect * length[target] / length[regulators]
+        return cls(regulators, np.full(len(regulators), target), effect, std_effect)
+
+    @classmethod
     def join(cls, parts: Iterable["Edges"]) -> "Edges":
         empty = cls(np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0), np.zeros(0))
         return cls(*map(np.concatenate, zip(empty, *parts, strict=True)))
+
+
+class Fitter(Protocol):
+    """A method that is ready to fit the equations of a system, on a sample of it."""
+
+    system: System
+    sample: Sample
+
+    def select(self, targets: Iterable[int]) -> Edges: ...

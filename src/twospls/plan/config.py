@@ -27,14 +27,19 @@ def resolve(given: Mapping[str, Any], root: Path) -> Config:
     """The complete config. `root` is the folder of the Snakefile."""
     schema = _load(root / "workflow" / "schemas" / "config.schema.yaml")
     config: Config = _coerce(_merge(_load(root / "config" / "config.yaml"), given), schema)
-    # Snakemake merges configs key by key, so a default entry would run beside the user's own.
-    if config["datasets"] in (None, {}):
-        config["datasets"] = {"demo": {"builtin": "demo"}}
+    if config["datasets"] is None:
+        config["datasets"] = {}
     problems = [
         text for error in jsonschema.Draft202012Validator(schema).iter_errors(config) for text in _explain(error)
     ]
     if problems:
         raise InputError("\n".join(f"Config: {text}" for text in problems))
+    # Snakemake merges configs key by key, so a default entry would run beside the user's own.
+    study = config["simulation"]
+    if not config["datasets"] and not study["settings"]:
+        config["datasets"] = {"demo": {"builtin": "demo"}}
+    if study["settings"] and not study["methods"]:
+        study["methods"] = {"2spls": {}, "2spls-confirmed": {"confirm": True}}
     return config
 
 
@@ -104,6 +109,10 @@ def _explain(error: Any) -> Iterator[str]:
     expected = error.validator_value
     if error.validator == "type":
         expected = " or ".join(_KINDS[kind] for kind in _kinds(expected))
+    elif error.validator == "required":
+        expected = f"hold `{'`, `'.join(expected)}`"
+    elif error.validator == "uniqueItems":
+        expected = "hold each value once"
     elif error.validator == "enum":
         expected = f"one of {', '.join(map(str, expected))}"
     else:
@@ -112,6 +121,8 @@ def _explain(error: Any) -> Iterator[str]:
             "maximum": "at most",
             "exclusiveMinimum": "more than",
             "minLength": "a length of",
+            "minItems": "a list whose length is at least",
+            "minProperties": "a mapping whose size is at least",
         }
         expected = f"{words.get(error.validator, error.validator)} {expected}"
     yield f"`{place}` is {error.instance!r}.\n  Fix: Make it {expected}."

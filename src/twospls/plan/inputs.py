@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from twospls.errors import InputError, Problems
+from twospls.plan import simulation
 from twospls.plan.config import Config
 from twospls.plan.genotype_files import companions, main_files
 
@@ -52,6 +53,7 @@ def _builtin_files(entry: dict[str, Any]) -> dict[str, str]:
 
 
 def _problems(config: Config) -> Iterator[InputError]:
+    yield from simulation.problems(config["simulation"])
     for name, entry in config["datasets"].items():
         # Snakemake reads {x} in a path as a wildcard and <x> as a variable.
         if re.search(r"[{}\\\x00-\x1f]|<[a-z]\w*>", name) or {"", ".", ".."} & set(name.split("/")):

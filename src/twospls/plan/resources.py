@@ -6,6 +6,7 @@ Snakemake calls these functions when a job's inputs exist. Every retry asks for 
 import json
 import math
 import os
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -20,6 +21,8 @@ _COMPRESSION = 5
 _SECONDS_PER_TARGET = 0.01
 _SECONDS_PER_TARGET_AND_CELL = 1e-7  # a cell is one regulator in one sample
 _SECONDS_PER_SVD_OPERATION = 5e-9
+_RIVAL_FACTOR = 50
+_SIMULATED_GENES, _ASSUMED_SAMPLES = 300, 1000  # the latter for a user's genotypes
 
 
 class Size(NamedTuple):
@@ -69,12 +72,44 @@ def stage1_minutes(wildcards: Any, input: Any, attempt: int) -> int:
     return math.ceil(attempt * (_BASE_MINUTES + _stage1_seconds(Size.read(input.size_file)) / 60))
 
 
-def fit_minutes(wildcards: Any, input: Any, attempt: int) -> int:
+def fit_minutes(wildcards: Any, input: Any, attempt: int, method: str = "2spls") -> int:
     """For both stages on the job's chunk of targets, times its replicates."""
     size = Size.read(input.size_file)
-    targets = len(chunk_range(wildcards.get("chunk", "1-of-1"), size.targets))
-    stage2 = targets * (_SECONDS_PER_TARGET + _SECONDS_PER_TARGET_AND_CELL * size.samples * size.regulators)
-    return math.ceil(attempt * (_BASE_MINUTES + _replicates(wildcards) * (_stage1_seconds(size) + stage2) / 60))
+    if method == "2spls":
+        seconds = _fit_seconds(size._replace(targets=len(chunk_range(wildcards.get("chunk", "1-of-1"), size.targets))))
+    else:  # a rival does most of its work however few the targets are
+        seconds = _RIVAL_FACTOR * _fit_seconds(size)
+    return math.ceil(attempt * (_BASE_MINUTES + _replicates(wildcards) * seconds / 60))
+
+
+def simulation_memory(study: dict[str, Any]) -> Callable[..., int]:
+    def megabytes(wildcards: Any, attempt: int) -> int:
+        size = _simulated_size(study, wildcards)
+        columns = size.regulators + size.markers
+        return math.ceil(attempt * (_BASE_MB + 8 * 40 * columns * (size.samples + size.regulators) / 1e6))
+
+    return megabytes
+
+
+def simulation_minutes(study: dict[str, Any]) -> Callable[..., int]:
+    def minutes(wildcards: Any, attempt: int) -> int:
+        seconds = _fit_seconds(_simulated_size(study, wildcards))
+        rival = study["methods"][wildcards.method].get("method", "2spls") != "2spls"
+        return math.ceil(attempt * (2 + seconds * (_RIVAL_FACTOR if rival else 10) / 60))
+
+    return minutes
+
+
+def _simulated_size(study: dict[str, Any], wildcards: Any) -> Size:
+    setting = study["settings"][wildcards.setting]
+    genes = setting.get("genes", _SIMULATED_GENES)
+    samples = int(wildcards.samples) if wildcards.samples.isdecimal() else _ASSUMED_SAMPLES
+    return Size(samples, genes, genes * setting.get("markers", 1), genes)
+
+
+def _fit_seconds(size: Size) -> float:
+    per_target = _SECONDS_PER_TARGET + _SECONDS_PER_TARGET_AND_CELL * size.samples * size.regulators
+    return _stage1_seconds(size) + size.targets * per_target
 
 
 def _stage1_seconds(size: Size) -> float:

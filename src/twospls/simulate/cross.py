@@ -3,8 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from twospls.arrays import Floats
-from twospls.simulate.system import acyclic_network, numbered, simulate
+from twospls.simulate.genotypes import f2_genotypes
+from twospls.simulate.networks import acyclic_network
+from twospls.simulate.system import numbered, simulate
 
 _SAMPLES, _GENES, _INSTRUMENTED, _CHROMOSOMES = 250, 100, 80, 10
 _SPACING, _GENE_LENGTH = 50_000, 2_000
@@ -12,13 +13,6 @@ _SPACING, _GENE_LENGTH = 50_000, 2_000
 _OFFSETS = np.array([-600, 900, 2_700, 12_000])
 _CAUSAL = 1
 _MORGANS_PER_BP = 6e-6
-
-
-def f2_genotypes(chromosome: np.ndarray, morgans: Floats, samples: int, random: np.random.Generator) -> Floats:
-    """Samples x markers, for markers in genome order, with Haldane's map function."""
-    recombination = np.where(np.diff(chromosome) == 0, (1 - np.exp(-2 * np.abs(np.diff(morgans)))) / 2, 0.5)
-    switches = random.random((2, samples, len(morgans))) < np.r_[0.5, recombination]
-    return np.asarray((switches.cumsum(axis=2) % 2).sum(axis=0), dtype=float)
 
 
 def demo_tables(seed: int = 1) -> dict[str, pd.DataFrame]:

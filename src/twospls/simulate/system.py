@@ -1,5 +1,6 @@
 """Draw from Y = Y Gamma + X Psi + e, with the effect sizes of Chen et al. (2018)."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,6 +9,7 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from twospls.arrays import Floats
+from twospls.simulate.networks import acyclic_network
 
 
 @dataclass(frozen=True)
@@ -34,22 +36,6 @@ class Simulation:
         return true / max(len(self.edges), 1), (len(found) - true) / max(len(found), 1)
 
 
-def acyclic_network(genes: int, instrumented: int, degree: float, random: np.random.Generator) -> sparse.csc_array:
-    """Gamma with `degree` regulators per gene on average, all among the first `instrumented` genes.
-
-    The causal order is random, so a gene's number says nothing about it.
-    """
-    rank, chosen = random.permutation(genes), set[tuple[int, int]]()
-    possible = int((genes - 1 - rank[:instrumented]).sum())
-    while len(chosen) < min(round(degree * genes), possible):
-        regulator, target = int(random.integers(instrumented)), int(random.integers(genes))
-        if rank[regulator] < rank[target]:
-            chosen.add((regulator, target))
-    effects = random.uniform(0.5, 1, len(chosen)) * random.choice([-1, 1], len(chosen))
-    places = np.array(sorted(chosen), dtype=int).reshape(-1, 2)
-    return sparse.csc_array((effects, tuple(places.T)), shape=(genes, genes))
-
-
 def simulate(
     genes: int = 300,
     samples: int = 100,
@@ -57,7 +43,8 @@ def simulate(
     degree: float = 1,
     markers: int = 1,
     noise: float = 0.1,
-    cis_effect: float = 1,
+    cis_effect: float | Sequence[float] = 1,
+    t_freedom: float | None = None,
     hidden_factors: int = 0,
     instrumented: int | None = None,
     network: Floats | None = None,
@@ -68,8 +55,9 @@ def simulate(
 
     Args:
         degree: the mean number of regulators per gene.
-        markers: cis markers per instrumented gene, each with the effect `cis_effect`.
+        markers: cis markers per instrumented gene, with the effect `cis_effect`: one for all, or one for each.
         noise: the standard deviation of each gene's own error.
+        t_freedom: makes that error `noise` times Student's t with these degrees of freedom.
         hidden_factors: confounders, which together add a variance of 1 to the average error.
         instrumented: how many genes have markers; all by default.
         network: Gamma, genes x genes. It may have cycles.
@@ -80,8 +68,9 @@ def simulate(
     gamma = acyclic_network(genes, instrumented, degree, random) if network is None else sparse.csc_array(network)
     if genotypes is None:
         genotypes = random.binomial(2, 0.5, (samples, instrumented * markers)).astype(float)
-    drive = random.normal(0, noise, (samples, genes))
-    drive[:, :instrumented] += cis_effect * genotypes.reshape(samples, instrumented, markers).sum(axis=2)
+    shape = samples, genes
+    drive = noise * random.standard_t(t_freedom, shape) if t_freedom else random.normal(0, noise, shape)
+    drive[:, :instrumented] += (genotypes.reshape(samples, instrumented, markers) * cis_effect).sum(axis=2)
     if hidden_factors:
         loadings = random.normal(0, hidden_factors**-0.5, (hidden_factors, genes))
         drive += random.normal(size=(samples, hidden_factors)) @ loadings

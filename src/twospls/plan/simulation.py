@@ -1,0 +1,73 @@
+"""The jobs of the simulation study."""
+
+import os
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from twospls.errors import InputError
+from twospls.plan.genotype_files import companions, main_files
+
+Section = dict[str, Any]  # the config's `simulation`
+NAME = r"\w[\w.-]*"
+ALL_SAMPLES = "all"
+_OWN_GENOTYPES = ("genotypes", "chromosomes", "marker_correlation")
+
+
+def score_files(study: Section) -> Iterator[str]:
+    for setting, entry in study["settings"].items():
+        for samples in entry.get("samples") or ([ALL_SAMPLES] if "genotypes" in entry else study["samples"]):
+            for method, options in study["methods"].items():
+                for number in range(1, _data_sets(study, options, samples) + 1):
+                    yield f"results/simulation/scores/{setting}/n-{samples}/{method}.{number}.npz"
+
+
+def setting_of(study: Section, name: str) -> dict[str, Any]:
+    """Only what shapes the data, so that more sample sizes or data sets leave finished jobs alone."""
+    return {key: value for key, value in study["settings"][name].items() if key not in ("samples", "genotypes")}
+
+
+def method_of(study: Section, name: str) -> dict[str, Any]:
+    return {key: value for key, value in study["methods"][name].items() if key != "data_sets"}
+
+
+def design_files(study: Section, name: str) -> list[str]:
+    paths = main_files(study["settings"][name].get("genotypes", []))
+    return [file for path in paths for file in (path, *companions(path))]
+
+
+def figures(study: Section) -> dict[str, Any]:
+    return dict(study["figures"] or {"power": {"rows": {name: {"": name} for name in study["settings"]}}})
+
+
+def problems(study: Section) -> Iterator[InputError]:
+    for part in ("settings", "methods", "figures"):
+        for name in study[part]:
+            if not re.fullmatch(NAME, name):
+                yield InputError(
+                    f"Config: {name!r} under `simulation: {part}` cannot name a file.", "Use letters, digits and - _ ."
+                )
+    for name, entry in study["settings"].items():
+        place, effects = f"Config: the simulation setting {name!r}", entry.get("cis_effect")
+        if isinstance(effects, list) and len(effects) != entry.get("markers", 1):
+            yield InputError(f"{place} has {len(effects)} cis effects.", "Give one, or as many as `markers`.")
+        if entry.get("cyclic") and entry.get("hubs"):
+            yield InputError(f"{place} is cyclic, and hubs are drawn only in acyclic networks.", "Remove one key.")
+        if len(both := [key for key in _OWN_GENOTYPES if entry.get(key)]) > 1:
+            yield InputError(f"{place} has both `{both[0]}` and `{both[1]}`.", "Keep one source of genotypes.")
+        for path in design_files(study, name):
+            if not os.path.isfile(path):
+                yield InputError(f"{place} names the file {path}, which does not exist.", "Correct the path.")
+    for name, figure in study["figures"].items():
+        settings = [setting for lines in figure["rows"].values() for setting in lines.values()]
+        for part, names in (("settings", settings), ("methods", figure.get("methods", []))):
+            for unknown in sorted(set(names) - set(study[part])):
+                yield InputError(
+                    f"Config: the figure {name!r} shows {unknown!r}.",
+                    f"Add it to `simulation: {part}`, or take it out.",
+                )
+
+
+def _data_sets(study: Section, options: dict[str, Any], samples: int | str) -> int:
+    counts = options.get("data_sets", {})
+    return int(counts.get(str(samples), study["data_sets"]) if isinstance(counts, dict) else counts)

@@ -1,0 +1,97 @@
+"""Fit one simulated data set by one method, and compare the result with the truth."""
+
+import io
+import time
+from collections.abc import Iterable
+from contextlib import redirect_stderr
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from twospls.api import fit
+from twospls.errors import NotApplicable
+from twospls.simulate.system import Simulation, simulate
+
+MEASURES = ["power", "fdr", "aupr", "effect_error", "cpu_seconds"]
+_KEYS = ["setting", "samples", "method"]
+
+
+class Score(NamedTuple):
+    setting: str
+    samples: int
+    method: str
+    data_set: int
+    edges: int | None = None
+    power: float | None = None
+    fdr: float | None = None
+    aupr: float | None = None
+    effect_error: float | None = None
+    cpu_seconds: float | None = None
+    refusal: str = ""  # why the method does not apply
+
+
+def evaluate(data: Simulation, method: str = "2spls", rule: str = "min", confirm: bool = False) -> dict[str, Any]:
+    """The measures of a `Score`. With `confirm`, only the confirmed edges count, with their 2SLS effects."""
+    options: dict[str, Any] = {"method": method, "rule": rule, "confirm": confirm}
+    tiny = simulate(3, 30)
+    fit(tiny.expression, tiny.genotypes, tiny.instruments, **options)  # loads the compiled code, off the clock
+    started = time.process_time()
+    try:
+        with redirect_stderr(io.StringIO()):  # the progress of thousands of fits helps nobody
+            edges = fit(data.expression, data.genotypes, data.instruments, **options).edges
+    except NotApplicable as error:
+        return {"refusal": str(error).splitlines()[0]}
+    seconds = time.process_time() - started
+    if confirm:
+        edges = edges[edges["confirmed"]].assign(effect=lambda table: table["iv_effect"])
+    power, fdr = data.score(edges)
+    return {
+        "edges": len(edges),
+        "power": power,
+        "fdr": fdr,
+        "aupr": average_precision(data, edges),
+        "effect_error": effect_error(data, edges),
+        "cpu_seconds": seconds,
+    }
+
+
+def average_precision(data: Simulation, edges: pd.DataFrame) -> float:
+    """The area under the precision-recall curve, with edges ranked by |effect| and all other pairs tied last."""
+    both, genes = _side_by_side(data, edges), data.expression.shape[1]
+    found = both[both["effect"] != 0]
+    steps = (found["true_effect"] != 0).groupby(-found["effect"].abs()).agg(["sum", "size"])
+    missed = len(data.edges) - steps["sum"].sum()
+    area = np.sum(steps["sum"] * steps["sum"].cumsum() / steps["size"].cumsum())
+    return float((area + missed * len(data.edges) / (genes * (genes - 1))) / max(len(data.edges), 1))
+
+
+def effect_error(data: Simulation, edges: pd.DataFrame) -> float:
+    """|estimate - Gamma| / |Gamma| in the Frobenius norm. Finding nothing scores 1."""
+    both = _side_by_side(data, edges)
+    size = np.linalg.norm(both["true_effect"])
+    return float(np.linalg.norm(both["effect"] - both["true_effect"]) / size) if size else np.nan
+
+
+def score_table(scores: Iterable[Score]) -> pd.DataFrame:
+    return pd.DataFrame(list(scores)).astype(dict.fromkeys(MEASURES, float) | {"edges": "Int64"})
+
+
+def summary_table(scores: pd.DataFrame) -> pd.DataFrame:
+    """Each measure's mean and standard error over the data sets that the method could fit."""
+    groups = scores.groupby(_KEYS, sort=False)
+    columns = {"data_sets": groups["power"].count()}
+    for measure in MEASURES:
+        columns |= {measure: groups[measure].mean(), f"{measure}_se": groups[measure].sem()}
+    return pd.DataFrame(columns).reset_index()
+
+
+def time_table(summary: pd.DataFrame) -> pd.DataFrame:
+    """CPU seconds at each setting's smallest sample size, with a column for each method."""
+    smallest = summary[summary["samples"] == summary.groupby("setting")["samples"].transform("min")]
+    return smallest.set_index(_KEYS)["cpu_seconds"].unstack(sort=False).reset_index()
+
+
+def _side_by_side(data: Simulation, edges: pd.DataFrame) -> pd.DataFrame:
+    found, truth = (table.set_index(["regulator", "target"])["effect"] for table in (edges, data.edges))
+    return pd.concat({"effect": found, "true_effect": truth}, axis=1).astype(float).fillna(0)

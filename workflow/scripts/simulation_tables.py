@@ -1,0 +1,18 @@
+from typing import Any
+
+from twospls import store
+from twospls.errors import InputError
+from twospls.job import job
+from twospls.results import write_table
+from twospls.simulate.scores import Score, score_table, summary_table, time_table
+
+snakemake: Any
+
+with job(snakemake):
+    if not snakemake.input:
+        raise InputError("The config holds no simulation.", "Start from config/simulation.yaml.")
+    scores = score_table(store.load(path, Score) for path in snakemake.input)
+    summary = summary_table(scores)
+    write_table(snakemake.output.scores, scores)
+    write_table(snakemake.output.summary, summary, digits=4)
+    write_table(snakemake.output.times, time_table(summary), digits=3)
