@@ -24,4 +24,5 @@ dependencies:
   - rdata>=0.11
   - scipy>=1.13
   - snakemake-minimal>=9.27,<10
+  - snakemake-executor-plugin-slurm>=2.8
   - threadpoolctl>=3.5

@@ -3,13 +3,15 @@
 # With no data set, the built-in simulated cross runs.
 datasets:
 #  liver:                            # results go to results/liver/
-#    expression: expr.tsv            # a table, GCT, BED, xlsx or Parquet
+#    expression: expr.tsv            # a table, GCT, BED, xlsx or Parquet; a list for batches of samples
 #    genotypes: geno.vcf.gz          # VCF, BCF, PLINK 1 or 2, or a table; a list or chr*.vcf.gz for several
 #    gene_positions: genes.gtf       # GTF, GFF3, BED or a table; not needed with an expression BED
 #    marker_positions: markers.tsv   # optional, unless the genotypes are a plain table
 #    instruments: pairs.tsv          # optional: gene, marker; replaces cis mapping and all positions
 #    covariates: cov.tsv             # optional
 #    sample_map: donors.tsv          # optional: sample, donor
+#    gene_sets: sets.gmt             # optional: tests each subnetwork for enrichment
+#    gene_symbols: symbols.tsv       # optional: gene, symbol; for readable labels
 
 seed: 1
 method: 2spls                 # or a rival of the paper's comparison: 2sal, 2sls, al, sml

@@ -9,8 +9,8 @@ import pytest
 from support import DATA, needs_yeast, read_yeast
 
 from twospls.errors import InputError
-from twospls.instruments.chromosomes import common_names
 from twospls.read.annotation import read_gene_positions
+from twospls.read.chromosomes import common_names
 from twospls.read.expression import check_gene_names, read_expression
 
 FRAME = pd.DataFrame([[0.1, np.nan, 3], [1 / 3, -2, 1e-9]], pd.Index(["NA", "g2"], name="gene"), ["001", "b", "c"])

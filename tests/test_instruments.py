@@ -10,11 +10,11 @@ from support import matrix, study_of
 from twospls.arrays import names
 from twospls.errors import InputError
 from twospls.estimator.sample import full_sample
-from twospls.instruments.chromosomes import common_names
 from twospls.instruments.cis import Settings, map_instruments
 from twospls.instruments.given import usable_pairs
 from twospls.instruments.strength import instrument_table
 from twospls.instruments.windows import find_windows
+from twospls.read.chromosomes import common_names
 from twospls.simulate.cross import f2_genotypes
 from twospls.simulate.system import simulate
 

@@ -4,6 +4,7 @@ import hashlib
 import json
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -40,6 +41,18 @@ class Support:
     sd: Floats
 
 
+class Settling(NamedTuple):
+    """The tally on the way, to show whether more replicates would change the consensus."""
+
+    replicates: Integers  # ascending: all of them, half as many, and so on
+    found: Integers  # for each of those numbers x edge: in how many of that many first replicates
+
+    @classmethod
+    def empty(cls, replicates: int, edges: int) -> "Settling":
+        steps = np.unique(replicates >> np.arange(replicates.bit_length())).astype(np.int64)
+        return cls(steps, np.zeros((len(steps), edges), dtype=np.min_scalar_type(replicates)))
+
+
 def fingerprint(study: Study, seed: int, rule: str, method: str = "2spls") -> str:
     """All that a replicate depends on, besides its number."""
     settings = [study.checksum, seed, rule] + [method] * (method != "2spls")  # stored shards of 2SPLS name no method
@@ -61,8 +74,21 @@ def run_shard(study: Study, seed: int, rule: str, replicates: range, part: range
     return Shard(stamp, replicates.start, part.start, counts, np.concatenate(regulators), np.concatenate(effects))
 
 
-def merge(study: Study, edges: Edges, shards: Iterable[tuple[str, Shard]], stamp: str, replicates: int) -> Support:
-    """Tally named shards, given in the order of their replicates, holding one at a time.
+def holds(shard: Shard, stamp: str, replicates: range, part: range) -> bool:
+    """Whether `run_shard` would give this shard again."""
+    found = shard.fingerprint, shard.first_replicate, shard.first_target, shard.counts.shape
+    return found == (stamp, replicates.start, part.start, (len(replicates), len(part)))
+
+
+def merge(
+    study: Study,
+    edges: Edges,
+    shards: Iterable[tuple[str, Shard]],
+    stamp: str,
+    replicates: int,
+    settling: Settling | None = None,
+) -> Support:
+    """Tally named shards, given in the order of their replicates, holding one at a time. Fills `settling`.
 
     Every edge's sums run in the order of the replicates, so the shards' sizes cannot change a digit.
     """
@@ -86,6 +112,8 @@ def merge(study: Study, edges: Edges, shards: Iterable[tuple[str, Shard]], stamp
             effect = np.zeros(own.stop - own.start)
             effect[ours] = shard.effect[start:stop][theirs]
             found[own][ours] += 1
+            if settling is not None and number in settling.replicates:
+                settling.found[settling.replicates.searchsorted(number), own] = found[own]
             change = effect - mean[own]  # Welford's update
             mean[own] += change / number
             squares[own] += change * (effect - mean[own])

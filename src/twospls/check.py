@@ -7,10 +7,12 @@ from twospls import store
 from twospls.errors import Problems
 from twospls.instruments.choose import listed_targets, locate
 from twospls.instruments.given import usable_pairs
+from twospls.network.enrichment import Enrichment
 from twospls.plan.config import Config
 from twospls.plan.inputs import check_inputs, input_files, reading_options
 from twospls.qc.samples import check_samples
 from twospls.read.dataset import read_dataset
+from twospls.read.gene_sets import read_gene_sets, symbols_of
 
 
 def check_config(config: Config) -> bool:
@@ -40,7 +42,7 @@ def _inspect(config: Config, name: str, found: list[str], problems: Problems) ->
         path = Path(folder, "genotypes.npz")
         with store.writing(path, compress=True) as writer:
             phenotypes, panel, gene_map = read_dataset(
-                files, writer=writer, found=found, **reading_options(config, name)
+                files, writer=writer, found=found, warnings=found, **reading_options(config, name)
             )
             writer.finish(panel)
         with problems.noting():
@@ -61,5 +63,13 @@ def _inspect(config: Config, name: str, found: list[str], problems: Problems) ->
             found.append(
                 f"Genes with markers within {config['cis']['window']:,} bp: {sum(windows.stop > windows.first):,}"
             )
+    symbols = {}
+    with problems.noting():
+        if symbols := symbols_of(genes.tolist(), files.get("gene_symbols")):
+            found.append(f"Genes with a symbol: {len(symbols):,}")
+    with problems.noting():
+        if "gene_sets" in files:
+            named = Enrichment(genes, read_gene_sets(files["gene_sets"]), symbols).audit.kept.sum()
+            found.append(f"Genes in a gene set: {named:,}")
     if "targets" in files:
         found.append(f"Targets: {len(listed_targets(files['targets'], genes)[0]):,}")

@@ -1,4 +1,4 @@
-"""The `twospls` command."""
+"""The `twospls` command. The numerical stack takes a second to load, so only the commands that need it do."""
 
 import argparse
 import logging
@@ -9,43 +9,50 @@ from pathlib import Path
 
 from twospls import __version__
 from twospls.errors import InputError
+from twospls.launch import snakemake_command, workflow_root
 from twospls.plan.config import read_config_files, resolve
 
-
-def workflow_root() -> Path:
-    """The folder of the Snakefile: inside an installed package, or else the checkout."""
-    package = Path(__file__).resolve().parent
-    return package / "_workflow" if (package / "_workflow").is_dir() else package.parents[1]
+__all__ = ["main", "workflow_root"]
 
 
 def main() -> None:
-    if sys.argv[1:2] == ["run"]:  # all that follows is Snakemake's, --help included
-        snakefile = str(workflow_root() / "Snakefile")
-        os.execv(sys.executable, [sys.executable, "-m", "snakemake", "--snakefile", snakefile, *sys.argv[2:]])
+    if sys.argv[1:2] == ["run"]:  # Snakemake answers --help too
+        os.execv(sys.executable, snakemake_command(sys.argv[2:]))
+    arguments = _parser().parse_args()
+    logging.basicConfig(stream=sys.stdout, format="%(levelname)s: %(message)s")
+    try:
+        arguments.action(arguments)
+    except InputError as error:
+        sys.exit(f"Error: {error}")
+
+
+def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="twospls", description="Causal gene regulatory networks by 2SPLS.")
     parser.add_argument("--version", action="version", version=f"twospls {__version__}")
     commands = parser.add_subparsers(dest="command", required=True)
     init = commands.add_parser("init", help="write a commented config")
     init.add_argument("path", nargs="?", default="config.yaml", type=Path)
+    init.set_defaults(action=_init)
     check = commands.add_parser("check", help="read the inputs and say what they hold")
     check.add_argument("--configfile", required=True, nargs="+", type=Path, metavar="FILE")
-    commands.add_parser("run", help="run the workflow here; takes Snakemake's arguments")
-    arguments = parser.parse_args()
-    logging.basicConfig(stream=sys.stdout, format="%(levelname)s: %(message)s")
-    try:
-        if arguments.command == "init":
-            _init(arguments.path)
-        else:
-            from twospls.check import check_config  # the numerical stack takes a second to load
+    check.set_defaults(action=_check)
+    commands.add_parser(
+        "run",
+        help="run the workflow here; takes Snakemake's arguments, --profile laptop, "
+        "or --partition NAME --account NAME for SLURM",
+    )
+    compare = commands.add_parser("compare", help="show how the edges of two results differ")
+    compare.add_argument("old", type=Path, help="a folder such as results/liver, or a table of edges")
+    compare.add_argument("new", type=Path, help="the same")
+    compare.add_argument("--output", type=Path, metavar="FILE", help="write every edge of either to this table")
+    compare.add_argument("--top", type=int, default=10, metavar="N", help="rows to show of each change (default: 10)")
+    compare.set_defaults(action=_compare)
+    return parser
 
-            sys.exit(0 if check_config(resolve(read_config_files(arguments.configfile), workflow_root())) else 1)
-    except InputError as error:
-        sys.exit(f"Error: {error}")
 
-
-def _init(path: Path) -> None:
+def _init(arguments: argparse.Namespace) -> None:
     """The defaults, with the example data set's required lines switched on."""
-    defaults = (workflow_root() / "config" / "config.yaml").read_text(encoding="utf-8")
+    path, defaults = arguments.path, (workflow_root() / "config" / "config.yaml").read_text(encoding="utf-8")
     text = re.sub(r"(?m)^#(?=  (?!.*optional))", "", defaults[defaults.index("datasets:") :])
     try:
         with open(path, "x", encoding="utf-8") as file:
@@ -53,3 +60,26 @@ def _init(path: Path) -> None:
     except OSError as error:
         raise InputError(f"Cannot write {path}: {error.strerror}.", "Give another path: twospls init PATH") from None
     print(f"Wrote {path}. Put in your own files, then run: twospls check --configfile {path}")
+
+
+def _check(arguments: argparse.Namespace) -> None:
+    from twospls.check import check_config
+
+    sys.exit(0 if check_config(resolve(read_config_files(arguments.configfile), workflow_root())) else 1)
+
+
+def _compare(arguments: argparse.Namespace) -> None:
+    from twospls.compare import Result, compare, describe
+    from twospls.results import write_table
+
+    table, output = compare(Result.read(arguments.old), Result.read(arguments.new)), arguments.output
+    print(describe(table, max(arguments.top, 0)))
+    if output is None:
+        return
+    compared = [path / "edges.tsv" if path.is_dir() else path for path in (arguments.old, arguments.new)]
+    if output.exists() and any(map(output.samefile, compared)):
+        raise InputError(f"{output} is one of the tables compared.", "Give another --output.")
+    try:
+        write_table(output, table)
+    except OSError as error:
+        raise InputError(f"Cannot write {output}: {error.strerror}.", "Give another --output.") from None

@@ -1,5 +1,6 @@
 """Writes that finish or leave nothing, and checksums."""
 
+import glob
 import hashlib
 import os
 from collections.abc import Iterator
@@ -14,6 +15,8 @@ def atomic(path: Location) -> Iterator[Path]:
     """A temporary path that becomes `path` if the block ends without an error."""
     path = Path(path)
     path.parent.mkdir(parents=True, exist_ok=True)
+    for abandoned in path.parent.glob(f".{glob.escape(path.name)}.*.partial"):  # by a writer that was killed
+        abandoned.unlink(missing_ok=True)
     partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
     try:
         yield partial

@@ -9,7 +9,17 @@ from twospls.files import Location, atomic
 # A spreadsheet runs a cell that starts with one of these as a formula. An apostrophe stops that,
 # and text that already looks guarded gets another, so taking one off always gives the original.
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
-_TEXT_COLUMNS = ("regulator", "target", "gene", "marker", "linked_genes", "sample", "best_match", "counted_allele")
+_TEXT_COLUMNS: tuple[str, ...] = (
+    "regulator",
+    "target",
+    "gene",
+    "marker",
+    "linked_genes",
+    "sample",
+    "best_match",
+    "counted_allele",
+)
+_TEXT_COLUMNS += ("gene_set", "description", "genes", "setting", "method")
 
 
 def guard(text: str) -> str:

@@ -59,8 +59,14 @@ def load(path: Location, kind: type[Record], mapped: bool = False) -> Record:
         return record
 
 
+def block(path: Location, index: int) -> Floats:
+    """One of the blocks that `Writer.add_block` wrote."""
+    with _reading(path) as archive:
+        return np.asarray(_read_array(archive, f"block{index}", mapped=False), dtype=np.float64)
+
+
 def blocks(path: Location) -> Iterator[Floats]:
-    """The blocks that `Writer.add_block` wrote, one at a time."""
+    """All of them, one at a time."""
     with _reading(path) as archive:
         for index in range(json.loads(archive.read(_HEADER))["blocks"]):
             yield _read_array(archive, f"block{index}", mapped=False).astype(np.float64)
@@ -70,7 +76,7 @@ class Writer:
     """Writes a matrix too large for memory in blocks of rows, and then the record that describes it."""
 
     def __init__(self, archive: zipfile.ZipFile) -> None:
-        self._archive, self._blocks = archive, 0
+        self._archive, self.block_rows = archive, list[int]()
 
     def add_block(self, block: Floats) -> None:
         for narrow in (np.float16, np.float32, np.float64):  # the first that loses nothing
@@ -78,8 +84,8 @@ class Writer:
                 narrowed = block.astype(narrow)
             if np.array_equal(narrowed, block, equal_nan=True):
                 break
-        self._add_array(f"block{self._blocks}", narrowed)
-        self._blocks += 1
+        self._add_array(f"block{len(self.block_rows)}", narrowed)
+        self.block_rows.append(len(block))
 
     def finish(self, record: object) -> None:
         fields = {}
@@ -90,7 +96,7 @@ class Writer:
                 self._add_array(name, value)
             else:
                 fields[name] = value
-        header = {"format_version": FORMAT_VERSION, "kind": type(record).__name__, "blocks": self._blocks}
+        header = {"format_version": FORMAT_VERSION, "kind": type(record).__name__, "blocks": len(self.block_rows)}
         self._add_json(_HEADER, header | {"fields": fields})
 
     def _add_json(self, name: str, value: object) -> None:

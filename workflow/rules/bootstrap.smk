@@ -28,7 +28,8 @@ rule merge_bootstrap:
             f"results/{w.dataset}/bootstrap/{name}.npz" for name in chunks.shard_names(config["bootstrap"])
         ],
     output:
-        "results/{dataset}/work/support.npz",
+        support="results/{dataset}/work/support.npz",
+        settling="results/{dataset}/work/settling.npz",
     log:
         "logs/{dataset}/merge_bootstrap.log",
     conda:

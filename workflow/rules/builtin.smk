@@ -5,6 +5,7 @@ rule simulate_demo:
         planted_edges="resources/demo/planted_edges.tsv",
     log:
         "logs/simulate_demo.log",
+    localrule: True
     conda:
         ENVIRONMENT
     threads: 1
@@ -42,6 +43,7 @@ rule convert_yeast:
         **{key: f"resources/yeast/{key}.tsv" for key in inputs.BUILTIN_FILES["yeast"]},
     log:
         "logs/convert_yeast.log",
+    localrule: True
     conda:
         ENVIRONMENT
     threads: 1

@@ -1,6 +1,6 @@
 import re
 
-from twospls.plan import chunks, inputs, messages, resources, simulation
+from twospls.plan import chunks, inputs, messages, resources, shards, simulation
 
 ENVIRONMENT = str(ROOT / "environment.yml")
 RESULTS = [
@@ -11,10 +11,14 @@ RESULTS = [
     "negative_control.tsv",
     "consensus.tsv",
     "subnetworks.tsv",
+    "communities.tsv",
+    "enrichment.tsv",
+    "community_enrichment.tsv",
     "network.graphml",
     "provenance.json",
     "qc/summary.tsv",
     "report.html",
+    "figures",
 ]
 EXPRESSION_KEYS = [
     "max_gene_missing",
@@ -25,6 +29,7 @@ EXPRESSION_KEYS = [
     "inverse_normal",
     "expression_pcs",
 ]
+READ_LATER = ("targets", "gene_sets", "gene_symbols", "plotted_positions")
 STUDY = "results/{dataset}/work/study.npz"
 SIZE = "results/{dataset}/work/size.json"
 
@@ -38,14 +43,19 @@ wildcard_constraints:
     replicates=r"\d+-\d+",
 
 
+def own_files(dataset, keys, but):
+    every = inputs.input_files(config, dataset)
+    return {key: path for key, path in every.items() if (key in keys if keys else key not in but)}
+
+
 def given(*keys, but=()):
     """The data set's own files among these config keys, or else all but some."""
+    return unpack(lambda w: own_files(w.dataset, keys, but))
 
-    def files(wildcards):
-        every = inputs.input_files(config, wildcards.dataset)
-        return {key: path for key, path in every.items() if (key in keys if keys else key not in but)}
 
-    return unpack(files)
+def stamps(*keys, but=()):
+    """A parameter that changes with the content of those files."""
+    return lambda w: inputs.stamps(config, w.dataset, own_files(w.dataset, keys, but))
 
 
 def in_chunks(stage):
@@ -53,6 +63,7 @@ def in_chunks(stage):
     return [f"results/{{dataset}}/work/{stage}/{name}.npz" for name in names]
 
 
+PREDICTIONS = in_chunks("stage1") if config["method"] == "2spls" else []
 FIT = in_chunks("stage2") if config["method"] == "2spls" else ["results/{dataset}/work/rival_fit.npz"]
 # Snakemake runs a job again when it gains a parameter, so 2SPLS, whose jobs users have stored, names no method.
 ESTIMATOR = {key: config[key] for key in ("seed", "rule", "method") if config[key] != "2spls"}
@@ -71,12 +82,20 @@ def cis_settings(wildcards):
     return {key: value for key, value in config["cis"].items() if key not in ("permutations", "fdr")}
 
 
+def dataset_config(wildcards):
+    """The settings behind one result, so that another data set or a simulation does not make it stale."""
+    own = {key: value for key, value in config.items() if key != "simulation"}
+    return own | {"datasets": {wildcards.dataset: config["datasets"][wildcards.dataset]}}
+
+
 def audits(*steps):
     return {step: f"results/{{dataset}}/work/audit/{step}.npz" for step in steps}
 
 
 onstart:
     messages.forget_errors("logs")
+    for dataset in config["datasets"]:
+        shards.make_spares(Path("results", dataset, "bootstrap"))
 
 
 onerror:
@@ -85,5 +104,6 @@ onerror:
 
 onsuccess:
     for dataset in config["datasets"]:
+        shards.drop_spares(Path("results", dataset, "bootstrap"))
         if Path("results", dataset, "report.html").exists():
             logger.info(f"Report: {Path('results', dataset, 'report.html').resolve()}")

@@ -3,7 +3,7 @@ rule confirm:
     input:
         study=STUDY,
         size_file=SIZE,
-        predictions=in_chunks("stage1") if config["method"] == "2spls" else [],
+        predictions=PREDICTIONS,
         fit=FIT,
     output:
         "results/{dataset}/work/confirmation.npz",
@@ -57,6 +57,7 @@ rule negative_control:
         "results/{dataset}/negative_control.tsv",
     log:
         "logs/{dataset}/negative_control.log",
+    localrule: True
     conda:
         ENVIRONMENT
     threads: 1

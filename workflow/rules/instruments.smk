@@ -23,6 +23,7 @@ rule choose_instruments:
     params:
         cis=cis_settings,
         targets=config["targets"],
+        stamps=stamps("targets"),
     script:
         "../scripts/choose_instruments.py"
 

@@ -30,6 +30,7 @@ rule consensus:
     output:
         consensus="results/{dataset}/consensus.tsv",
         subnetworks="results/{dataset}/subnetworks.tsv",
+        communities="results/{dataset}/communities.tsv",
         graph="results/{dataset}/network.graphml",
     log:
         "logs/{dataset}/consensus.log",
@@ -44,3 +45,30 @@ rule consensus:
         replicates=config["bootstrap"]["replicates"],
     script:
         "../scripts/consensus.py"
+
+
+rule enrichment:
+    """Test each subnetwork and community for the user's gene sets."""
+    input:
+        given("gene_sets", "gene_symbols"),
+        **audits("genes"),
+        study=STUDY,
+        subnetworks="results/{dataset}/subnetworks.tsv",
+        communities="results/{dataset}/communities.tsv",
+    output:
+        **audits("gene_sets"),
+        subnetworks="results/{dataset}/enrichment.tsv",
+        communities="results/{dataset}/community_enrichment.tsv",
+    log:
+        "logs/{dataset}/enrichment.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=resources.table_memory,
+        runtime=resources.table_minutes,
+    params:
+        stamps=stamps("gene_sets", "gene_symbols"),
+    script:
+        "../scripts/enrichment.py"

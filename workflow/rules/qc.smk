@@ -1,8 +1,9 @@
 rule read_inputs:
     """Parse the user's files, once."""
     input:
-        given(but=("targets", "gene_sets")),
+        given(but=READ_LATER),
     output:
+        **audits("files"),
         phenotypes="results/{dataset}/work/phenotypes.npz",
         genotypes="results/{dataset}/work/genotypes.npz",
         gene_map="results/{dataset}/work/gene_map.npz",
@@ -16,6 +17,7 @@ rule read_inputs:
         runtime=resources.table_minutes,
     params:
         options=lambda w: inputs.reading_options(config, w.dataset),
+        stamps=stamps(but=READ_LATER),
     script:
         "../scripts/read_inputs.py"
 

@@ -9,6 +9,7 @@ rule provenance:
         "results/{dataset}/provenance.json",
     log:
         "logs/{dataset}/provenance.log",
+    localrule: True
     conda:
         ENVIRONMENT
     threads: 1
@@ -16,7 +17,8 @@ rule provenance:
         mem_mb=resources.table_memory,
         runtime=resources.table_minutes,
     params:
-        config=lambda w: config | {"datasets": {w.dataset: config["datasets"][w.dataset]}},
+        config=dataset_config,
+        stamps=stamps(),
     script:
         "../scripts/provenance.py"
 
@@ -29,6 +31,7 @@ rule qc_summary:
         "results/{dataset}/qc/summary.tsv",
     log:
         "logs/{dataset}/qc_summary.log",
+    localrule: True
     conda:
         ENVIRONMENT
     threads: 1
@@ -39,18 +42,51 @@ rule qc_summary:
         "../scripts/qc_summary.py"
 
 
-rule report:
-    """Write the one-file report."""
+rule diagnostics:
+    """Gather what the report plots from the large intermediate files."""
     input:
-        **audits("samples", "markers", "genes", "covariates", "instruments", "flags"),
-        edges="results/{dataset}/edges.tsv",
-        consensus="results/{dataset}/consensus.tsv",
-        subnetworks="results/{dataset}/subnetworks.tsv",
-        instrument_table="results/{dataset}/instruments.tsv",
-        negative_control="results/{dataset}/negative_control.tsv",
+        given("plotted_positions"),
+        phenotypes="results/{dataset}/work/phenotypes.npz",
+        genotypes="results/{dataset}/work/genotypes.npz",
+        gene_map="results/{dataset}/work/gene_map.npz",
+        clean="results/{dataset}/work/clean_phenotypes.npz",
+        predictions=PREDICTIONS,
+    output:
+        "results/{dataset}/work/diagnostics.npz",
+    log:
+        "logs/{dataset}/diagnostics.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=resources.table_memory,
+        runtime=resources.table_minutes,
+    params:
+        stamps=stamps("plotted_positions"),
+    script:
+        "../scripts/diagnostics.py"
+
+
+rule report:
+    """Write the one-file report, and its figures as files."""
+    input:
+        given("gene_symbols"),
+        **audits("files", "samples", "markers", "genes", "covariates", "instruments", "flags", "gene_sets"),
+        edges_table="results/{dataset}/edges.tsv",
+        consensus_table="results/{dataset}/consensus.tsv",
+        subnetworks_table="results/{dataset}/subnetworks.tsv",
+        communities_table="results/{dataset}/communities.tsv",
+        enrichment_table="results/{dataset}/enrichment.tsv",
+        community_enrichment_table="results/{dataset}/community_enrichment.tsv",
+        instruments_table="results/{dataset}/instruments.tsv",
+        negative_control_table="results/{dataset}/negative_control.tsv",
+        flagged_samples_table="results/{dataset}/qc/flagged_samples.tsv",
+        diagnostics="results/{dataset}/work/diagnostics.npz",
+        settling="results/{dataset}/work/settling.npz",
         provenance="results/{dataset}/provenance.json",
     output:
-        "results/{dataset}/report.html",
+        page="results/{dataset}/report.html",
+        figures=directory("results/{dataset}/figures"),
     log:
         "logs/{dataset}/report.log",
     conda:

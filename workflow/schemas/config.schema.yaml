@@ -6,6 +6,7 @@ $defs:
   share: &share {type: number, minimum: 0, maximum: 1}
   positive_share: &positive_share {type: number, exclusiveMinimum: 0, maximum: 1}
   path: &path {type: [string, "null"]}
+  paths: &paths {type: [string, array, "null"], items: {type: string}}
 
 type: object
 additionalProperties: false
@@ -16,16 +17,18 @@ properties:
       type: object
       additionalProperties: false
       properties:
+        title: {type: string}
         builtin: {enum: [demo, yeast]}
-        expression: *path
-        genotypes: {type: [string, array, "null"], items: {type: string}}
+        expression: *paths
+        genotypes: *paths
         genotype_field: {enum: [auto, GT, DS]}
-        sample_map: *path
+        sample_map: *paths
         gene_positions: *path
         marker_positions: *path
         instruments: *path
-        covariates: *path
+        covariates: *paths
         gene_sets: *path
+        gene_symbols: *path
         missing_values: {type: array, items: {type: [string, number]}}
   seed: *count_or_zero
   method: &method {enum: [2spls, 2sal, 2sls, al, sml]}

@@ -1,16 +1,28 @@
+from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 from twospls import store
-from twospls.bootstrap import run_shard
-from twospls.job import job
+from twospls.bootstrap import Shard, fingerprint, holds, run_shard
+from twospls.errors import InputError
+from twospls.job import job, log
 from twospls.plan.chunks import chunk_range, replicate_range
+from twospls.plan.shards import spare_of
 from twospls.study import Study
 
 snakemake: Any
 
 with job(snakemake):
-    study = store.load(snakemake.input.study, Study, mapped=True)
+    study, spare = store.load(snakemake.input.study, Study, mapped=True), spare_of(snakemake.output[0])
     replicates = replicate_range(snakemake.wildcards.replicates)
     part = chunk_range(snakemake.wildcards.chunk, len(study.system.targets))
-    shard = run_shard(study, snakemake.params.seed, snakemake.params.rule, replicates, part)
-    store.save(snakemake.output[0], shard, compress=True)
+    still_valid = False
+    with suppress(FileNotFoundError, InputError):
+        still_valid = holds(store.load(spare, Shard), fingerprint(study, **snakemake.params), replicates, part)
+    if still_valid:
+        log.info("Kept the shard: its data and settings are unchanged")
+        spare.replace(snakemake.output[0])
+        Path(snakemake.output[0]).touch()
+    else:
+        shard = run_shard(study, replicates=replicates, part=part, **snakemake.params)
+        store.save(snakemake.output[0], shard, compress=True)

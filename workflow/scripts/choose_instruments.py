@@ -7,7 +7,8 @@ from twospls.instruments.strength import instrument_table
 from twospls.job import job
 from twospls.plan.resources import Size
 from twospls.qc.audit import Audit
-from twospls.read.dataset import GeneMap, Phenotypes
+from twospls.read.dataset import Phenotypes
+from twospls.read.gene_map import GeneMap
 from twospls.read.genotypes.panel import Panel
 from twospls.results import write_table
 
@@ -21,7 +22,8 @@ with job(snakemake):
         lambda: store.blocks(snakemake.input.genotypes),
         store.load(snakemake.input.markers, Audit).kept_names,
         store.load(snakemake.input.gene_map, GeneMap),
-        **snakemake.params,
+        snakemake.params.cis,
+        snakemake.params.targets,
     )
     table = instrument_table(study, choice.gene_tests)
     table["counted_allele"] = panel.allele[positions(panel.markers, table["marker"])]

@@ -1,6 +1,7 @@
 from typing import Any
 
 from twospls.job import job, log
+from twospls.network.communities import communities
 from twospls.network.consensus import stable, subnetworks
 from twospls.network.graphml import write_graphml
 from twospls.results import read_table, write_table
@@ -16,4 +17,5 @@ with job(snakemake):
     log.info("%d of %d edges are stable", chosen.sum(), len(edges))
     write_table(snakemake.output.consensus, edges[chosen])
     write_table(snakemake.output.subnetworks, components)
+    write_table(snakemake.output.communities, communities(edges[chosen], components))
     write_graphml(snakemake.output.graph, edges.assign(consensus=chosen), components, **snakemake.params)

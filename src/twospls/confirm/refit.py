@@ -36,7 +36,8 @@ def confirm(selector: Fitter, edges: Edges, threshold: float | None = None) -> C
     threshold = threshold or default_threshold(selector.system.regulators)
     refit = _Refit(selector, edges, threshold)
     estimates = [refit.test(target) for target in np.unique(edges.target).tolist()]
-    effect, error, statistic, freedom = np.hstack([np.zeros((4, 0)), *estimates])
+    rows = [wald.EFFECT, wald.STANDARD_ERROR, wald.STATISTIC, wald.FREEDOM]
+    effect, error, statistic, freedom = np.hstack([np.zeros((len(rows), 0)), *estimates])[rows]
     p_value = np.where(freedom > 0, 2 * special.stdtr(np.maximum(freedom, 1), -statistic), 1.0)
     # A marker that fits its gene by chance fits the co-expressed genes too, and passes the Wald
     # test. So an edge is only as certain as its regulator's instruments.
@@ -82,7 +83,7 @@ class _Refit:
 
     def _parents(self, gene: int) -> list[int]:
         """The regulators that their own markers confirm."""
-        _, _, statistic, freedom = self.on_own_markers(gene)
+        statistic, freedom = self.on_own_markers(gene)[[wald.STATISTIC, wald.FREEDOM]]
         passed = zip(self.selected(gene), statistic > self._critical[freedom.astype(int)], strict=True)
         return [parent for parent, passes in passed if passes and self.instrument_p_value(parent) < self._threshold]
 

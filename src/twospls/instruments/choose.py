@@ -15,7 +15,8 @@ from twospls.instruments.windows import Windows, find_windows
 from twospls.plan.inputs import TARGET_GROUPS
 from twospls.qc.genotypes import clean_blocks
 from twospls.read import records
-from twospls.read.dataset import GeneMap, Phenotypes
+from twospls.read.dataset import Phenotypes
+from twospls.read.gene_map import GeneMap
 from twospls.read.genotypes.panel import Panel
 from twospls.read.identifiers import gene_speller
 from twospls.read.positions import Positions

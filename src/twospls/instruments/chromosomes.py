@@ -1,25 +1,13 @@
-"""One spelling for each chromosome of two files."""
+"""One spelling for the chromosomes of the genes and of the markers."""
 
-import re
-from collections.abc import Iterable
+import pandas as pd
 
-_UNITS = ["", "I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX"]
-_ROMAN = {"X" * (number // 10) + _UNITS[number % 10]: str(number) for number in range(1, 40)}
+from twospls.read.chromosomes import common_names
 
 
-def common_names(chromosomes: Iterable[str]) -> dict[str, str]:
-    """Map one file's names to a spelling without "chr", leading zeros or Roman numerals."""
-    plain = {}
-    for name in set(chromosomes):
-        bare = re.sub(r"^(CHROMOSOME|CHROM|CHR)[_ ]?", "", name.upper())
-        bare = re.sub(r"^0*(\d+)(\.0+)?$", r"\1", bare)
-        plain[name] = "MT" if bare in ("M", "MITO") else bare
-    # X is ten only where the numerals are Roman and the genome is large enough to have a tenth.
-    numerals = {bare for bare in plain.values() if bare in _ROMAN and bare != "X"}
-    has_tenth = any(int(_ROMAN[numeral]) > 5 for numeral in numerals)
-    return {
-        name: _ROMAN[bare] if bare in numerals or (bare == "X" and has_tenth) else bare for name, bare in plain.items()
-    }
+def spell_alike(of_genes: pd.Series, of_markers: pd.Series) -> tuple[pd.Series, pd.Series]:
+    genes, markers = (column.map(common_names(column)) for column in (of_genes, of_markers))
+    return genes, markers.replace(plink_codes(set(genes), set(markers)))
 
 
 def plink_codes(of_genes: set[str], of_markers: set[str]) -> dict[str, str]:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from twospls.arrays import Integers, Names
 from twospls.errors import InputError, few
-from twospls.instruments.chromosomes import common_names, plink_codes
+from twospls.instruments.chromosomes import spell_alike
 
 
 class Windows(NamedTuple):
@@ -34,8 +34,7 @@ class Windows(NamedTuple):
 
 def find_windows(genes: pd.DataFrame, markers: pd.DataFrame, window: int, sources: Sequence[str]) -> Windows:
     """The markers from `window` before each gene to `window` after it, both ends included."""
-    spelled = [table["chrom"].map(common_names(table["chrom"])) for table in (genes, markers)]
-    spelled[1] = spelled[1].replace(plink_codes(set(spelled[0]), set(spelled[1])))
+    spelled = spell_alike(genes["chrom"], markers["chrom"])
     if set(spelled[0]).isdisjoint(spelled[1]):
         raise InputError(
             f"{sources[0]} and {sources[1]} share no chromosome. "

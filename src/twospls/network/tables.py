@@ -1,5 +1,6 @@
 """The result tables."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -28,7 +29,7 @@ def edge_table(
     if support is not None:
         columns |= {"frequency": support.frequency, "boot_mean": support.mean, "boot_sd": support.sd}
     linked = linkage.linked_genes(system, sample, tight)
-    listed = np.array([",".join(map(_quoted, study.genes[genes].tolist())) for genes in linked], dtype=object)
+    listed = np.array([name_list(study.genes[genes].tolist()) for genes in linked], dtype=object)
     pairs = zip(edges.regulator.tolist(), edges.target.tolist(), strict=True)
     columns |= {
         "p_value": confirmation.p_value if confirmation else np.nan,
@@ -45,9 +46,9 @@ def confirmed(edges: pd.DataFrame) -> pd.DataFrame:
     return edges[edges["confirmed"].eq(True)]
 
 
-def _quoted(name: str) -> str:
-    """As in CSV, since a name such as ADE5,7 holds a comma."""
-    return '"{}"'.format(name.replace('"', '""')) if "," in name or '"' in name else name
+def name_list(genes: Iterable[str]) -> str:
+    """For one cell: separated by commas, and quoted as in CSV, since a name such as ADE5,7 holds one."""
+    return ",".join('"{}"'.format(gene.replace('"', '""')) if "," in gene or '"' in gene else gene for gene in genes)
 
 
 def cis_effect_table(study: Study, edges: Edges) -> pd.DataFrame:

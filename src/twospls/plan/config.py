@@ -2,6 +2,7 @@
 
 import difflib
 import math
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -35,7 +36,7 @@ def resolve(given: Mapping[str, Any], root: Path) -> Config:
     if problems:
         raise InputError("\n".join(f"Config: {text}" for text in problems))
     # Snakemake merges configs key by key, so a default entry would run beside the user's own.
-    study = config["simulation"]
+    study, config["datasets"] = config["simulation"], _by_folder(config["datasets"])
     if not config["datasets"] and not study["settings"]:
         config["datasets"] = {"demo": {"builtin": "demo"}}
     if study["settings"] and not study["methods"]:
@@ -55,6 +56,17 @@ def read_config_files(paths: Iterable[Path]) -> Config:
             raise InputError(f"{path} holds no settings.", "`twospls init` writes a config to start from.")
         given = _merge(given, loaded)
     return given
+
+
+def _by_folder(datasets: Config) -> Config:
+    """Snakemake reads <word> in a path as a variable. Such a name becomes the title, and the folder gets _word_."""
+    folders: Config = {}
+    for name, entry in datasets.items():
+        folder = re.sub("[<>]", "_", name) if re.search("<[a-z][a-z0-9_]*>", name) else name
+        if folder in folders:
+            raise InputError(f"Config: two data sets would both go to results/{folder}/.", "Rename one.")
+        folders[folder] = entry if folder == name else {"title": name} | entry
+    return folders
 
 
 def _load(path: Path) -> Any:

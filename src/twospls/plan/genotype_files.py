@@ -1,4 +1,4 @@
-"""The files that a `genotypes` entry stands for. Only names are looked at."""
+"""The files that an entry of the config stands for. Only names are looked at."""
 
 import glob
 import os
@@ -8,14 +8,20 @@ _COMPANIONS = {".bed": (".bim", ".fam"), ".pgen": (".pvar", ".psam")}
 _INDEXES = (".tbi", ".csi")
 
 
-def main_files(entry: str | list[str]) -> list[str]:
-    """From paths, patterns with `*`, and PLINK's prefixes. What matches nothing stays as it is."""
+def expand(entry: str | list[str]) -> list[str]:
+    """From paths and patterns with `*`. What matches nothing stays as it is."""
     found: list[str] = []
     for given in map(os.path.expanduser, [entry] if isinstance(entry, str) else entry):
         pattern = "*".join(map(glob.escape, given.split("*")))
-        matches = [path for path in glob.glob(pattern) if not path.endswith(_INDEXES)] if "*" in given else []
-        found += map(_main_file, sorted(matches, key=_natural) or [given])
+        is_pattern = "*" in given and not os.path.exists(given)
+        matches = [path for path in glob.glob(pattern) if not path.endswith(_INDEXES)] if is_pattern else []
+        found += sorted(matches, key=_natural) or [given]
     return list(dict.fromkeys(found))
+
+
+def main_files(entry: str | list[str]) -> list[str]:
+    """The same for genotypes, which may also be given by PLINK's prefixes."""
+    return list(dict.fromkeys(map(_main_file, expand(entry))))
 
 
 def companions(path: str, kind: str | None = None) -> list[str]:

@@ -7,33 +7,53 @@ from pathlib import Path
 from typing import Any
 
 from twospls.errors import InputError, Problems
+from twospls.files import sha256
 from twospls.plan import simulation
 from twospls.plan.config import Config
-from twospls.plan.genotype_files import companions, main_files
+from twospls.plan.genotype_files import companions, expand, main_files
 
 BUILTIN_FILES = {
     "demo": ("expression", "genotypes", "gene_positions", "marker_positions", "covariates"),
     "yeast": ("expression", "genotypes", "instruments"),
 }
 _POSITIONS = ("gene_positions", "marker_positions")
-_FILE_KEYS = ("expression", "covariates", "sample_map", "instruments", *_POSITIONS, "gene_sets")
+_BATCH_KEYS = ("expression", "covariates", "sample_map")
+_FILE_KEYS = ("instruments", *_POSITIONS, "gene_sets", "gene_symbols")
 TARGET_GROUPS = ("instrumented", "all")
+_HASHED_BYTES = 20_000_000
 
 
 def input_files(config: Config, dataset: str) -> dict[str, str]:
-    """The files that the data set uses, by config key. More genotype files are `genotypes_2` and so on."""
+    """The files that the data set uses, by config key. More files of a key are `genotypes_2` and so on."""
     entry = config["datasets"][dataset]
-    files = _builtin_files(entry) | {key: os.path.expanduser(entry[key]) for key in _FILE_KEYS if entry.get(key)}
-    for number, path in enumerate(main_files(entry.get("genotypes") or []), 1):
-        key = "genotypes" if number == 1 else f"genotypes_{number}"
+    files = _builtin_files(entry)
+    for key in _BATCH_KEYS:
+        files |= _numbered(key, expand(entry.get(key) or []))
+    files |= {key: os.path.expanduser(entry[key]) for key in _FILE_KEYS if entry.get(key)}
+    for key, path in _numbered("genotypes", main_files(entry.get("genotypes") or [])).items():
         files |= {key: path} | dict(zip((f"{key}_variants", f"{key}_samples"), companions(path), strict=False))
     if config["targets"] not in TARGET_GROUPS:
         files["targets"] = os.path.expanduser(config["targets"])
+    if "instruments" in files and os.path.isfile(files.get("gene_positions", "")):
+        files["plotted_positions"] = files["gene_positions"]  # the pairs replace it in all but the report
     return {key: path for key, path in files.items() if not ("instruments" in files and key in _POSITIONS)}
 
 
-def genotype_paths(files: Mapping[str, str]) -> list[str]:
-    return [path for key, path in files.items() if re.fullmatch(r"genotypes(_\d+)?", key)]
+def paths_of(files: Mapping[str, str], key: str) -> list[str]:
+    return [path for name, path in files.items() if re.fullmatch(rf"{key}(_\d+)?", name)]
+
+
+def stamps(config: Config, dataset: str, files: Mapping[str, str]) -> dict[str, str]:
+    """What changes when one of the user's files does.
+
+    Snakemake alone notices only a later date, and a corrected file that is copied in often has an earlier one.
+    """
+    made = _builtin_files(config["datasets"][dataset]).values()
+    states = {key: os.stat(path) for key, path in files.items() if path not in made}
+    return {
+        key: sha256(files[key]) if state.st_size < _HASHED_BYTES else f"{state.st_size} bytes at {int(state.st_mtime)}"
+        for key, state in states.items()
+    }
 
 
 def reading_options(config: Config, dataset: str) -> dict[str, Any]:
@@ -48,6 +68,10 @@ def check_inputs(config: Config) -> None:
     problems.raise_any()
 
 
+def _numbered(key: str, paths: list[str]) -> dict[str, str]:
+    return {key if number == 1 else f"{key}_{number}": path for number, path in enumerate(paths, 1)}
+
+
 def _builtin_files(entry: dict[str, Any]) -> dict[str, str]:
     return {key: f"resources/{entry['builtin']}/{key}.tsv" for key in BUILTIN_FILES.get(entry.get("builtin", ""), ())}
 
@@ -55,8 +79,8 @@ def _builtin_files(entry: dict[str, Any]) -> dict[str, str]:
 def _problems(config: Config) -> Iterator[InputError]:
     yield from simulation.problems(config["simulation"])
     for name, entry in config["datasets"].items():
-        # Snakemake reads {x} in a path as a wildcard and <x> as a variable.
-        if re.search(r"[{}\\\x00-\x1f]|<[a-z]\w*>", name) or {"", ".", ".."} & set(name.split("/")):
+        # Snakemake reads {x} in a path as a wildcard.
+        if re.search(r"[{}\\\x00-\x1f]", name) or {"", ".", ".."} & set(name.split("/")):
             yield InputError(f"Config: the data set name {name!r} cannot name a folder under results/.", "Rename it.")
         files = input_files(config, name)
         for key in ("expression", "genotypes"):
@@ -64,11 +88,13 @@ def _problems(config: Config) -> Iterator[InputError]:
                 yield InputError(f"Config: data set {name!r} has no `{key}`.", "Add the file's path.")
         for key, path in files.items():
             if path not in _builtin_files(entry).values():
-                yield from _missing(
-                    path, key if key == "targets" else f"datasets: {name}: {re.sub('(?<=genotypes)_.*', '', key)}"
-                )
+                yield from _missing(path, key if key == "targets" else f"datasets: {name}: {_config_key(key)}")
         if entry.get("builtin") == "yeast" and config["yeast"]["local_copy"]:
             yield from _missing(os.path.expanduser(config["yeast"]["local_copy"]), "yeast: local_copy")
+
+
+def _config_key(key: str) -> str:
+    return re.sub(r"(_\d+)?(_variants|_samples)?$", "", key)
 
 
 def _missing(path: str, key: str) -> Iterator[InputError]:

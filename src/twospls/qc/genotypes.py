@@ -29,7 +29,7 @@ def check_markers(
         equilibrium = hardy_weinberg.p_values(block) if min_hwe_p_value else np.ones(len(block))
         figures.append([(~np.isnan(block)).sum(axis=1), np.nansum(block, axis=1), spread, equilibrium])
     called, total, spread, equilibrium = np.concatenate(figures, axis=1)
-    coding, low, high = _coding(panel)
+    coding, low, high = panel.coding
     frequency = (total / np.maximum(called, 1) - low) / (high - low)
     call_rate, maf = called / len(samples), np.minimum(frequency, 1 - frequency)
 
@@ -72,12 +72,3 @@ def _drop_out_of_equilibrium(audit: Audit, panel: Panel, p_values: Floats, limit
         )
     audit.drop(failed, f"Hardy-Weinberg p under {limit:g}", p_values)
     audit.note("Hardy-Weinberg equilibrium was tested, except on X, Y and MT.")
-
-
-def _coding(panel: Panel) -> tuple[str, int, int]:
-    """The coding's name and the values of its two homozygotes. The whole file decides, not one marker."""
-    if panel.highest <= 1:
-        return "two classes, 0/1", 0, 1
-    if panel.lowest >= 1:
-        return "two classes, 1/2", 1, 2
-    return "diploid, 0 to 2", 0, 2

@@ -1,10 +1,11 @@
 """Covariates in either orientation, with categories turned into indicators."""
 
 from collections.abc import Collection, Iterable, Mapping
+from typing import NamedTuple
 
 import numpy as np
 
-from twospls.arrays import Floats, Matrix, names
+from twospls.arrays import Floats, Matrix, Names, names
 from twospls.errors import InputError, few
 from twospls.files import Location
 from twospls.read.delimited import clean_name, plain_key
@@ -14,10 +15,41 @@ from twospls.read.numbers import Numbers
 from twospls.read.tables import open_table
 
 
+class _Cells(NamedTuple):
+    """One covariate in one file."""
+
+    text: Names
+    values: Floats  # infinite where the text is no number
+    places: Names
+
+
 def read_covariates(
-    path: Location, samples: Collection[str], renamed: Mapping[str, str], also_missing: Iterable[object]
+    paths: Location | list[str], samples: Collection[str], renamed: Mapping[str, str], also_missing: Iterable[object]
 ) -> Matrix:
-    """Covariates x samples. The samples are in the header or in the column that names most of `samples`."""
+    """Covariates x samples, from one file or from one for each batch of samples."""
+    holder, columns = dict[str, Location](), dict[str, list[_Cells]]()
+    for number, path in enumerate(paths if isinstance(paths, list) else [paths]):
+        across, covariates = _read_file(path, samples, renamed, also_missing)
+        if number and (odd := columns.keys() ^ covariates.keys()):
+            raise InputError(
+                f"{path} and the files before it differ in their covariates: {few(sorted(odd))}.",
+                "Give every batch the same covariates.",
+            )
+        for sample in across:
+            if holder.setdefault(sample, path) != path:
+                raise InputError(f"Sample {sample!r} is in both {holder[sample]} and {path}.", "Keep it in one file.")
+        for name, cells in covariates.items():
+            columns.setdefault(name, []).append(cells)
+    encoded: dict[str, Floats] = {}
+    for name, parts in columns.items():  # a category's levels are those of all batches
+        encoded |= _encode(name, _Cells(*map(np.concatenate, zip(*parts, strict=True))), list(holder))
+    return Matrix(names(encoded), names(holder), np.array(list(encoded.values())).reshape(-1, len(holder)))
+
+
+def _read_file(
+    path: Location, samples: Collection[str], renamed: Mapping[str, str], also_missing: Iterable[object]
+) -> tuple[list[str], dict[str, _Cells]]:
+    """The samples are in the header or in the column that names most of `samples`."""
     table, known = open_table(path), {*samples, *renamed}
     lines, rows = zip((table.header_line, table.header), *table.rows(), strict=True)
     grid = np.array([[clean_name(cell) for cell in row] for row in rows], dtype=object)
@@ -46,21 +78,25 @@ def read_covariates(
     check_names(path, across, "the list of samples")
     check_names(path, down, "the list of covariates")
 
-    numbers, encoded = Numbers(table, also_missing, {}), dict[str, Floats]()
+    numbers, covariates = Numbers(table, also_missing, {}), {}
     for name, cells, places in zip(down, grid[1:, 1:], line_of[1:, 1:], strict=True):
         values = np.array([numbers.value(line, cell) for line, cell in zip(places, cells, strict=True)], dtype=float)
-        is_text = np.isinf(values)
-        if not is_text.any():
-            encoded[name] = values
-        elif np.isfinite(values).sum() > is_text.sum():
-            first = int(np.argmax(is_text))
-            raise InputError(
-                f"{path}, line {places[first]}: {cells[first]!r} is not a number, "
-                f"unlike most values of the covariate {name!r} (sample {across[first]!r}).",
-                "Correct the cell or write NA. If the covariate is a category, give every level a name.",
-            )
-        else:
-            for level in np.unique(cells[~np.isnan(values)])[1:]:
-                encoded[f"{name}={level}"] = np.where(np.isnan(values), np.nan, cells == level)
+        covariates[name] = _Cells(cells, values, names(f"{path}, line {line}" for line in places))
     numbers.check_decimal_marks()
-    return Matrix(names(encoded), names(across), np.array(list(encoded.values())).reshape(-1, len(across)))
+    return across, covariates
+
+
+def _encode(name: str, cells: _Cells, samples: list[str]) -> dict[str, Floats]:
+    text, values, places = cells
+    is_text = np.isinf(values)
+    if not is_text.any():
+        return {name: values}
+    if np.isfinite(values).sum() > is_text.sum():
+        first = int(np.argmax(is_text))
+        raise InputError(
+            f"{places[first]}: {text[first]!r} is not a number, "
+            f"unlike most values of the covariate {name!r} (sample {samples[first]!r}).",
+            "Correct the cell or write NA. If the covariate is a category, give every level a name.",
+        )
+    levels = np.unique(text[~np.isnan(values)])[1:]
+    return {f"{name}={level}": np.where(np.isnan(values), np.nan, text == level) for level in levels}

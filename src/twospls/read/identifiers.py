@@ -7,12 +7,16 @@ from collections.abc import Callable, Collection, Iterable, Sequence
 _VERSION = re.compile(r"^(ENS[A-Z]*\d+)\.\d+")
 
 
+def without_version(gene: str) -> str:
+    return _VERSION.sub(r"\1", gene)
+
+
 def gene_speller(genes: Collection[str]) -> Callable[[str], str]:
     """A function that gives a name the Ensembl version, or the lack of one, that it has in `genes`."""
-    known, bare = set(genes), {gene: _VERSION.sub(r"\1", gene) for gene in genes}
+    known, bare = set(genes), {gene: without_version(gene) for gene in genes}
     counts = Counter(bare.values())
     by_bare = {key: gene for gene, key in bare.items() if counts[key] == 1}
-    return lambda name: name if name in known else by_bare.get(_VERSION.sub(r"\1", name), name)
+    return lambda name: name if name in known else by_bare.get(without_version(name), name)
 
 
 def respell_samples(these: Sequence[str], others: Iterable[str], any_family: bool = False) -> list[str]:

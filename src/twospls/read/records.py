@@ -1,7 +1,7 @@
 """Tables with named columns: positions, gene-marker pairs and the sample map."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from itertools import islice
 from typing import Any
 
@@ -9,11 +9,12 @@ from twospls.errors import InputError, few
 from twospls.files import Location
 from twospls.read import text
 from twospls.read.delimited import clean_name, plain_key
-from twospls.read.tables import open_table
+from twospls.read.tables import Table, open_table
 
 # Compared in lower case, without punctuation.
 _ALIASES = {
-    "gene": ("gene", "geneid", "phenotypeid", "genename", "id", "name"),
+    "symbol": ("symbol", "genesymbol", "hgncsymbol", "mgisymbol", "externalgenename", "genename", "name"),
+    "gene": ("gene", "geneid", "ensemblgeneid", "genestableid", "phenotypeid", "genename", "id", "name"),
     "marker": ("marker", "markerid", "snp", "snpid", "variant", "variantid", "rsid", "id", "name"),
     "chrom": ("chrom", "chr", "chromosome", "seqname", "seqnames"),
     "start": ("start", "left", "s1", "genestart"),
@@ -56,18 +57,22 @@ def read_gene_list(path: Location) -> list[str]:
     return [clean_name(cell) for cell in cells if cell and not cell.startswith("#")]
 
 
-def read_sample_map(path: Location) -> dict[str, str]:
+def read_sample_map(path: Location, earlier: Mapping[str, str] | None = None) -> dict[str, str]:
     """Each expression sample's name among the genotypes: the first two columns, or those so named."""
-    table = open_table(path)
-    named = _find_columns(table.header, ["sample", "donor"])
-    # Without known column names the first line may be a pair. If it is not, it matches no sample.
-    rows = table.rows() if named else [(table.header_line, table.header), *table.rows()]
-    donors: dict[str, str] = {}
-    for line, cells in rows:
-        sample, donor = (clean_name(cells[column]) for column in named or (0, 1))
+    donors = dict(earlier or {})
+    for line, sample, donor in read_two_columns(open_table(path), ["sample", "donor"]):
         if donor and donors.setdefault(sample, donor) != donor:
             raise InputError(f"{path}, line {line}: {sample!r} is also mapped to {donors[sample]!r}.", "Keep one row.")
     return donors
+
+
+def read_two_columns(table: Table, wanted: list[str]) -> Iterator[tuple[int, str, str]]:
+    """Each row's line number and its cells in the two columns so named, or else in the first two."""
+    named = _find_columns(table.header, wanted)
+    # Without known column names the first line may be a pair. If it is not, it matches nothing.
+    for line, cells in table.rows() if named else [(table.header_line, table.header), *table.rows()]:
+        first, second = (clean_name(cells[column]) for column in named or (0, 1))
+        yield line, first, second
 
 
 def read(path: Location, wanted: list[str]) -> Iterator[tuple[Any, ...]]:

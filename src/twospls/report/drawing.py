@@ -1,10 +1,9 @@
-"""Draw a subnetwork as SVG. All lengths are in points."""
+"""Draw stable edges as the paper does. All lengths are in points."""
 
-import io
+from collections.abc import Callable
 from itertools import islice
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-import matplotlib
 import networkx as nx
 import numpy as np
 import pandas as pd
@@ -14,13 +13,21 @@ from matplotlib.patches import FancyBboxPatch, Polygon
 from matplotlib.textpath import TextPath
 
 from twospls.arrays import Floats
+from twospls.figures import BLACK, BLUE, GREY, VERMILION
+from twospls.network.communities import MOST_GENES
 from twospls.report.layout import place
 
-MOST_GENES = 30
-# From the palette of Okabe and Ito, which colour-blind readers can tell apart.
-ACTIVATION, REPRESSION = "#0072b2", "#d55e00"
+MOST_PAIRS = 45
+ACTIVATION, REPRESSION = BLUE, VERMILION
 _FONT_SIZE, _BOX_HEIGHT, _GAP, _MARGIN = 9, 16, 20, 12
 _LONGEST_LABEL = 24
+_KEY_WIDTH, _KEY_ROW = 340, 13
+
+
+class Line(NamedTuple):
+    activates: bool
+    frequency: float
+    confirmed: bool
 
 
 class Box(NamedTuple):
@@ -35,61 +42,101 @@ class Box(NamedTuple):
 
 
 def core(edges: pd.DataFrame) -> pd.DataFrame:
-    """The edges among as many genes as a drawing can show: those nearest to the best connected one."""
-    graph = _undirected(edges)
-    hub = max(sorted(graph), key=graph.degree)
-    shown = set(islice(nx.bfs_tree(graph, hub, sort_neighbors=sorted), MOST_GENES))
-    return edges[edges["regulator"].isin(shown) & edges["target"].isin(shown)]
+    """As much as a drawing can show: the genes nearest to the best connected ones, and their best supported edges."""
+    graph, shown = _undirected(edges), list[str]()
+    for genes in sorted(map(sorted, nx.connected_components(graph)), key=lambda genes: (-len(genes), genes)):
+        hub = max(genes, key=graph.degree)
+        shown += islice(nx.bfs_tree(graph, hub, sort_neighbors=sorted), MOST_GENES - len(shown))
+        if len(shown) >= MOST_GENES - 1:
+            break
+    edges = edges[edges["regulator"].isin(shown) & edges["target"].isin(shown)]
+    ranked = edges.sort_values(["confirmed", "frequency"], ascending=False, kind="stable")
+    pairs = list(dict.fromkeys(map(frozenset, zip(ranked["regulator"], ranked["target"], strict=True))))
+    forest = nx.minimum_spanning_edges(
+        nx.Graph([(*sorted(pair), {"weight": rank}) for rank, pair in enumerate(pairs)]), data=False
+    )
+    kept = set(islice(dict.fromkeys([*map(frozenset, forest), *pairs]), MOST_PAIRS))
+    return edges[[frozenset(pair) in kept for pair in zip(edges["regulator"], edges["target"], strict=True)]]
 
 
-def draw(edges: pd.DataFrame, name: str) -> str:
-    """An `<svg>` element for connected edges. `name` keeps its ids apart from other drawings'."""
-    graph = _undirected(edges)
-    labels = [gene if len(gene) <= _LONGEST_LABEL else f"{gene[: _LONGEST_LABEL - 1]}…" for gene in graph]
-    sizes = np.array([[_text_width(label) + 10, _BOX_HEIGHT] for label in labels])
-    centres = place(graph, sizes, _GAP)
-    centres -= (centres - sizes / 2).min(axis=0) - _MARGIN
-    width, height = (centres + sizes / 2).max(axis=0) + _MARGIN
+class Drawing:
+    def __init__(self, edges: pd.DataFrame, label: Callable[[str], str]) -> None:
+        graph, self._edges = _undirected(edges), edges
+        self._labels = {gene: _shortened(label(gene)) for gene in graph}
+        sizes = np.array([[_text_width(text) + 10, _BOX_HEIGHT] for text in self._labels.values()])
+        centres = place(graph, sizes, _GAP)
+        centres -= (centres - sizes / 2).min(axis=0) - _MARGIN
+        self._size = (centres + sizes / 2).max(axis=0) + _MARGIN
+        self._boxes = dict(zip(graph, map(Box, centres, sizes), strict=True))
 
-    figure = Figure(figsize=(width / 72, height / 72))
-    axes = figure.add_axes((0, 0, 1, 1), xlim=(0, width), ylim=(0, height))
-    axes.set_axis_off()
-    boxes = {}
-    for gene, label, centre, size in zip(graph, labels, centres, sizes, strict=True):
-        corner, shape = tuple(centre - size / 2), "round,pad=0,rounding_size=4"
-        axes.add_patch(FancyBboxPatch(corner, size[0], size[1], shape, fc="#f4f6f8", ec="#8a96a3", lw=0.7, zorder=2))
-        axes.text(centre[0], centre[1], label, size=_FONT_SIZE, ha="center", va="center_baseline", parse_math=False)
-        boxes[gene] = Box(centre, size)
-    pairs = set(zip(edges["regulator"], edges["target"], strict=True))
-    for edge in edges.to_dict("records"):
-        mutual = (edge["target"], edge["regulator"]) in pairs
-        _draw_edge(axes, boxes[edge["regulator"]], boxes[edge["target"]], edge, mutual)
+    def figure(self, key_from: float | None = None) -> Figure:
+        """With `key_from`, the lowest frequency of a stable edge, a key goes below, so that the figure stands alone."""
+        (width, height), below = self._size, 0 if key_from is None else 3 * _KEY_ROW + _MARGIN
+        spare = 0 if key_from is None else max(_KEY_WIDTH - width, 0) / 2
+        figure = Figure(figsize=((width + 2 * spare) / 72, (height + below) / 72))
+        axes = figure.add_axes((0, 0, 1, 1), xlim=(-spare, width + spare), ylim=(-below, height))
+        axes.set_axis_off()
+        for gene, (centre, size) in self._boxes.items():
+            corner, shape = tuple(centre - size / 2), "round,pad=0,rounding_size=4"
+            axes.add_patch(FancyBboxPatch(corner, size[0], size[1], shape, fc="#f4f6f8", ec=GREY, lw=0.7, zorder=2))
+            axes.text(centre[0], centre[1], self._labels[gene], size=_FONT_SIZE, ha="center", va="center_baseline")
+        pairs = set(zip(self._edges["regulator"], self._edges["target"], strict=True))
+        for edge in self._edges.to_dict("records"):
+            start, end = self._boxes[edge["regulator"]], self._boxes[edge["target"]]
+            along = (end.centre - start.centre) / np.linalg.norm(end.centre - start.centre)
+            # The two edges of a mutual pair run side by side.
+            side = np.array([-along[1], along[0]]) * 4 * ((edge["target"], edge["regulator"]) in pairs)
+            line = Line(edge["effect"] > 0, edge["frequency"], edge["confirmed"] is True)
+            _draw_line(axes, start.exit(side, along), end.exit(side, -along), line)
+        if key_from is not None:
+            _draw_key(axes, (width - _KEY_WIDTH) / 2 + _MARGIN, key_from)
+        return figure
 
-    svg = io.StringIO()
-    with matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": name}):
-        figure.savefig(svg, format="svg", metadata=dict.fromkeys(["Creator", "Date", "Format", "Type"]))
-    return svg.getvalue()[svg.getvalue().index("<svg") :].replace('<g id="', f'<g id="{name}-')
+
+def lowest_band(min_frequency: float) -> str:
+    return f"{100 * min_frequency:g} to 90%" if min_frequency < 0.9 else "90% or fewer"
 
 
 def _undirected(edges: pd.DataFrame) -> nx.Graph:
     return nx.Graph(list(zip(edges["regulator"], edges["target"], strict=True)))
 
 
+def _shortened(label: str) -> str:
+    return label if len(label) <= _LONGEST_LABEL else f"{label[: _LONGEST_LABEL - 1]}…"
+
+
 def _text_width(label: str) -> float:
     return float(TextPath((0, 0), label.replace("$", r"\$"), _FONT_SIZE).get_extents().width)
 
 
-def _draw_edge(axes: Axes, start: Box, end: Box, edge: dict[Any, Any], mutual: bool) -> None:
-    """A line in the style of the edge's frequency, and an arrowhead or a bar for its sign."""
-    along = (end.centre - start.centre) / np.linalg.norm(end.centre - start.centre)
-    across = np.array([-along[1], along[0]])
-    side = across * (3.5 if mutual else 0)  # the two edges of a mutual pair run side by side
-    tail, tip = start.exit(side, along), end.exit(side, -along)
-    style = "solid" if edge["frequency"] > 0.95 else (0, (4, 2)) if edge["frequency"] > 0.9 else (0, (1, 1.6))
-    if edge["effect"] > 0:
-        colour, neck = ACTIVATION, tip - 6 * along
-        axes.add_patch(Polygon([tip, neck + 2.8 * across, neck - 2.8 * across], facecolor=colour))
+def _draw_line(axes: Axes, tail: Floats, tip: Floats, line: Line, head: bool = True) -> None:
+    """Its style gives the frequency, its width the confirmation, and an arrowhead or a bar the sign."""
+    along = (tip - tail) / np.linalg.norm(tip - tail)
+    across, width = np.array([-along[1], along[0]]), 2.3 if line.confirmed else 1.0
+    dashes = () if line.frequency > 0.95 else (5, 2.5) if line.frequency > 0.9 else (1.2, 1.8)
+    if not head:
+        colour, neck = BLACK, tip
+    elif line.activates:
+        colour, neck = ACTIVATION, tip - 6.5 * along
+        axes.add_patch(Polygon([tip, neck + 3.2 * across, neck - 3.2 * across], facecolor=colour))
     else:
         colour, neck = REPRESSION, tip - 3.5 * along
-        axes.plot(*np.transpose([neck + 4 * across, neck - 4 * across]), color=colour, linewidth=1.8)
-    axes.plot(*np.transpose([tail, neck]), color=colour, linestyle=style, linewidth=1.2, zorder=1)
+        axes.plot(*np.transpose([neck + 3.5 * across, neck - 3.5 * across]), color=colour, linewidth=1.8)
+    style = (0, tuple(length / width for length in dashes)) if dashes else "solid"
+    axes.plot(*np.transpose([tail, neck]), color=colour, linestyle=style, lw=width, solid_capstyle="butt", zorder=1)
+
+
+def _draw_key(axes: Axes, left: float, min_frequency: float) -> None:
+    entries = {
+        "activates": (Line(True, 1, False), True),
+        "represses": (Line(False, 1, False), True),
+        "confirmed by the genetics": (Line(True, 1, True), False),
+        "in over 95% of replicates": (Line(True, 1, False), False),
+        "over 90%": (Line(True, 0.95, False), False),
+        lowest_band(min_frequency): (Line(True, 0, False), False),
+    }
+    for number, (text, (line, head)) in enumerate(entries.items()):
+        column, row = divmod(number, 3)
+        tail = np.array([left + column * _KEY_WIDTH / 2, -(row + 0.5) * _KEY_ROW])
+        _draw_line(axes, tail, tail + np.array([28, 0]), line, head)
+        axes.text(tail[0] + 34, tail[1], text, size=8, va="center_baseline")

@@ -1,85 +1,80 @@
-"""Fill the report's template."""
+"""Fill the report's template, and write its figures as files too."""
 
 import math
 import re
-from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Any
+from importlib.resources import files
+from pathlib import Path
 
 import jinja2
-import pandas as pd
 from markupsafe import Markup, escape
 
+from twospls import figures
 from twospls.instruments.strength import WEAK
-from twospls.qc.audit import Audit
+from twospls.network.enrichment import SIGNIFICANT, SMALLEST_SET
 from twospls.qc.summary import STEPS
-from twospls.report import drawing
+from twospls.report import drawing, explorer
+from twospls.report.cautions import cautions, evidence
+from twospls.report.content import Results
+from twospls.report.plots import plots
+from twospls.report.subnetworks import hubs, in_every_replicate, mutual_pairs, panels
+
+CYTOSCAPE_VERSION = "3.35.1"
+_MOST_TERMS = 40
 
 
-@dataclass(frozen=True)
-class Results:
-    provenance: dict[str, Any]
-    audits: Mapping[str, Audit]
-    edges: pd.DataFrame
-    consensus: pd.DataFrame
-    subnetworks: pd.DataFrame
-    instruments: pd.DataFrame
-    negative_control: pd.DataFrame
+@figures.style()
+def render(results: Results, subnetworks: int, top_edges: int, folder: Path) -> str:
+    """The page. Each figure also goes to `folder`, as SVG and PDF."""
+    about, tables, found = results.provenance, results.tables, evidence(results)
+    min_frequency = about["config"]["consensus"]["min_frequency"]
+    drawn, always, diagnostics = list(panels(results, subnetworks)), in_every_replicate(results), list(plots(results))
+    drawings = {panel.name: panel.drawing for panel in (*drawn, always) if panel}
+    on_page = {plot.name: plot.figure for plot in diagnostics}
+    for name, figure in (on_page | {name: each.figure(min_frequency) for name, each in drawings.items()}).items():
+        for kind in ("svg", "pdf"):
+            figures.save(figure, folder / f"{name}.{kind}")
+    on_page |= {name: each.figure() for name, each in drawings.items()}
+    enriched = tables["enrichment"][tables["enrichment"]["q_value"] < SIGNIFICANT]
 
-
-def render(results: Results, subnetworks: int, top_edges: int) -> str:
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("twospls.report"),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         lstrip_blocks=True,
     )
-    environment.filters.update(count="{:,}".format, number=_number, code=_with_code)
-    ranked = results.edges.assign(size=results.edges["std_effect"].abs())
-    ranked = ranked.sort_values(["confirmed", "frequency", "size"], ascending=False, kind="stable")
-    strength = results.instruments.groupby("gene")["f_statistic"].max()
-    count = results.subnetworks["subnetwork"].nunique()
+    environment.filters.update(count="{:,}".format, number=_number, code=with_code, label=results.label, asset=_asset)
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     return environment.get_template("report.html.j2").render(
-        **results.provenance,
+        **about,
+        entry=about["config"]["datasets"][about["dataset"]],
         audits=results.audits,
         steps=STEPS,
-        warnings=[text for step in STEPS for text in results.audits[step].warnings],
-        control=_control(results.negative_control),
-        evidence=_evidence(results.edges, results.consensus),
-        weak=strength[strength < WEAK].sort_values(kind="stable").to_dict(),
-        weak_limit=WEAK,
-        subnetwork_count=count,
-        figures=[_figure(results, number) for number in range(1, min(count, subnetworks) + 1)],
-        top_edges=ranked.head(top_edges).to_dict("records"),
+        evidence=found,
+        cautions=list(cautions(results, found)),
+        explorer=explorer.payload(results),
+        subnetwork_count=tables["subnetworks"]["subnetwork"].nunique(),
+        panels=drawn,
+        always=always,
+        mutual=mutual_pairs(tables["consensus"]),
+        hubs=hubs(tables["consensus"]),
+        enriched={"count": len(enriched), "rows": enriched.head(_MOST_TERMS).to_dict("records")},
+        plots=diagnostics,
+        svg={name: Markup(figures.inline(figure, name)) for name, figure in on_page.items()},  # Matplotlib escapes text
+        top_edges=results.ranked.head(top_edges).to_dict("records"),
         colours={"activation": drawing.ACTIVATION, "repression": drawing.REPRESSION},
-        most_genes=drawing.MOST_GENES,
+        lowest_band=drawing.lowest_band(min_frequency),
+        limits={"weak": WEAK, "edges": explorer.MOST_EDGES, "q_value": SIGNIFICANT, "set": SMALLEST_SET},
+        cytoscape=CYTOSCAPE_VERSION,
     )
 
 
-def _control(table: pd.DataFrame) -> dict[str, Any] | None:
-    permuted = table[table["genotypes"] == "permuted"][["edges", "confirmed"]].astype(float)
-    return None if permuted.empty else {"runs": len(permuted), **permuted.agg(["mean", "min", "max"]).to_dict()}
-
-
-def _evidence(edges: pd.DataFrame, consensus: pd.DataFrame) -> dict[str, int]:
-    confirmed = edges[edges["confirmed"].eq(True)]
-    return {
-        "stable": int(consensus["confirmed"].sum()),
-        "with_linked_genes": int(confirmed["linked_genes"].ne("").sum()),
-        "linked_to_target": int(confirmed["linked_to_target"].sum()),
-    }
-
-
-def _with_code(message: str) -> Markup:
+def with_code(message: str) -> Markup:
     """Set a message's `config keys` as code."""
     return Markup(re.sub("`([^`]+)`", r"<code>\1</code>", escape(message)))
 
 
-def _figure(results: Results, number: int) -> dict[str, Any]:
-    genes = results.subnetworks["gene"][results.subnetworks["subnetwork"] == number]
-    edges = results.consensus[results.consensus["regulator"].isin(genes)]
-    svg = drawing.draw(drawing.core(edges), f"subnetwork{number}")
-    return {"number": number, "genes": len(genes), "edges": len(edges), "svg": Markup(svg)}  # Matplotlib escapes text
+def _asset(name: str) -> Markup:
+    return Markup(files("twospls.report").joinpath(name).read_text(encoding="utf-8"))
 
 
 def _number(value: float, spec: str = "#.3g") -> str:

@@ -16,6 +16,7 @@ from twospls.read.genotypes.table import read_table
 from twospls.read.limits import check_size
 from twospls.read.matrices import check_names
 
+DIPLOID = "diploid, 0 to 2"
 _DOSAGE_ROUNDING = 0.01
 
 
@@ -30,6 +31,15 @@ class Panel:
     chrom: Names  # by marker, as are the next two; empty or 0 where the file does not say
     position: Integers
     allele: Names  # the one counted
+
+    @property
+    def coding(self) -> tuple[str, int, int]:
+        """The coding's name and the values of its two homozygotes. The whole file decides, not one marker."""
+        if self.highest <= 1:
+            return "two classes, 0/1", 0, 1
+        if self.lowest >= 1:
+            return "two classes, 1/2", 1, 2
+        return DIPLOID, 0, 2
 
 
 def open_genotypes(path: str, labels: Collection[str], also_missing: Iterable[object], field: str) -> Source:
@@ -53,16 +63,14 @@ def open_genotypes(path: str, labels: Collection[str], also_missing: Iterable[ob
     return source
 
 
-def store_genotypes(sources: dict[str, Source], samples: Sequence[str], writer: store.Writer) -> Panel:
-    """Join the files' markers. `samples` are the names to give to the first file's samples."""
-    first_path, first = next(iter(sources.items()))
+def store_genotypes(sources: dict[str, Source], samples: Sequence[str], writer: store.Writer) -> tuple[Panel, Names]:
+    """Join the markers of files with the same samples. Returns also each marker's allele that is not counted.
+
+    `samples` are the names to give to the first file's samples.
+    """
+    first = next(iter(sources.values()))
     variants, lowest, highest = list[Variant](), 2.0, 0.0
     for path, source in sources.items():
-        if odd := set(source.samples) ^ set(first.samples):
-            raise InputError(
-                f"{first_path} and {path} differ in their samples: {few(sorted(odd))}.",
-                "Give every file of `genotypes` the same samples and different markers.",
-            )
         order, before = positions(names(source.samples), first.samples), len(variants)
         for found, values in source.blocks:
             _check_range(path, source, (found, values))
@@ -73,7 +81,7 @@ def store_genotypes(sources: dict[str, Source], samples: Sequence[str], writer: 
             writer.add_block(values[:, order])
         if len(variants) == before:
             raise InputError(f"{path} has no markers.", "Check that it was copied whole, or take it off the list.")
-    return Panel(
+    panel = Panel(
         markers=names(_unique_names(variants, list(sources))),
         samples=names(samples),
         lowest=lowest,
@@ -82,6 +90,7 @@ def store_genotypes(sources: dict[str, Source], samples: Sequence[str], writer: 
         position=np.array([variant.position for variant in variants], dtype=np.int64),
         allele=names(variant.counted for variant in variants),
     )
+    return panel, names(variant.other for variant in variants)
 
 
 def _check_range(path: str, source: Source, block: Block) -> None:

@@ -1,0 +1,82 @@
+"""Which gene sets a group of genes holds more of than chance would give."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+from scipy import sparse, stats
+
+from twospls.arrays import Floats, Names, positions
+from twospls.errors import few
+from twospls.network.tables import name_list
+from twospls.qc.audit import Audit
+from twospls.read.gene_sets import GeneSet
+from twospls.read.identifiers import without_version
+
+SMALLEST_SET = 2  # in the background; a set of one says nothing about a group
+SIGNIFICANT = 0.05
+
+
+class Enrichment:
+    """The background is `genes`, those that entered the fit.
+
+    Against the whole genome, every subnetwork would look enriched for whatever genes with a cis-eQTL have in common.
+    """
+
+    def __init__(self, genes: Names, sets: Sequence[GeneSet], symbols: Mapping[str, str]) -> None:
+        self._genes = genes
+        exact, loose = {gene: [row] for row, gene in enumerate(genes.tolist())}, defaultdict[str, list[int]](list)
+        for row, gene in enumerate(genes.tolist()):
+            for alias in {gene, symbols.get(gene, gene)}:
+                loose[without_version(alias).casefold()].append(row)
+        listed = {name for gene_set in sets for name in gene_set.genes}
+        rows_of = {name: exact.get(name) or loose.get(without_version(name).casefold(), []) for name in listed}
+        members = [sorted({row for name in gene_set.genes for row in rows_of[name]}) for gene_set in sets]
+        tested = [(gene_set, rows) for gene_set, rows in zip(sets, members, strict=True) if len(rows) >= SMALLEST_SET]
+        self._sets, self._members = [gene_set for gene_set, _ in tested], sparse.lil_array((len(tested), len(genes)))
+        for number, (_, rows) in enumerate(tested):
+            self._members[number, rows] = 1
+        self._members = self._members.tocsc()
+
+        self.audit = Audit.of("gene", genes)
+        self.audit.drop(~np.isin(np.arange(len(genes)), [row for rows in members for row in rows]), "in no gene set")
+        matched = int(self.audit.kept.sum())
+        if sets:
+            self.audit.note(
+                f"{matched:,} of the {len(genes):,} genes in the fit are named in the gene sets. "
+                f"{len(tested):,} of the {len(sets):,} sets hold at least {SMALLEST_SET} of them, and were tested."
+            )
+        if sets and matched < len(genes) / 10:
+            self.audit.warn(
+                f"Only {matched:,} of {len(genes):,} genes are named in the gene sets, so enrichment says little. The "
+                f"fit has {few(genes, 2)}; the sets have {few(sorted(listed), 2)}. `gene_symbols` can link the two."
+            )
+
+    def test(self, groups: pd.DataFrame) -> pd.DataFrame:
+        """A row for each set that a group overlaps. All columns of `groups` but `gene` name the group."""
+        keys, sizes = [column for column in groups if column != "gene"], self._members.sum(axis=1).astype(int)
+        rows, index = [], pd.Series(positions(self._genes, groups["gene"]), groups.index, dtype=int)
+        for key, group in groups.groupby(keys):
+            inside = self._members[:, index[group.index].to_numpy()].tocsr()
+            overlap = np.diff(inside.indptr)
+            hit, genes = np.flatnonzero(overlap), group["gene"].to_numpy(object)
+            # The upper tail of the hypergeometric distribution is Fisher's one-sided exact test.
+            p_values = stats.hypergeom.sf(overlap[hit] - 1, len(self._genes), sizes[hit], len(group))
+            q_values = _benjamini_hochberg(p_values, len(self._sets))
+            for number, p_value, q_value in zip(hit.tolist(), p_values, q_values, strict=True):
+                name, description, _ = self._sets[number]
+                shared = name_list(sorted(genes[inside.indices[inside.indptr[number] : inside.indptr[number + 1]]]))
+                counts = overlap[number], len(group), sizes[number], len(self._genes)
+                fold = overlap[number] / len(group) / (sizes[number] / len(self._genes))
+                rows.append((*key, name, description, *counts, fold, p_value, q_value, shared))
+        columns = [*keys, "gene_set", "description", "overlap", "size", "set_size", "background", "fold"]
+        table = pd.DataFrame(rows, columns=[*columns, "p_value", "q_value", "genes"])
+        return table.sort_values([*keys, "p_value", "gene_set"], ignore_index=True)
+
+
+def _benjamini_hochberg(p_values: Floats, tests: int) -> Floats:
+    """The tests that are not given have p = 1."""
+    if not len(p_values):
+        return p_values
+    return np.asarray(stats.false_discovery_control(np.r_[p_values, np.ones(tests - len(p_values))])[: len(p_values)])

@@ -1,0 +1,34 @@
+"""Join expression files that hold different samples, on the genes that they share."""
+
+import numpy as np
+
+from twospls.arrays import Matrix, among, names
+from twospls.errors import InputError, few
+from twospls.read.expression import Expression
+from twospls.read.identifiers import gene_speller
+
+
+def join_expression(batches: dict[str, Expression], genes_in_rows: bool, warnings: list[str]) -> Matrix:
+    """Genes x samples. `genes_in_rows` is of the first file; each other is turned to share its genes."""
+    (first_path, first), *others = ((path, batch.matrix) for path, batch in batches.items())
+    matrices = [first if genes_in_rows else first.transposed()]
+    genes = matrices[0].rows
+    spell, holder = gene_speller(genes.tolist()), dict.fromkeys(matrices[0].columns, first_path)
+    for path, given in others:
+        sides = (matrix._replace(rows=names(map(spell, matrix.rows))) for matrix in (given, given.transposed()))
+        matrix = max(sides, key=lambda side: among(side.rows, matrices[0].rows).sum())
+        genes = genes[among(genes, matrix.rows)]
+        if not len(genes):
+            raise InputError(
+                f"{path} shares no gene with the files before it. It has {few(matrix.rows)}; "
+                f"{first_path} has {few(matrices[0].rows)}.",
+                "Name the genes alike in all batches.",
+            )
+        for sample in matrix.columns:
+            if holder.setdefault(sample, path) != path:
+                raise InputError(f"Sample {sample!r} is in both {holder[sample]} and {path}.", "Keep it in one file.")
+        matrices.append(matrix)
+    if lost := sorted({gene for matrix in matrices for gene in matrix.rows}.difference(genes)):
+        warnings.append(f"Genes that are not in every batch of expression were left out: {few(lost)}.")
+    values = np.hstack([matrix.take(genes, matrix.columns).values for matrix in matrices])
+    return Matrix(genes, names(holder), values)

@@ -1,0 +1,179 @@
+"""The diagnostic plots, each with the caption that explains it."""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter, PercentFormatter
+
+from twospls.figures import BLUE, GREY, VERMILION
+from twospls.instruments.strength import WEAK
+from twospls.network.consensus import stable
+from twospls.report.content import Results
+
+_MOST_POINTS = 2000  # more go into the figure as a picture
+_SMALLEST_LABELLED = 0.018  # a chromosome's share of the axis
+
+
+class Plot(NamedTuple):
+    name: str
+    title: str
+    caption: str
+    figure: Figure
+
+
+def plots(results: Results) -> Iterator[Plot]:
+    """Those that this run has the data for."""
+    edges, has_bootstrap = len(results.tables["edges"]), results.provenance["bootstrap"]["replicates"] > 0
+    wanted: list[tuple[str, str, Callable[[Axes, Results], str], object]] = [
+        ("sample-pca", "Samples", _components, len(results.diagnostics.components) == 2),
+        ("missingness", "Missing values", _missingness, True),
+        ("instrument-strength", "Instrument strength", _strength, True),
+        ("stage1-freedom", "Stage 1", _freedom, len(results.diagnostics.freedom)),
+        ("frequencies", "Bootstrap frequencies", _frequencies, edges and has_bootstrap),
+        ("settling", "How the consensus settles", _settling, edges and len(results.settling.replicates) > 1),
+        ("genome", "Along the genome", _genome, edges),
+    ]
+    for name, title, draw, possible in wanted:
+        if possible:
+            figure = Figure(figsize=(6.4, 6.4) if name == "genome" else (3.4, 2.6), layout="constrained")
+            yield Plot(name, title, draw(figure.add_subplot(), results), figure)
+
+
+def _components(axes: Axes, results: Results) -> str:
+    data = results.diagnostics
+    flagged = np.isin(results.audits["flags"].names, results.tables["flagged_samples"]["sample"])
+    axes.scatter(
+        *data.components[:, ~flagged], s=10, color=BLUE, alpha=0.7, lw=0, rasterized=len(flagged) > _MOST_POINTS
+    )
+    axes.scatter(*data.components[:, flagged], s=26, color=VERMILION, marker="x")
+    axes.set(xlabel=f"PC 1 ({data.explained[0]:.0%} of the variance)", ylabel=f"PC 2 ({data.explained[1]:.0%})")
+    crosses = " Crosses are the samples that QC flagged." * bool(flagged.any())
+    return f"Each point is a sample's expression, less the covariates. Clusters suggest a hidden batch.{crosses}"
+
+
+def _missingness(axes: Axes, results: Results) -> str:
+    shares = [results.diagnostics.missing_expression, results.diagnostics.missing_genotypes]
+    top = max(np.max(shares), 0.01)
+    axes.hist(shares, np.linspace(0, top, 16).tolist(), color=[BLUE, VERMILION], label=["expression", "genotypes"])
+    axes.xaxis.set_major_locator(MaxNLocator(4))
+    axes.xaxis.set_major_formatter(PercentFormatter(1))
+    axes.legend()
+    _count_axis(axes, "Missing values of a sample", "Samples")
+    return "Of the samples kept, in the files as given." + " No value was missing." * (not np.any(shares))
+
+
+def _strength(axes: Axes, results: Results) -> str:
+    strength = results.tables["instruments"].groupby("gene")["f_statistic"].max().clip(0.1, 1e6)
+    axes.hist(strength, np.geomspace(min(strength.min(), 1), max(strength.max(), 100), 30).tolist(), color=BLUE)
+    axes.axvline(WEAK, color=VERMILION, linestyle="dashed")
+    _logarithmic(axes, "x")
+    _count_axis(axes, "F statistic of the strongest marker", "Genes")
+    return f"Left of the dashed line, at F = {WEAK}, a gene has only weak instruments."
+
+
+def _freedom(axes: Axes, results: Results) -> str:
+    samples, freedom = results.provenance["counts"]["samples"], results.diagnostics.freedom
+    axes.hist(freedom, np.linspace(0, samples, 41).tolist(), color=BLUE)
+    axes.axvline(samples, color=VERMILION, linestyle="dashed")
+    _count_axis(axes, "Degrees of freedom of the ridge fit", "Genes")
+    return (
+        f"The median is {np.median(freedom):.0f}. The nearer a gene is to the dashed line, the number of samples, "
+        "the more of its noise reaches stage 2."
+    )
+
+
+def _frequencies(axes: Axes, results: Results) -> str:
+    edges, bins = results.tables["edges"], np.linspace(0, 1, 21).tolist()
+    axes.hist(edges["frequency"], bins, color=GREY, label="all edges")
+    if (confirmed := edges["confirmed"].eq(True)).any():
+        axes.hist(edges["frequency"][confirmed], bins, color=BLUE, label="confirmed")
+    axes.axvline(results.provenance["config"]["consensus"]["min_frequency"], color=VERMILION, linestyle="dashed")
+    axes.xaxis.set_major_formatter(PercentFormatter(1))
+    axes.set(xlabel="Share of replicates with the edge", ylabel="Edges", ylim=(0.7, 1.5 * max(axes.get_ylim()[1], 10)))
+    _logarithmic(axes, "y")
+    _legend_above(axes)
+    return "Edges from the dashed line on are stable. The counts are on a log scale."
+
+
+def _settling(axes: Axes, results: Results) -> str:
+    replicates, threshold = results.settling.replicates, results.provenance["config"]["consensus"]["min_frequency"]
+    chosen = np.array(
+        [
+            stable(pd.DataFrame({"frequency": found / count}), threshold)
+            for count, found in zip(*results.settling, strict=True)
+        ]
+    )
+    differing = (chosen != chosen[-1]).sum(axis=1)
+    axes.plot(replicates, chosen.sum(axis=1), color=BLUE, marker=".", label="stable edges")
+    axes.plot(replicates, differing, color=VERMILION, linestyle="dashed", marker=".", label="unlike the final set")
+    _logarithmic(axes, "x")
+    _count_axis(axes, "Replicates so far", "Edges")
+    axes.set_ylim(bottom=0)
+    _legend_above(axes)
+    half = int(np.argmin(np.abs(replicates[:-1] - replicates[-1] / 2)))
+    return (
+        f"From {replicates[half]:,} to {replicates[-1]:,} replicates, edges that entered or left the consensus: "
+        f"{differing[half]:,}. If that is many, add replicates."
+    )
+
+
+def _genome(axes: Axes, results: Results) -> str:
+    edges, places = results.tables["edges"], results.places
+    if placed := (edges["regulator"].isin(places.index) & edges["target"].isin(places.index)).sum():
+        lengths = places.groupby("chrom", sort=False)["middle"].max() * 1.02 + 1
+        starts = lengths.cumsum() - lengths
+        coordinate, total, unit = places["middle"] + places["chrom"].map(starts), lengths.sum(), "by chromosome"
+        named = lengths[lengths > _SMALLEST_LABELLED * total]
+        for axis in (axes.xaxis, axes.yaxis):
+            axis.set_ticks(starts[named.index] + named / 2, [name[:4] for name in named.index], size=7)
+            axis.set_ticks(starts[named.index], minor=True)
+        axes.grid(which="minor", color="#d9dfe5", linewidth=0.6)
+        axes.tick_params(which="both", length=0)
+        remark = f" {len(edges) - placed:,} edges have a gene with no position." * bool(placed < len(edges))
+    else:
+        genes = sorted({*edges["regulator"], *edges["target"]})
+        coordinate, total, unit = (
+            pd.Series(np.arange(len(genes)) + 0.5, genes),
+            len(genes),
+            "in the order of their names",
+        )
+        axes.set(xticks=[], yticks=[])
+        remark = " No gene has a known position, so the order is alphabetical; `gene_positions` would place them."
+    is_stable = stable(edges, results.provenance["config"]["consensus"]["min_frequency"])
+    layers = [
+        ("all edges", edges, {"s": 4, "color": GREY, "alpha": min(0.7, 30 / len(edges) ** 0.5), "lw": 0}),
+        ("stable", edges[is_stable], {"s": 14, "color": BLUE, "lw": 0}),
+        ("confirmed", edges[edges["confirmed"].eq(True)], {"s": 30, "fc": "none", "ec": VERMILION, "lw": 0.9}),
+    ]
+    for label, rows, look in layers:
+        if len(rows):
+            across, up = (rows[gene].map(coordinate).astype(float) for gene in ("regulator", "target"))
+            axes.scatter(across, up, label=label, rasterized=len(rows) > _MOST_POINTS, **look)
+    axes.set(xlim=(0, total), ylim=(0, total), xlabel=f"Regulators, {unit}", ylabel=f"Targets, {unit}", axisbelow=True)
+    _legend_above(axes)
+    return (
+        "Each point is an edge. On the diagonal, regulator and target are neighbours, and one variant may act on both. "
+        f"A vertical band is a locus with many targets.{remark}"
+    )
+
+
+def _count_axis(axes: Axes, across: str, counted: str) -> None:
+    axes.set(xlabel=across, ylabel=counted)
+    axes.yaxis.set_major_locator(MaxNLocator(5, integer=True))
+
+
+def _logarithmic(axes: Axes, side: str) -> None:
+    axes.set(**{f"{side}scale": "log"})
+    axis = axes.xaxis if side == "x" else axes.yaxis
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.0f}" if value >= 1 else f"{value:g}"))
+    axis.set_minor_formatter(NullFormatter())
+
+
+def _legend_above(axes: Axes) -> None:
+    legend = axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=3, fontsize=8, borderaxespad=0, columnspacing=1)
+    for handle in filter(None, legend.legend_handles):
+        handle.set_alpha(1)

@@ -1,0 +1,150 @@
+// Draws edges with Cytoscape.js: only as many as stay readable, and with no label on another.
+const canvas = document.getElementById("canvas");
+const colour = (name) => getComputedStyle(document.documentElement).getPropertyValue(name).trim();
+const NODE_HEIGHT = 20;
+const GAP = 22;
+const ruler = document.createElement("canvas").getContext("2d");
+ruler.font = "12px sans-serif";
+
+const cy = cytoscape({
+  container: canvas,
+  maxZoom: 2.5,
+  userZoomingEnabled: false, // until the drawing is clicked, the wheel scrolls the page
+  boxSelectionEnabled: false,
+  autounselectify: true,
+  style: [
+    {
+      selector: "node",
+      style: {
+        label: "data(label)", width: "data(width)", height: NODE_HEIGHT, shape: "round-rectangle",
+        "font-size": 12, "font-family": "sans-serif", "text-valign": "center", color: colour("--ink"),
+        "background-color": colour("--wash"), "border-width": 1, "border-color": "#8a96a3",
+      },
+    },
+    { selector: "node.focus", style: { "background-color": "#fdf0d0", "border-color": "#e69f00", "border-width": 2 } },
+    {
+      selector: "edge",
+      style: {
+        "curve-style": "bezier", "control-point-step-size": 18, width: "data(width)", "line-style": "data(line)",
+        "line-color": "data(colour)", "target-arrow-color": "data(colour)", "target-arrow-shape": "data(head)",
+        "target-distance-from-node": 2, "arrow-scale": 0.9,
+      },
+    },
+    { selector: "edge.focus", style: { "underlay-color": "#e69f00", "underlay-opacity": 0.45, "underlay-padding": 5 } },
+  ],
+});
+cy.on("tapstart", () => cy.userZoomingEnabled(true));
+canvas.addEventListener("mouseleave", () => cy.userZoomingEnabled(false));
+
+function fitView() {
+  cy.resize().fit(undefined, 16);
+  if (cy.zoom() > 1.3) cy.zoom(1.3).center();
+}
+
+/** Draws the first of `edges`, around `focus` unless that is null. Returns how many. */
+function drawEdges(edges, focus) {
+  const drawn = focus === null ? firstThatFit(edges) : nearest(edges, focus);
+  const genes = new Set(focus === null ? [] : [focus]);
+  for (const edge of drawn) genes.add(column.regulator[edge]).add(column.target[edge]);
+  cy.elements().remove();
+  cy.add([...[...genes].map((gene) => nodeOf(gene, gene === focus)), ...drawn.map(lineOf)]);
+  if (focus === null) placeComponents();
+  else placeAround(cy.getElementById(`g${focus}`));
+  fitView();
+  return drawn.length;
+}
+
+function nodeOf(gene, focused) {
+  const text = label(gene).length > 24 ? `${label(gene).slice(0, 23)}…` : label(gene);
+  return { data: { id: `g${gene}`, gene, label: text, width: ruler.measureText(text).width + 12 }, classes: focused ? "focus" : "" };
+}
+
+function lineOf(edge) {
+  const frequency = column.frequency[edge];
+  const activates = column.effect[edge] > 0;
+  return {
+    data: {
+      id: `e${edge}`, edge, source: `g${column.regulator[edge]}`, target: `g${column.target[edge]}`,
+      colour: colour(activates ? "--activation" : "--repression"), head: activates ? "triangle" : "tee",
+      line: frequency <= Math.fround(0.9) ? "dotted" : frequency <= Math.fround(0.95) ? "dashed" : "solid",
+      width: column.confirmed[edge] ? 3 : 1.4,
+    },
+  };
+}
+
+function firstThatFit(edges) {
+  const room = Math.max((canvas.clientWidth * canvas.clientHeight) / 7000, 12);
+  const genes = new Set();
+  let count = 0;
+  for (const edge of edges) {
+    genes.add(column.regulator[edge]).add(column.target[edge]);
+    if (genes.size > room || count >= 2 * room) break;
+    count++;
+  }
+  return edges.slice(0, count);
+}
+
+function nearest(edges, focus) {
+  const room = Math.floor(canvas.clientHeight / (NODE_HEIGHT + 6));
+  return ["target", "regulator"].flatMap((end) => edges.filter((edge) => column[end][edge] === focus).slice(0, room));
+}
+
+/** Regulators on the left, and targets on the right. A gene that is both goes left. */
+function placeAround(centre) {
+  const regulators = centre.incomers("node");
+  const reach = Math.min(canvas.clientWidth / 4, 220) + centre.width() / 2;
+  centre.position({ x: 0, y: 0 });
+  [regulators, centre.outgoers("node").difference(regulators)].forEach((nodes, side) => {
+    nodes.forEach((node, row) => {
+      node.position({ x: (side ? 1 : -1) * (reach + node.width() / 2), y: (row - (nodes.length - 1) / 2) * (NODE_HEIGHT + 8) });
+    });
+  });
+}
+
+/** Each component by itself, and then all of them in rows. */
+function placeComponents() {
+  const components = cy.elements().components().sort((a, b) => b.length - a.length);
+  components.forEach(placeConnected);
+  const boxes = components.map((component) => component.nodes().boundingBox());
+  const area = boxes.reduce((sum, box) => sum + (box.w + GAP) * (box.h + GAP), 0);
+  const rowWidth = Math.sqrt((1.25 * area * canvas.clientWidth) / canvas.clientHeight);
+  let [left, top, rowHeight] = [0, 0, 0];
+  for (const index of [...boxes.keys()].sort((a, b) => boxes[b].h - boxes[a].h)) {
+    const box = boxes[index];
+    if (left > 0 && left + box.w > rowWidth) [left, top, rowHeight] = [0, top + rowHeight + GAP, 0];
+    components[index].nodes().shift({ x: left - box.x1, y: top - box.y1 });
+    [left, rowHeight] = [left + box.w + GAP, Math.max(rowHeight, box.h)];
+  }
+}
+
+function placeConnected(component) {
+  const nodes = component.nodes();
+  if (nodes.length === 2) {
+    nodes.forEach((node, side) => { node.position({ x: (side ? 1 : -1) * (node.width() / 2 + GAP), y: 0 }); });
+    return;
+  }
+  nodes.forEach((node, i) => { node.position({ x: 30 * Math.sqrt(i) * Math.cos(2.4 * i), y: 30 * Math.sqrt(i) * Math.sin(2.4 * i) }); });
+  component.layout({ name: "cose", animate: false, fit: false, randomize: false, idealEdgeLength: 40, nodeRepulsion: 9000, numIter: 400 }).run();
+  const boxes = nodes.map((node) => ({ ...node.position(), width: node.width() + GAP }));
+  for (let round = 1; pushApart(boxes); round++) {
+    if (round % 20 === 0) for (const box of boxes) [box.x, box.y] = [box.x * 1.05, box.y * 1.05];
+  }
+  nodes.forEach((node, i) => { node.position({ x: boxes[i].x, y: boxes[i].y }); });
+}
+
+/** Parts each overlapping pair along the axis that needs the least, and says if there was one. */
+function pushApart(boxes) {
+  let moved = false;
+  boxes.forEach((a, i) => {
+    for (const b of boxes.slice(i + 1)) {
+      const overlap = { x: (a.width + b.width) / 2 - Math.abs(b.x - a.x), y: NODE_HEIGHT + GAP - Math.abs(b.y - a.y) };
+      if (!(overlap.x > 0 && overlap.y > 0)) continue;
+      const axis = overlap.x < overlap.y ? "x" : "y";
+      const push = (overlap[axis] / 2 + 0.5) * (b[axis] >= a[axis] ? 1 : -1);
+      a[axis] -= push;
+      b[axis] += push;
+      moved = true;
+    }
+  });
+  return moved;
+}

@@ -1,0 +1,78 @@
+"""Which parts of the consensus the report draws, and what it says about them."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from twospls.network.enrichment import SIGNIFICANT
+from twospls.network.loci import locus_note
+from twospls.report.content import Results
+from twospls.report.drawing import Drawing, core
+
+_TERMS, _HUBS, _MUTUAL_PAIRS = 4, 10, 50
+_FEWEST_TARGETS = 2
+
+
+class Panel(NamedTuple):
+    name: str  # of its files
+    title: str
+    genes: int
+    edges: int
+    edges_drawn: int
+    drawing: Drawing
+    note: str = ""
+    terms: tuple[dict[Any, Any], ...] = ()  # the best enriched sets
+
+
+def panels(results: Results, most: int) -> Iterator[Panel]:
+    """The `most` largest subnetworks. In place of one that was split come its `most` largest communities."""
+    tables = results.tables
+    for number, genes in tables["subnetworks"].query("subnetwork <= @most").groupby("subnetwork")["gene"]:
+        parts = tables["communities"].query("subnetwork == @number")
+        count = parts["community"].nunique()
+        if count < 2:
+            terms = tables["enrichment"].query("subnetwork == @number")
+            yield _panel(results, f"subnetwork-{number}", f"Subnetwork {number}", genes, terms)
+            continue
+        for part, members in parts.query("community <= @most").groupby("community")["gene"]:
+            terms = tables["community_enrichment"].query("subnetwork == @number and community == @part")
+            title = f"Subnetwork {number} ({len(genes):,} genes), community {part} of {count:,}"
+            if len(members) > 1:
+                yield _panel(results, f"subnetwork-{number}-community-{part}", title, members, terms)
+
+
+def in_every_replicate(results: Results) -> Panel | None:
+    edges = results.tables["consensus"].query("frequency == 1")
+    if edges.empty:
+        return None
+    genes, drawn = len({*edges["regulator"], *edges["target"]}), core(edges)
+    return Panel("every-replicate", "In every replicate", genes, len(edges), len(drawn), Drawing(drawn, results.label))
+
+
+def mutual_pairs(consensus: pd.DataFrame) -> dict[str, Any]:
+    """Genes that regulate each other by two stable edges, the pair whose weaker edge is most frequent first."""
+    back = consensus.rename(columns={"regulator": "target", "target": "regulator"})
+    pairs = consensus.merge(back, on=["regulator", "target"], suffixes=("", "_back")).query("regulator < target")
+    pairs = pairs.assign(weaker=pairs[["frequency", "frequency_back"]].min(axis=1))
+    best = pairs.sort_values("weaker", ascending=False, kind="stable").head(_MUTUAL_PAIRS)
+    return {"count": len(pairs), "rows": best.to_dict("records")}
+
+
+def hubs(consensus: pd.DataFrame) -> list[dict[Any, Any]]:
+    edges = consensus.assign(confirmed=consensus["confirmed"].eq(True), repressed=consensus["effect"] < 0)
+    counts = edges.groupby("regulator").agg(
+        targets=("target", "size"), confirmed=("confirmed", "sum"), repressed=("repressed", "sum")
+    )
+    counts = counts[counts["targets"] >= _FEWEST_TARGETS].reset_index()
+    return list(
+        counts.sort_values(["targets", "confirmed"], ascending=False, kind="stable").head(_HUBS).to_dict("records")
+    )
+
+
+def _panel(results: Results, name: str, title: str, genes: pd.Series, terms: pd.DataFrame) -> Panel:
+    consensus = results.tables["consensus"]
+    edges = consensus[consensus["regulator"].isin(genes) & consensus["target"].isin(genes)]
+    drawn, note = core(edges), locus_note(genes.tolist(), edges, results.places)
+    best = tuple(terms[terms["q_value"] < SIGNIFICANT].head(_TERMS).to_dict("records"))
+    return Panel(name, title, len(genes), len(edges), len(drawn), Drawing(drawn, results.label), note, best)
