@@ -2,13 +2,17 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint benchmark
+.PHONY: demo test test-slurm lint benchmark
 
 demo: $(VENV)/installed
 	$(BIN)/snakemake --configfile config/demo.yaml --cores 2
 
 test: $(VENV)/installed-dev
 	$(BIN)/pytest --numprocesses 2 --dist loadfile
+
+# A throwaway cluster in namespaces of its own: it has no network but loopback, and ends with the tests. Needs root.
+test-slurm: $(VENV)/installed-dev
+	unshare --net --uts --pid --mount-proc --kill-child sh -c '$(BIN)/pytest tests/slurm; exit $$?'
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .

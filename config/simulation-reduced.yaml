@@ -8,6 +8,6 @@ simulation:
     2spls-1se: {data_sets: {1000: 3}}
     2spls-confirmed: {data_sets: {1000: 3}}
     2sls: {data_sets: {100: 1, 300: 1, 1000: 3}}
-    2sal: {data_sets: {100: 3, 300: 2, 1000: 1}}
-    al: {data_sets: {100: 3, 300: 2, 1000: 1}}
-    sml: {data_sets: {100: 3, 300: 2, 1000: 1}}
+    2sal: {data_sets: {100: 2, 300: 1, 1000: 1}}
+    al: {data_sets: {100: 2, 300: 1, 1000: 1}}
+    sml: {data_sets: {100: 2, 300: 1, 1000: 1}}

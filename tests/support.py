@@ -1,10 +1,13 @@
 """Shared by the tests: small studies, tables on disk, and a way to run the workflow."""
 
+import os
 import re
 import shutil
+import signal
 import subprocess
 import sys
 import tempfile
+import time
 from pathlib import Path
 
 import numpy as np
@@ -21,6 +24,9 @@ from twospls.results import read_table
 
 ROOT = Path(__file__).parents[1]
 DATA = ROOT.parent / "shared" / "data"
+SNAKEMAKE = [sys.executable, "-m", "snakemake", "-s", ROOT / "Snakefile"]
+TWOSPLS = [sys.executable, "-c", "from twospls.cli import main; main()"]
+FEW_JOBS = {"chunks": {"stage1": 1, "stage2": 1}, "negative_control": {"permutations": 1}}
 needs_yeast = pytest.mark.skipif(not DATA.is_dir(), reason=f"the yeast data are not in {DATA}")
 
 
@@ -76,15 +82,35 @@ def read_files(files, missing_values=(), genotype_field="auto"):
 class Run:
     """One call of Snakemake in `folder`."""
 
-    def __init__(self, folder, config, *arguments, cores=2, check=True):
+    def __init__(self, folder, config, *arguments, cores=2, check=True, meanwhile=None, command=SNAKEMAKE):
+        """`meanwhile` is called with the process, again and again, until it returns True."""
         self.folder = Path(folder)
         self.folder.mkdir(parents=True, exist_ok=True)
         (self.folder / "config.yaml").write_text(yaml.safe_dump(config))
-        command = [sys.executable, "-m", "snakemake", "-s", ROOT / "Snakefile", "--configfile", "config.yaml"]
-        command += ["--cores", str(cores), *arguments]
-        done = subprocess.run(command, cwd=folder, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
-        self.output, self.failed = done.stdout, done.returncode != 0
+        command = [*command, "--configfile", "config.yaml", *(["--cores", str(cores)] if cores else []), *arguments]
+        with tempfile.TemporaryFile("w+") as output:
+            process = subprocess.Popen(command, cwd=folder, stdout=output, stderr=output, process_group=0)
+            try:
+                while meanwhile and process.poll() is None and not meanwhile(process):
+                    time.sleep(0.02)
+                self.failed = process.wait(timeout=900) != 0
+            finally:
+                if process.poll() is None:
+                    os.killpg(process.pid, signal.SIGKILL)
+            output.seek(0)
+            self.output = output.read()
         assert not (check and self.failed), self.output
+
+    @property
+    def logs(self):
+        """The log of each job that was started, such as "a/stage2/1-of-1"."""
+        return set(re.findall(r"^ +log: logs/(.+)\.log$", self.output, re.MULTILINE))
+
+    def files(self, dataset, names=None):
+        """The bytes of these results, or of all tables."""
+        folder = self.path(dataset)
+        names = names or [str(path.relative_to(folder)) for path in folder.rglob("*.tsv")]
+        return {name: (folder / name).read_bytes() for name in names}
 
     @property
     def rules(self):

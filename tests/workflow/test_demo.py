@@ -4,6 +4,7 @@ import hashlib
 import json
 import shutil
 
+import igraph
 import networkx as nx
 import pandas as pd
 import pytest
@@ -50,6 +51,10 @@ def test_the_outputs_agree_with_each_other(run):
     graph = graph.sort_values(["target", "regulator"], ignore_index=True)
     assert_frame_equal(graph[edges.columns], edges)
     assert edge_set(graph[graph["consensus"]]) == edge_set(consensus)
+    other = igraph.Graph.Read_GraphML(str(run.path("demo/network.graphml")))
+    table, genes = other.get_edge_dataframe(), dict(enumerate(other.vs["id"]))
+    table = table.assign(regulator=table["source"].map(genes), target=table["target"].map(genes))
+    assert_frame_equal(table.sort_values(["target", "regulator"], ignore_index=True)[edges.columns], edges)
 
 
 def test_confirmed_edges_are_planted_and_vanish_under_permutation(run):
@@ -122,4 +127,4 @@ def test_other_chunks_shards_and_cores_give_the_same_files(run, tmp_path):
 def test_a_second_run_has_nothing_to_do_and_a_new_threshold_spares_the_bootstrap(run):
     assert Run(run.folder, CONFIG, "--dry-run").rules == []
     stricter = Run(run.folder, CONFIG | {"consensus": {"min_frequency": 0.9}}, "--dry-run")
-    assert stricter.rules == ["consensus", "provenance", "report"]
+    assert stricter.rules == ["consensus", "enrichment", "provenance", "report"]

@@ -8,12 +8,11 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
-from support import Run, edge_set, write_dataset
+from support import FEW_JOBS, Run, edge_set, write_dataset
 
 from twospls.simulate.system import simulate
 
 AWKWARD = ["</script><b>x", "=SUM(A1)", "NA", "007", 'say "hi" & $x^$']
-FEW_JOBS = {"chunks": {"stage1": 1, "stage2": 1}, "negative_control": {"permutations": 1}}
 
 
 class Page(HTMLParser):

@@ -18,6 +18,7 @@ pytestmark = needs_yeast
 def paper(tmp_path_factory, serve):
     config = yaml.safe_load((ROOT / "config" / "yeast.yaml").read_text())
     config["yeast"] = {"url": serve((DATA / "yeast-paper" / "yeast.RData").read_bytes())}
+    config["datasets"]["yeast"]["gene_sets"] = str(DATA / "yeast-annotation" / "go-slim.gmt")
     return Run(tmp_path_factory.mktemp("paper"), config | {"bootstrap": {"replicates": 30, "shard_size": 15}})
 
 
@@ -56,6 +57,14 @@ def test_real_genotypes_confirm_edges_and_permuted_ones_do_not(paper):
     given, *permuted = paper.table("yeast/negative_control.tsv").itertuples()
     assert given.confirmed >= 50
     assert all(control.confirmed <= given.confirmed / 10 and control.edges > 1000 for control in permuted)
+
+
+def test_go_slim_names_most_genes_and_is_tested_against_them_alone(paper):
+    lines = (DATA / "yeast-annotation" / "go-slim.gmt").read_text().splitlines()
+    sets = {line.split("\t")[1]: set(line.split("\t")[2:]) for line in lines}
+    genes, table = set(paper.table("yeast/instruments.tsv")["gene"]), paper.table("yeast/enrichment.tsv")
+    assert f"{len(genes & set().union(*sets.values()))} of the 722 genes" in paper.path("yeast/report.html").read_text()
+    assert table["set_size"].tolist() == [len(sets[term] & genes) for term in table["description"]] != []
 
 
 def test_every_filter_holds_on_the_raw_tables(full):

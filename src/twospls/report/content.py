@@ -1,41 +1,58 @@
 """All that a report is made from."""
 
+import csv
+import json
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from twospls import store
 from twospls.bootstrap import Settling
 from twospls.network.loci import gene_places
 from twospls.qc.audit import Audit
+from twospls.qc.summary import STEPS
+from twospls.read.gene_sets import symbols_of
 from twospls.report.diagnostics import Diagnostics
+from twospls.results import read_table
 
-TABLES = (
-    "edges",
-    "consensus",
-    "subnetworks",
-    "communities",
-    "enrichment",
-    "community_enrichment",
-    "instruments",
-    "negative_control",
-    "flagged_samples",
-)
+_TABLES = ("edges", "consensus", "subnetworks", "communities", "enrichment", "community_enrichment")
+_MORE_TABLES = ("instruments", "negative_control", "qc/flagged_samples")
 
 
 @dataclass(frozen=True)
 class Results:
     provenance: dict[str, Any]
     audits: Mapping[str, Audit]
-    tables: Mapping[str, pd.DataFrame]  # by the names in TABLES
+    tables: Mapping[str, pd.DataFrame]  # by their files' names
     diagnostics: Diagnostics
     settling: Settling
     symbols: Mapping[str, str]
 
+    @classmethod
+    def read(cls, folder: Path, gene_symbols: str | None = None) -> "Results":
+        """From a data set's folder under results/."""
+        work = folder / "work"
+        audits = {step: store.load(work / "audit" / f"{step}.npz", Audit) for step in ("files", *STEPS, "gene_sets")}
+        return cls(
+            provenance=json.loads((folder / "provenance.json").read_bytes()),
+            audits=audits,
+            tables={Path(name).name: read_table(folder / f"{name}.tsv") for name in (*_TABLES, *_MORE_TABLES)},
+            diagnostics=store.load(work / "diagnostics.npz", Diagnostics),
+            settling=store.load(work / "settling.npz", Settling),
+            symbols=symbols_of(audits["genes"].names.tolist(), gene_symbols),
+        )
+
     def label(self, gene: str) -> str:
         return self.symbols.get(gene, gene)
+
+    def linked(self, cell: str, most: int) -> str:
+        """The labels of the first genes in a cell of `linked_genes`."""
+        genes = next(csv.reader([cell]), [])
+        return ", ".join(map(self.label, genes[:most])) + f" and {len(genes) - most:,} more" * (len(genes) > most)
 
     @cached_property
     def places(self) -> pd.DataFrame:

@@ -10,7 +10,7 @@ from twospls.instruments.strength import WEAK
 from twospls.report.content import Results
 
 MOST_EDGES = 200_000  # at 55 bytes each
-_LINKED_CHARACTERS, _MOST_INSTRUMENTS = 150, 5
+_MOST_LINKED, _MOST_INSTRUMENTS = 8, 5
 # Single precision holds the tables' six digits, but not the smallest p-values.
 _COLUMNS = dict.fromkeys(["effect", "std_effect", "frequency", "boot_mean", "boot_sd", "iv_effect", "iv_se"], "<f4")
 _COLUMNS |= {"p_value": "<f8"}
@@ -34,7 +34,7 @@ def payload(results: Results) -> dict[str, Any]:
         "genes": genes.tolist(),
         "symbols": [results.symbols.get(gene, "") for gene in genes],
         "instruments": markers,
-        "linked": [_cut(linked.get(gene, "")) for gene in genes],
+        "linked": [results.linked(linked.get(gene, ""), _MOST_LINKED) for gene in genes],
         "columns": {
             name: {"type": values.dtype.name, "bytes": base64.b64encode(values.tobytes()).decode()}
             for name, values in columns.items()
@@ -43,7 +43,3 @@ def payload(results: Results) -> dict[str, Any]:
         "threshold": about["confirmation"]["threshold"],
         "weak": WEAK,
     }
-
-
-def _cut(listed: str) -> str:
-    return listed if len(listed) <= _LINKED_CHARACTERS else listed[:_LINKED_CHARACTERS].rpartition(",")[0] + ",…"

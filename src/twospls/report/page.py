@@ -16,7 +16,7 @@ from twospls.report import drawing, explorer
 from twospls.report.cautions import cautions, evidence
 from twospls.report.content import Results
 from twospls.report.plots import plots
-from twospls.report.subnetworks import hubs, in_every_replicate, mutual_pairs, panels
+from twospls.report.subnetworks import hubs, in_every_replicate, listing, mutual_pairs, panels
 
 CYTOSCAPE_VERSION = "3.35.1"
 _MOST_TERMS = 40
@@ -42,7 +42,9 @@ def render(results: Results, subnetworks: int, top_edges: int, folder: Path) -> 
         undefined=jinja2.StrictUndefined,
         lstrip_blocks=True,
     )
-    environment.filters.update(count="{:,}".format, number=_number, code=with_code, label=results.label, asset=_asset)
+    environment.filters.update(
+        count="{:,}".format, number=_number, code=with_code, label=results.label, linked=results.linked, asset=_asset
+    )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     return environment.get_template("report.html.j2").render(
         **about,
@@ -54,6 +56,7 @@ def render(results: Results, subnetworks: int, top_edges: int, folder: Path) -> 
         explorer=explorer.payload(results),
         subnetwork_count=tables["subnetworks"]["subnetwork"].nunique(),
         panels=drawn,
+        listing=list(listing(results)),
         always=always,
         mutual=mutual_pairs(tables["consensus"]),
         hubs=hubs(tables["consensus"]),
@@ -70,7 +73,7 @@ def render(results: Results, subnetworks: int, top_edges: int, folder: Path) -> 
 
 def with_code(message: str) -> Markup:
     """Set a message's `config keys` as code."""
-    return Markup(re.sub("`([^`]+)`", r"<code>\1</code>", escape(message)))
+    return Markup(re.sub("`([^`]+)`", r"<code>\1</code>", str(escape(message))))
 
 
 def _asset(name: str) -> Markup:

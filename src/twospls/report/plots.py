@@ -15,7 +15,7 @@ from twospls.network.consensus import stable
 from twospls.report.content import Results
 
 _MOST_POINTS = 2000  # more go into the figure as a picture
-_SMALLEST_LABELLED = 0.018  # a chromosome's share of the axis
+_SMALLEST_LABELLED = 0.014  # a chromosome's share of the axis
 
 
 class Plot(NamedTuple):
@@ -77,7 +77,7 @@ def _strength(axes: Axes, results: Results) -> str:
 
 def _freedom(axes: Axes, results: Results) -> str:
     samples, freedom = results.provenance["counts"]["samples"], results.diagnostics.freedom
-    axes.hist(freedom, np.linspace(0, samples, 41).tolist(), color=BLUE)
+    axes.hist(freedom, np.linspace(0, samples, 17).tolist(), color=BLUE)
     axes.axvline(samples, color=VERMILION, linestyle="dashed")
     _count_axis(axes, "Degrees of freedom of the ridge fit", "Genes")
     return (
@@ -108,8 +108,16 @@ def _settling(axes: Axes, results: Results) -> str:
         ]
     )
     differing = (chosen != chosen[-1]).sum(axis=1)
-    axes.plot(replicates, chosen.sum(axis=1), color=BLUE, marker=".", label="stable edges")
-    axes.plot(replicates, differing, color=VERMILION, linestyle="dashed", marker=".", label="unlike the final set")
+    shown = slice(3 if len(replicates) > 5 else 0, None)  # the first few would dwarf the rest
+    axes.plot(replicates[shown], chosen[shown].sum(axis=1), color=BLUE, marker=".", label="stable edges")
+    axes.plot(
+        replicates[shown],
+        differing[shown],
+        color=VERMILION,
+        linestyle="dashed",
+        marker=".",
+        label="unlike the final set",
+    )
     _logarithmic(axes, "x")
     _count_axis(axes, "Replicates so far", "Edges")
     axes.set_ylim(bottom=0)

@@ -7,10 +7,11 @@ import pandas as pd
 
 from twospls.network.enrichment import SIGNIFICANT
 from twospls.network.loci import locus_note
+from twospls.network.tables import confirmed
 from twospls.report.content import Results
 from twospls.report.drawing import Drawing, core
 
-_TERMS, _HUBS, _MUTUAL_PAIRS = 4, 10, 50
+_TERMS, _HUBS, _MUTUAL_PAIRS, _LISTED, _LISTED_GENES = 4, 10, 50, 100, 6
 _FEWEST_TARGETS = 2
 
 
@@ -42,6 +43,20 @@ def panels(results: Results, most: int) -> Iterator[Panel]:
                 yield _panel(results, f"subnetwork-{number}-community-{part}", title, members, terms)
 
 
+def listing(results: Results) -> Iterator[dict[str, Any]]:
+    """A line for each of the largest subnetworks, drawn or not."""
+    for number, genes in results.tables["subnetworks"].query("subnetwork <= @_LISTED").groupby("subnetwork")["gene"]:
+        edges = _among(results, genes)
+        yield {
+            "number": number,
+            "size": len(genes),
+            "genes": genes.head(_LISTED_GENES).tolist(),
+            "edges": len(edges),
+            "confirmed": len(confirmed(edges)),
+            "local": bool(locus_note(genes.tolist(), edges, results.places)),
+        }
+
+
 def in_every_replicate(results: Results) -> Panel | None:
     edges = results.tables["consensus"].query("frequency == 1")
     if edges.empty:
@@ -70,9 +85,13 @@ def hubs(consensus: pd.DataFrame) -> list[dict[Any, Any]]:
     )
 
 
-def _panel(results: Results, name: str, title: str, genes: pd.Series, terms: pd.DataFrame) -> Panel:
+def _among(results: Results, genes: pd.Series) -> pd.DataFrame:
     consensus = results.tables["consensus"]
-    edges = consensus[consensus["regulator"].isin(genes) & consensus["target"].isin(genes)]
+    return consensus[consensus["regulator"].isin(genes) & consensus["target"].isin(genes)]
+
+
+def _panel(results: Results, name: str, title: str, genes: pd.Series, terms: pd.DataFrame) -> Panel:
+    edges = _among(results, genes)
     drawn, note = core(edges), locus_note(genes.tolist(), edges, results.places)
     best = tuple(terms[terms["q_value"] < SIGNIFICANT].head(_TERMS).to_dict("records"))
     return Panel(name, title, len(genes), len(edges), len(drawn), Drawing(drawn, results.label), note, best)

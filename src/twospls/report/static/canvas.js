@@ -25,11 +25,16 @@ const cy = cytoscape({
     {
       selector: "edge",
       style: {
-        "curve-style": "bezier", "control-point-step-size": 18, width: "data(width)", "line-style": "data(line)",
+        "curve-style": "bezier", "control-point-step-size": 18, width: "data(width)",
+        "line-style": (line) => (line.data("dashes") ? "dashed" : "solid"), "line-dash-pattern": (line) => line.data("dashes") ?? [1, 0],
         "line-color": "data(colour)", "target-arrow-color": "data(colour)", "target-arrow-shape": "data(head)",
         "target-distance-from-node": 2, "arrow-scale": 0.9,
       },
     },
+    // Around one gene, lines end at the side of a label, so that they do not run under the labels beside it.
+    { selector: "edge.from-left", style: { "source-endpoint": "50% 0" } },
+    { selector: "edge.to-right", style: { "target-endpoint": "-50% 0" } },
+    { selector: "edge.to-left", style: { "target-endpoint": "50% 0" } },
     { selector: "edge.focus", style: { "underlay-color": "#e69f00", "underlay-opacity": 0.45, "underlay-padding": 5 } },
   ],
 });
@@ -66,14 +71,14 @@ function lineOf(edge) {
     data: {
       id: `e${edge}`, edge, source: `g${column.regulator[edge]}`, target: `g${column.target[edge]}`,
       colour: colour(activates ? "--activation" : "--repression"), head: activates ? "triangle" : "tee",
-      line: frequency <= Math.fround(0.9) ? "dotted" : frequency <= Math.fround(0.95) ? "dashed" : "solid",
+      dashes: frequency <= Math.fround(0.9) ? [2, 3] : frequency <= Math.fround(0.95) ? [8, 4] : null,
       width: column.confirmed[edge] ? 3 : 1.4,
     },
   };
 }
 
 function firstThatFit(edges) {
-  const room = Math.max((canvas.clientWidth * canvas.clientHeight) / 7000, 12);
+  const room = Math.max((canvas.clientWidth * canvas.clientHeight) / 5000, 12);
   const genes = new Set();
   let count = 0;
   for (const edge of edges) {
@@ -92,8 +97,10 @@ function nearest(edges, focus) {
 /** Regulators on the left, and targets on the right. A gene that is both goes left. */
 function placeAround(centre) {
   const regulators = centre.incomers("node");
-  const reach = Math.min(canvas.clientWidth / 4, 220) + centre.width() / 2;
+  const reach = Math.min(canvas.clientWidth / 4.5, 260) + centre.width() / 2;
   centre.position({ x: 0, y: 0 });
+  centre.incomers("edge").addClass("from-left");
+  centre.outgoers("edge").forEach((line) => { line.addClass(regulators.contains(line.target()) ? "to-left" : "to-right"); });
   [regulators, centre.outgoers("node").difference(regulators)].forEach((nodes, side) => {
     nodes.forEach((node, row) => {
       node.position({ x: (side ? 1 : -1) * (reach + node.width() / 2), y: (row - (nodes.length - 1) / 2) * (NODE_HEIGHT + 8) });

@@ -42,7 +42,7 @@ function edgeDetails(edge) {
       !Number.isNaN(of("iv_effect")) && ["Effect from the genetics alone ± SE", `${rounded(of("iv_effect"))} ± ${rounded(of("iv_se"), 2)}`],
       ["Instruments of the regulator", instrumentsOf(regulator)],
       ["Instruments of the target", instrumentsOf(target)],
-      ["Linked genes, which could be the cause instead", network.linked[regulator].replaceAll(",", ", ") || "none"],
+      ["Linked genes, which could be the cause instead", network.linked[regulator] || "none"],
     ]),
     of("linked_to_target") ? element("p", "note", "Regulator and target are linked: one variant could act on both.") : "",
   ];

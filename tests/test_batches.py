@@ -1,0 +1,90 @@
+"""A data set in several files of samples reads as the same data in one."""
+
+import subprocess
+
+import numpy as np
+import pandas as pd
+import pytest
+from support import needs_tools, read_files
+
+from twospls.errors import InputError
+
+EXPRESSION = ["gene,a,b\ng1,1,2\ng2,3,4\nlost,0,0\n", "sample\tg2\tg1\nc\t7\t5\nd\t8\t6\n"]
+GENOTYPES = ["marker,a,b\nm1,0,1\nm2,2,1\n", "marker,c,d\nextra,0,0\nm2,0,NA\nm1,2,2\n"]
+COVARIATES = ["sample,batch,age\na,x,1\nb,x,2\n", "id;c;d\nage;3,5;4\nbatch;y;y\n"]
+
+
+@pytest.fixture
+def read(write):
+    def read(**changed):
+        texts = {"expression": EXPRESSION, "genotypes": GENOTYPES, "covariates": COVARIATES} | changed
+        files = {key: [str(write(text, f"{key}{i}")) for i, text in enumerate(each, 1)] for key, each in texts.items()}
+        return read_files(files | {"instruments": write("gene,marker\ng1,m1\n")})
+
+    return read
+
+
+def test_batches_may_differ_in_order_orientation_and_extras(read):
+    (phenotypes, panel, _), genotypes = read()
+    assert [part.tolist() for part in phenotypes.expression] == [
+        ["g1", "g2"],
+        list("abcd"),
+        [[1, 2, 5, 6], [3, 4, 7, 8]],
+    ]
+    assert (panel.markers.tolist(), panel.samples.tolist()) == (["m1", "m2"], list("abcd"))
+    np.testing.assert_array_equal(genotypes, [[0, 1, 2, 2], [2, 1, 0, np.nan]])
+    assert phenotypes.covariates.take(["batch=y", "age"], "abcd").values.tolist() == [[0, 0, 1, 1], [1, 2, 3.5, 4]]
+
+
+def test_a_pattern_takes_every_batch_and_each_batch_may_be_split_by_chromosome(read, write, tmp_path):
+    expected = read()[1]
+    for name, text in {"x1": "marker,a,b\nm1,0,1\n", "x2": "marker,b,a\nm2,1,2\n", "x3": GENOTYPES[1]}.items():
+        write(text, name)
+    files = {
+        "expression": tmp_path / "expression*",
+        "genotypes": tmp_path / "x*",
+        "instruments": tmp_path / "table.txt",
+    }
+    np.testing.assert_array_equal(read_files(files)[1], expected)
+
+
+@pytest.mark.parametrize(
+    ("key", "second", "message"),
+    [
+        ("expression", "gene,b,c\ng1,1,2\n", r"'b' is in both .*expression1 and .*expression2"),
+        ("expression", "gene,c,d\nh1,1,2\n", r"expression2 shares no gene.*'h1'"),
+        ("expression", "gene,c,d\ng1,1,x\ng2,1,2\n", r"expression2, line 2"),
+        ("genotypes", "marker,b,c\nm1,0,2\n", r"differ in their samples.*Both have 'b'"),
+        ("genotypes", "marker,c,d\nn1,0,2\n", "share no marker, by name"),
+        ("genotypes", "marker,c,d\nm1,1,2\nm2,2,1\n", r"0 to 2, and those of .*genotypes2 are two classes, 1/2"),
+        ("covariates", "sample,batch\nc,y\nd,y\n", "differ in their covariates: 'age'"),
+        ("covariates", "sample,batch,age\nc,y,3\nd,y,old\n", r"covariates2, line 3: 'old' is not a number"),
+    ],
+)
+def test_batches_that_do_not_fit_say_why(read, key, second, message):
+    first = {"expression": EXPRESSION, "genotypes": GENOTYPES, "covariates": COVARIATES}[key][0]
+    with pytest.raises(InputError, match=message):
+        read(**{key: [first, second]})
+
+
+@needs_tools("plink1.9", "bcftools")
+def test_a_batch_that_plink_wrote_is_matched_by_place_and_counts_the_same_allele(tmp_path, write):
+    calls, samples = np.random.default_rng(1).integers(3, size=(3000, 20)), [f"s{i}" for i in range(20)]
+    table = pd.DataFrame(np.array(["0/0", "0/1", "1/1"])[calls], columns=samples)
+    fixed = {"#CHROM": "chr1", "POS": np.arange(3000) + 1, "ID": ".", "REF": "A", "ALT": "G"}
+    table = pd.DataFrame(fixed | {"QUAL": ".", "FILTER": ".", "INFO": ".", "FORMAT": "GT"}).join(table)
+    header = '##fileformat=VCFv4.2\n##contig=<ID=chr1>\n##FORMAT=<ID=GT,Number=1,Type=String,Description="">\n'
+    write(header + table.to_csv(sep="\t", index=False), "all.vcf")
+    for command in (
+        f"bcftools view -s {','.join(samples[:10])} -Ob -o old.bcf all.vcf",
+        f"bcftools view -s {','.join(samples[10:])} -t chr1:6-3000 -o new.vcf all.vcf",
+        "plink1.9 --vcf new.vcf --make-bed --out new",
+    ):
+        subprocess.run(command.split(), cwd=tmp_path, check=True, capture_output=True)
+    assert {line.split()[4] for line in (tmp_path / "new.bim").read_text().splitlines()} == {"A", "G"}
+    files = {
+        "expression": write(f"gene,{','.join(samples)}\ng1{',1' * 20}\n", "expression"),
+        "genotypes": [str(tmp_path / "old.bcf"), str(tmp_path / "new")],
+        "instruments": write("gene,marker\ng1,m1\n"),
+    }
+    np.testing.assert_array_equal(read_files(files)[1], calls[5:])

@@ -1,0 +1,114 @@
+"""The simulator gives what each setting says, and the scores are what their names say."""
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+import pytest
+import yaml
+from scipy import stats
+from sklearn.metrics import average_precision_score
+from support import ROOT
+
+from twospls.errors import InputError
+from twospls.plan import simulation
+from twospls.plan.config import read_config_files, resolve
+from twospls.plan.inputs import check_inputs
+from twospls.simulate import networks, scores
+from twospls.simulate.setting import Setting
+
+SETTINGS = yaml.safe_load((ROOT / "config" / "simulation.yaml").read_text())["simulation"]["settings"]
+
+
+def gamma_of(data, edges=None):
+    genes = data.expression.columns
+    table = (data.edges if edges is None else edges).pivot(index="regulator", columns="target", values="effect")
+    return table.reindex(index=genes, columns=genes).fillna(0).to_numpy()
+
+
+def errors_of(data, effects=1):
+    cis = (data.genotypes.to_numpy().reshape(*data.expression.shape, -1) * effects).sum(axis=2)
+    return data.expression.to_numpy() - data.expression.to_numpy() @ gamma_of(data) - cis
+
+
+@pytest.mark.parametrize("name", SETTINGS)
+def test_each_setting_solves_its_equations_with_the_stated_network_and_errors(name):
+    setting = Setting(**SETTINGS[name])
+    data = setting.draw(200, 1, 1)
+    graph = nx.DiGraph(list(zip(data.edges["regulator"], data.edges["target"], strict=True)))
+    assert nx.is_directed_acyclic_graph(graph) != setting.cyclic
+    assert len(data.edges) == setting.degree * (300 - setting.hubs) + 5 * setting.hubs
+    assert data.edges["effect"].abs().between(0.5, 1).all()
+    assert 0.35 < (data.edges["regulator"] < data.edges["target"]).mean() < 0.65  # the order is shuffled
+    errors = errors_of(data, setting.cis_effect) / setting.noise
+    if setting.hidden_factors:
+        assert np.sum(np.linalg.svdvals(errors) > 1.2 * (200**0.5 + 300**0.5)) == setting.hidden_factors
+    else:
+        assert stats.kstest(errors.ravel(), (stats.t(3) if setting.t_freedom else stats.norm).cdf).statistic < 0.01
+    assert data.genotypes.stack().value_counts(normalize=True).sort_index().tolist() == pytest.approx(
+        [0.25, 0.5, 0.25], abs=0.02
+    )
+
+
+def test_correlated_markers_and_the_strongest_of_them():
+    data = Setting(**SETTINGS["uncertain-sparse"] | {"genes": 20}).draw(4000, 1, 1)
+    expected = np.kron(np.eye(20), np.full((3, 3), 0.8) + 0.2 * np.eye(3))
+    np.testing.assert_allclose(data.genotypes.corr(), expected, atol=0.07)
+    assert list(data.instruments.values()) == [[marker] for marker in data.genotypes.columns[::3]]
+
+
+def test_linkage_follows_haldane_within_chromosomes_only():
+    correlation = np.diag(Setting(genes=20, chromosomes=2).draw(4000, 1, 1).genotypes.corr(), 1)
+    np.testing.assert_allclose(correlation, np.where(np.arange(19) == 9, 0, np.exp(-0.2)), atol=0.05)
+
+
+def test_a_data_set_keeps_its_network_across_sizes_and_errors():
+    first = Setting(genes=20).draw(30, 1, 1).edges
+    assert first.equals(Setting(genes=20, noise=1).draw(50, 1, 1).edges)
+    assert not first.equals(Setting(genes=20).draw(30, 1, 2).edges)
+
+
+def test_impossible_settings_say_why():
+    with pytest.raises(InputError, match="cyclic and solvable"):
+        networks.cyclic_network(5, 0.2, np.random.default_rng(1))
+    with pytest.raises(InputError, match="4 usable markers of 20 samples"):
+        Setting(genes=5).draw(20, 1, 1, np.ones((4, 20)))
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_scores_equal_scikit_learns_and_numpys(seed):
+    data, random = Setting(genes=12, degree=2).draw(10, seed, 1), np.random.default_rng(seed)
+    truth, genes, free = gamma_of(data), data.expression.columns, ~np.eye(12, dtype=bool)
+    guess = np.round(truth + random.normal(0, 0.4, truth.shape), 1) * free * (random.random(truth.shape) < seed / 7)
+    regulator, target = np.nonzero(guess)
+    edges = pd.DataFrame({"regulator": genes[regulator], "target": genes[target], "effect": guess[guess != 0]})
+    assert scores.average_precision(data, edges) == pytest.approx(
+        average_precision_score(truth[free] != 0, np.abs(guess[free]))
+    )
+    assert scores.effect_error(data, edges) == pytest.approx(np.linalg.norm(guess - truth) / np.linalg.norm(truth))
+
+
+def test_the_reduced_grid_has_every_setting_and_method_at_three_sizes():
+    config = resolve(
+        read_config_files(ROOT / "config" / f"{name}.yaml" for name in ("simulation", "simulation-reduced")), ROOT
+    )
+    check_inputs(config)
+    assert config["datasets"] == {}
+    assert (
+        sum(path.endswith(".1.npz") for path in simulation.score_files(config["simulation"])) == len(SETTINGS) * 7 * 3
+    )
+
+
+@pytest.mark.parametrize(
+    ("section", "message"),
+    [
+        ({"settings": {"a b": {}}}, "cannot name a file"),
+        ({"settings": {"a": {"markers": 3, "cis_effect": [1, 2]}}}, "has 2 cis effects"),
+        ({"settings": {"a": {"genotypes": "nowhere.vcf"}}}, "nowhere.vcf, which does not exist"),
+        ({"settings": {"a": {"cyclic": True, "hubs": 2}}}, "hubs are drawn only"),
+        ({"settings": {"a": {"gene": 3}}}, "Did you mean 'genes'"),
+        ({"settings": {"a": {}}, "figures": {"f": {"rows": {"r": {"l": "b"}}}}}, "the figure 'f' shows 'b'"),
+    ],
+)
+def test_a_bad_study_gets_the_cause(section, message):
+    with pytest.raises(InputError, match=message):
+        check_inputs(resolve({"simulation": section}, ROOT))

@@ -1,0 +1,49 @@
+"""The simulation study as a target, and a rival method on a user's data."""
+
+import numpy as np
+import pytest
+from pandas.testing import assert_frame_equal
+from support import FEW_JOBS, Run, write_dataset
+
+import twospls
+from twospls.simulate.setting import Setting
+from twospls.simulate.system import simulate
+
+
+def test_a_study_on_simulated_and_on_own_genotypes(tmp_path):
+    own = write_dataset(tmp_path / "data", simulate(30, 70))["genotypes"]
+    study = {
+        "samples": [20],
+        "data_sets": 2,
+        "methods": {"ours": {"rule": "1se"}, "2sls": {"method": "2sls", "data_sets": 1}},
+        "settings": {"wide": {"genes": 20}, "mine": {"genes": 8, "genotypes": own}},
+    }
+    run = Run(tmp_path, {"simulation": study})
+    assert sum("/scores/" in log for log in run.logs) == 6
+    assert not run.path("demo").exists()
+    scores = run.table("simulation/scores.tsv").set_index(["setting", "method", "data_set"])
+    data = Setting(genes=20).draw(20, 1, 2)
+    edges = twospls.fit(data.expression, data.genotypes, data.instruments, rule="1se").edges
+    assert scores.loc[("wide", "ours", 2), ["power", "fdr"]].tolist() == pytest.approx(data.score(edges), abs=1e-6)
+    assert "more samples than instruments" in scores.loc[("wide", "2sls", 1), "refusal"]
+    assert scores.loc["mine", ["samples", "power"]].to_numpy().tolist() == [[70, 1]] * 3
+
+    summary = run.table("simulation/summary.tsv")
+    power = scores.loc["wide"].loc["ours", "power"]
+    assert summary["data_sets"].tolist() == [2, 0, 2, 1]
+    assert summary.loc[0, ["power", "power_se"]].tolist() == pytest.approx([power.mean(), np.ptp(power) / 2], abs=1e-3)
+    assert list(run.table("simulation/running_times.tsv")) == ["setting", "samples", "ours", "2sls"]
+    assert "d. FDR, mine" in run.path("simulation/figures/power.svg").read_text()
+
+    more = Run(tmp_path, {"simulation": study | {"samples": [20, 25]}}, "--dry-run")
+    assert {log.split("/")[3] for log in more.logs if "/scores/" in log} == {"n-25"}
+
+
+def test_the_config_reaches_a_rival(tmp_path):
+    data = simulate(8, 80, noise=0.3)
+    config = {"datasets": {"a": write_dataset(tmp_path, data)}, "method": "sml", "bootstrap": {"replicates": 3}}
+    run = Run(tmp_path, config | FEW_JOBS)
+    expected = twospls.fit(data.expression, data.genotypes, data.instruments, method="sml").edges
+    assert_frame_equal(run.table("a/edges.tsv")[expected.columns], expected, rtol=1e-5)
+    assert data.score(run.table("a/consensus.tsv"))[0] >= 0.8
+    assert "sparsity-aware maximum likelihood" in run.path("a/report.html").read_text()
