@@ -3,6 +3,7 @@
 import subprocess
 import sys
 import time
+from collections.abc import Callable
 from pathlib import Path
 
 from benchmarks.common import run_workflow, scratch, show
@@ -25,7 +26,7 @@ def main() -> None:
     with scratch() as name:
         folder = Path(name)
         run_workflow(folder, many, "--cores", "2", "results/demo/work/study.npz")
-        cases = {
+        cases: dict[str, Callable[[], float]] = {
             "A Snakefile of one rule": lambda: bare_snakemake(folder),
             "The default config": lambda: run_workflow(folder, {}, "--dry-run"),
             "10,000 shards": lambda: run_workflow(folder, many, "--dry-run"),

@@ -86,7 +86,7 @@ class Run:
         """`meanwhile` is called with the process, again and again, until it returns True."""
         self.folder = Path(folder)
         self.folder.mkdir(parents=True, exist_ok=True)
-        (self.folder / "config.yaml").write_text(yaml.safe_dump(config))
+        (self.folder / "config.yaml").write_text(yaml.safe_dump(config, sort_keys=False))
         command = [*command, "--configfile", "config.yaml", *(["--cores", str(cores)] if cores else []), *arguments]
         with tempfile.TemporaryFile("w+") as output:
             process = subprocess.Popen(command, cwd=folder, stdout=output, stderr=output, process_group=0)

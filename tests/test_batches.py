@@ -11,7 +11,7 @@ from twospls.errors import InputError
 
 EXPRESSION = ["gene,a,b\ng1,1,2\ng2,3,4\nlost,0,0\n", "sample\tg2\tg1\nc\t7\t5\nd\t8\t6\n"]
 GENOTYPES = ["marker,a,b\nm1,0,1\nm2,2,1\n", "marker,c,d\nextra,0,0\nm2,0,NA\nm1,2,2\n"]
-COVARIATES = ["sample,batch,age\na,x,1\nb,x,2\n", "id;c;d\nage;3,5;4\nbatch;y;y\n"]
+COVARIATES = ["sample,batch,age\na,x,1\nb,x,2\n", "id;c;d\nAge;3,5;4\nbatch;y;y\n"]
 
 
 @pytest.fixture

@@ -23,7 +23,7 @@ NEW = [("a", "b", 2, 0.6, True), ("a", "c", -1, 0.95, False), ("=d", "a", 1, 1.0
 def results(tmp_path):
     for name, rows, genes in (("old", OLD, ["a", "b", "NA"]), ("new", NEW, ["a", "b", "NA", "=d"])):
         write_table(tmp_path / name / "edges.tsv", pd.DataFrame(rows, columns=COLUMNS))
-        write_table(tmp_path / name / "instruments.tsv", pd.DataFrame({"gene": genes}))
+        write_table(tmp_path / name / "instruments.tsv", pd.DataFrame({"gene": genes, "marker": "m"}))
     return tmp_path
 
 
@@ -43,6 +43,12 @@ def test_compare_shows_gains_losses_reversals_and_shifts(results):
     ]
     np.testing.assert_allclose(table["frequency_shift"], [0.1, np.nan, np.nan, -0.3, 0.05])
     assert "\n=d" not in (results / "changes.tsv").read_text()
+
+
+def test_compare_reads_a_table_that_a_spreadsheet_saved(results):
+    table = read_table(results / "old/edges.tsv").rename(columns=str.title)
+    table.to_csv(results / "saved.csv", sep=";", decimal=",", encoding="utf-16", index=False)
+    assert Result.read(results / "saved.csv").edges.equals(Result.read(results / "old").edges)
 
 
 def test_compare_does_not_overwrite_what_it_compares(results):
@@ -67,9 +73,9 @@ def test_compare_uses_each_runs_threshold_and_takes_runs_without_edges_or_bootst
     ("name", "content", "message"),
     [
         ("edges.tsv", "gene\tmarker\na\tm\n", "line 1: there is no column 'regulator'"),
-        ("edges.tsv", "regulator\ttarget\teffect\na\tb\t1\na\tc\tbig\n", "line 3: the effect is not a number"),
+        ("edges.tsv", "regulator\ttarget\teffect\na\tb\t1\na\tc\tbig\n", "line 3 .*'big' is not a number"),
         ("edges.tsv", "regulator\ttarget\teffect\na\tb\t1\na\tb\t1\n", "line 3: this edge is listed twice"),
-        ("edges.tsv", "", "Cannot read the result"),
+        ("edges.tsv", "", "edges.tsv has no rows"),
         ("provenance.json", '{"format_version": 99}', "format version 99"),
     ],
 )
@@ -84,11 +90,13 @@ def parsed(*arguments):
 
 
 def test_a_partition_and_an_account_are_all_that_slurm_needs():
-    options = parsed("all", "--partition", "cpu-1", "--account=007", "--configfile", "my.yaml")
+    options = parsed("--configfile", "my.yaml", "--partition", "cpu-1", "--account=007", "all")
     assert (options.executor, int(options.jobs), options.retries, list(options.targets)) == ("slurm", 100, 2, ["all"])
     assert "slurm_account='007'" in snakemake_command(["--account", "007"])
     both = snakemake_command(["--default-resources", "qos=x", "--account", "a"])
-    assert both[-3:] == ["--default-resources", "slurm_account='a'", "qos=x"]
+    assert both[-5:-2] == ["--default-resources", "slurm_account='a'", "qos=x"]
+    with pytest.raises(InputError, match="--partition has no value"):
+        snakemake_command(["--partition", "--account", "a"])
 
 
 def test_the_users_own_profile_comes_before_ours(tmp_path, monkeypatch):

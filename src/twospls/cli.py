@@ -1,6 +1,7 @@
 """The `twospls` command. The numerical stack takes a second to load, so only the commands that need it do."""
 
 import argparse
+import io
 import logging
 import os
 import re
@@ -16,11 +17,13 @@ __all__ = ["main", "workflow_root"]
 
 
 def main() -> None:
-    if sys.argv[1:2] == ["run"]:  # Snakemake answers --help too
-        os.execv(sys.executable, snakemake_command(sys.argv[2:]))
-    arguments = _parser().parse_args()
-    logging.basicConfig(stream=sys.stdout, format="%(levelname)s: %(message)s")
     try:
+        if sys.argv[1:2] == ["run"]:  # Snakemake answers --help too
+            os.execv(sys.executable, snakemake_command(sys.argv[2:]))
+        arguments = _parser().parse_args()
+        logging.basicConfig(stream=sys.stdout, format="%(levelname)s: %(message)s")
+        if isinstance(sys.stdout, io.TextIOWrapper):  # a cluster's locale may be plain ASCII
+            sys.stdout.reconfigure(errors="backslashreplace")
         arguments.action(arguments)
     except InputError as error:
         sys.exit(f"Error: {error}")

@@ -10,10 +10,10 @@ import pandas as pd
 from twospls import FORMAT_VERSION
 from twospls.errors import InputError
 from twospls.network.consensus import stable
-from twospls.results import read_table
+from twospls.read import records
+from twospls.read.edges import read_edges
 
 _PAIR = ["regulator", "target"]
-_COLUMNS = ["effect", "frequency", "stable", "confirmed"]
 _CHANGES = ["reversed", "gained", "lost", "kept"]
 _DEFAULT_FREQUENCY = 0.8
 
@@ -26,28 +26,17 @@ class Result(NamedTuple):
     def read(cls, path: Path) -> "Result":
         """From a data set's folder, or from one of its tables of edges."""
         table = path / "edges.tsv" if path.is_dir() else path
-        fix = "Give a folder such as results/liver, or its edges.tsv as twospls wrote it."
         record, instruments = table.with_name("provenance.json"), table.with_name("instruments.tsv")
         try:
             about = json.loads(record.read_bytes()) if record.exists() else {}
-            edges = read_table(table)
-            regulators = set(read_table(instruments)["gene"]) if instruments.exists() else None
-        except (OSError, ValueError, KeyError) as error:
-            raise InputError(f"Cannot read the result {path}: {error}.", fix) from None
+        except (OSError, ValueError) as error:
+            raise InputError(f"Cannot read {record}: {error}.", "Copy it again, or move it away.") from None
         if about.get("format_version", FORMAT_VERSION) > FORMAT_VERSION:
             raise InputError(f"{path} has format version {about['format_version']}.", "Upgrade twospls.")
-        if absent := [column for column in (*_PAIR, "effect") if column not in edges]:
-            raise InputError(f"{table}, line 1: there is no column {absent[0]!r}.", fix)
-        edges = edges.reindex(columns=[*_PAIR, *_COLUMNS])
-        for column in ("effect", "frequency"):
-            numbers = pd.to_numeric(edges[column], errors="coerce")
-            if (bad := numbers.isna() & (edges[column].notna() | (column == "effect"))).any():
-                raise InputError(f"{table}, line {bad.argmax() + 2}: the {column} is not a number.", fix)
-            edges[column] = numbers.astype(float)
-        if (repeated := edges.duplicated(_PAIR)).any():
-            raise InputError(f"{table}, line {repeated.argmax() + 2}: this edge is listed twice.", fix)
+        edges = read_edges(table)
+        regulators = {gene for _, gene in records.read(instruments, ["gene"])} if instruments.exists() else None
         threshold = about.get("config", {}).get("consensus", {}).get("min_frequency", _DEFAULT_FREQUENCY)
-        return cls(edges.assign(stable=stable(edges, threshold), confirmed=edges["confirmed"].eq(True)), regulators)
+        return cls(edges.assign(stable=stable(edges, threshold)), regulators)
 
 
 def compare(old: Result, new: Result) -> pd.DataFrame:

@@ -1,8 +1,9 @@
 """The Snakemake command that `twospls run` becomes."""
 
-import argparse
 import sys
 from pathlib import Path
+
+from twospls.errors import InputError
 
 PROFILES = ("laptop", "slurm")
 
@@ -15,26 +16,28 @@ def workflow_root() -> Path:
 
 def snakemake_command(arguments: list[str]) -> list[str]:
     """Every argument is Snakemake's, but for the names of our profiles, `--partition` and `--account`."""
-    parser = argparse.ArgumentParser(prog="twospls run", add_help=False, allow_abbrev=False)
-    parser.add_argument("--profile", action="append", default=[])
-    parser.add_argument("--partition")
-    parser.add_argument("--account")
-    cut = arguments.index("--") if "--" in arguments else len(arguments)
-    ours, rest = parser.parse_known_args(arguments[:cut])
-    # Snakemake evaluates a resource as Python, so each name goes in as a literal.
-    site = [f"slurm_{key}={name!r}" for key in ("partition", "account") if (name := getattr(ours, key))]
-    profiles = [_profile(name) for name in ours.profile] or [_packaged("slurm")] * bool(site)
-    if site and "--default-resources" in rest:
-        after = rest.index("--default-resources") + 1
-        rest[after:after], site = site, []
-    return [
-        *(sys.executable, "-m", "snakemake"),
-        *(["--default-resources", *site] if site else []),
-        *(word for profile in profiles for word in ("--profile", profile)),
-        *("--snakefile", str(workflow_root() / "Snakefile")),
-        *rest,
-        *arguments[cut:],
-    ]
+    snakefile, words = ["--snakefile", str(workflow_root() / "Snakefile")], iter(arguments)
+    passed, site = list[str](), list[str]()
+    for word in words:
+        option, has_value, value = word.partition("=")
+        if option not in ("--profile", "--partition", "--account"):
+            passed += [word, *words] if word == "--" else [word]
+            continue
+        if not (value := value if has_value else next(words, "")) or value.startswith("--"):
+            raise InputError(f"{option} has no value.", f"Write {option} NAME.")
+        if option == "--profile":
+            passed += [option, _profile(value)]
+        else:
+            site.append(f"slurm_{option[2:]}={value!r}")  # Snakemake evaluates a resource as Python
+            passed += snakefile  # an option must stay here, or a target after it would join a list before it
+    if site and "--profile" not in passed:
+        passed[:0] = ["--profile", _packaged("slurm")]
+    if site and "--default-resources" not in passed:
+        passed[:0] = ["--default-resources", *snakefile]
+    if site:
+        after = passed.index("--default-resources") + 1
+        passed[after:after] = site
+    return [sys.executable, "-m", "snakemake", *snakefile, *passed]
 
 
 def _profile(name: str) -> str:

@@ -41,4 +41,4 @@ def _rival(system: System, sample: Sample, rule: str, method: str) -> _Select:
     if method == "2sls":
         return least_squares.Equations(system, sample).select
     edges = {"al": neighbourhoods.fit, "sml": likelihood.fit}[method](system, sample, STANDARD_ERRORS[rule])
-    return lambda targets: Edges.join(Edges(*(field[edges.into(target)] for field in edges)) for target in targets)
+    return lambda targets: Edges.join(Edges._make(field[edges.into(target)] for field in edges) for target in targets)

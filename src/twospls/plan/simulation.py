@@ -70,4 +70,4 @@ def problems(study: Section) -> Iterator[InputError]:
 
 def _data_sets(study: Section, options: dict[str, Any], samples: int | str) -> int:
     counts = options.get("data_sets", {})
-    return int(counts.get(str(samples), study["data_sets"]) if isinstance(counts, dict) else counts)
+    return counts if isinstance(counts, int) else int(counts.get(str(samples), study["data_sets"]))

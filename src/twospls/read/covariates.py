@@ -30,6 +30,8 @@ def read_covariates(
     holder, columns = dict[str, Location](), dict[str, list[_Cells]]()
     for number, path in enumerate(paths if isinstance(paths, list) else [paths]):
         across, covariates = _read_file(path, samples, renamed, also_missing)
+        spelled = {name.casefold(): name for name in columns if name not in covariates}
+        covariates = {spelled.get(name.casefold(), name): cells for name, cells in covariates.items()}
         if number and (odd := columns.keys() ^ covariates.keys()):
             raise InputError(
                 f"{path} and the files before it differ in their covariates: {few(sorted(odd))}.",

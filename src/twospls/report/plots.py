@@ -46,10 +46,9 @@ def plots(results: Results) -> Iterator[Plot]:
 def _components(axes: Axes, results: Results) -> str:
     data = results.diagnostics
     flagged = np.isin(results.audits["flags"].names, results.tables["flagged_samples"]["sample"])
-    axes.scatter(
-        *data.components[:, ~flagged], s=10, color=BLUE, alpha=0.7, lw=0, rasterized=len(flagged) > _MOST_POINTS
-    )
-    axes.scatter(*data.components[:, flagged], s=26, color=VERMILION, marker="x")
+    across, up = data.components
+    axes.scatter(across[~flagged], up[~flagged], 10, BLUE, alpha=0.7, lw=0, rasterized=len(up) > _MOST_POINTS)
+    axes.scatter(across[flagged], up[flagged], 26, VERMILION, marker="x")
     axes.set(xlabel=f"PC 1 ({data.explained[0]:.0%} of the variance)", ylabel=f"PC 2 ({data.explained[1]:.0%})")
     crosses = " Crosses are the samples that QC flagged." * bool(flagged.any())
     return f"Each point is a sample's expression, less the covariates. Clusters suggest a hidden batch.{crosses}"
@@ -57,7 +56,7 @@ def _components(axes: Axes, results: Results) -> str:
 
 def _missingness(axes: Axes, results: Results) -> str:
     shares = [results.diagnostics.missing_expression, results.diagnostics.missing_genotypes]
-    top = max(np.max(shares), 0.01)
+    top = max(float(np.max(shares)), 0.01)
     axes.hist(shares, np.linspace(0, top, 16).tolist(), color=[BLUE, VERMILION], label=["expression", "genotypes"])
     axes.xaxis.set_major_locator(MaxNLocator(4))
     axes.xaxis.set_major_formatter(PercentFormatter(1))

@@ -44,12 +44,12 @@ def sweep(moments: Moments, effects: Floats, inverse: Floats, penalty: Floats, k
             moments.gram, moments.own[target], target, row, penalty[target], cofactors, cofactors[target], kappa
         )
         shift = np.zeros(regulators)
-        for j in np.flatnonzero(row != before):
+        for changed in np.flatnonzero(row != before):
             for i in range(regulators):
-                shift[i] += inverse[i, j] * (row[j] - before[j])
+                shift[i] += inverse[i, changed] * (row[changed] - before[changed])
         cofactors /= 1.0 - shift[target]
-        for i in np.flatnonzero(shift):  # Sherman and Morrison
-            line, factor = inverse[i], shift[i]
+        for moved in np.flatnonzero(shift):  # Sherman and Morrison
+            line, factor = inverse[moved], shift[moved]
             for j in range(regulators):
                 line[j] += factor * cofactors[j]
     return fall
@@ -132,7 +132,7 @@ def _dot(x: Floats, y: Floats) -> float:
 @allocating
 def _column(gram: Floats, own: Floats, gene: int) -> Floats:
     """The gene's products with all regulators, once the markers are projected out."""
-    column = gram[gene].copy()
+    column: Floats = gram[gene].copy()
     for slot in range(len(own)):
         column -= own[slot, gene] * own[slot]
     return column

@@ -49,7 +49,7 @@ class Equations:
 def _wald(response: Floats, observed: Floats, projected: Floats, design: Floats, freedom: int) -> tuple[Floats, Floats]:
     """The estimates and their p-values. The variance comes from the residual of the observed columns."""
     columns = len(design)
-    triangle = np.linalg.qr(np.vstack([design, projected]).T, mode="r")
+    triangle = np.asarray(np.linalg.qr(np.vstack([design, projected]).T, mode="r"))
     if len(triangle) < columns or np.abs(triangle.diagonal()[:columns]).min() < NEGLIGIBLE:
         raise NotApplicable("2SLS cannot tell the regulators apart: some genes' instruments are collinear.", _INSTEAD)
     inverse, _ = linalg.lapack.dtrtri(triangle[:columns, :columns])

@@ -43,7 +43,7 @@ def _select(system: System, sample: Sample, variables: Floats, standard_errors: 
     a plain lasso, which adds one variable at a time, overlooks such a pair. Each fold has its own weights.
     """
     folds, whole = splits(system, sample, variables, len(variables))
-    errors = [sum(fold.test_errors(fold.moments.ridge(ridge)) for fold in folds) for ridge in _RIDGES]
+    errors = [np.sum([fold.test_errors(fold.moments.ridge(ridge)) for fold in folds], axis=0) for ridge in _RIDGES]
     ridges, every = _RIDGES[np.argmin(errors, axis=0)], [*folds, whole]
     initial = _tune(every, [_ridge(system, split, ridges) for split in every], 0.0)
     return np.asarray(_tune(every, initial, standard_errors)[-1] != 0)

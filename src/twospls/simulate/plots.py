@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from itertools import cycle, product
 from string import ascii_lowercase
+from typing import Any
 
 import pandas as pd
 from matplotlib.figure import Figure
@@ -11,7 +12,7 @@ from matplotlib.lines import Line2D
 from twospls.figures import BLACK, BLUE, GREEN, ORANGE, PURPLE, SKY, VERMILION
 
 _COLOURS = list(zip([BLUE, SKY, BLACK, ORANGE, PURPLE, GREEN, VERMILION], "osD^Pv*", strict=True))
-_STYLES = ["solid", "dashed", "dotted", "dashdot"]
+_STYLES: list[Any] = ["solid", "dashed", "dotted", "dashdot"]
 _MEASURES = {"power": ("Power", "Power"), "fdr": ("FDR", "False discovery rate")}
 
 

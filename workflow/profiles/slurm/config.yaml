@@ -10,6 +10,8 @@ retries: 2                   # the second attempt asks for twice the memory and 
 keep-going: true
 rerun-incomplete: true
 latency-wait: 60             # seconds for a file to appear on a shared file system
+# sacct says "CANCELLED by 1234", which version 2.8 of the executor takes for a job that still runs, and waits forever.
+slurm-status-command: squeue
 groups:
   simulation_fit: simulation
 group-components:
