@@ -58,7 +58,9 @@ def test_more_replicates_keep_the_names_of_full_shards():
 
 
 def test_planning_does_not_import_the_numerical_stack():
-    code = "import sys; from twospls.plan import chunks, config, inputs, messages, resources; print(*sys.modules)"
+    code = (
+        "import sys; from twospls.plan import chunks, config, inputs, messages, resources, shards; print(*sys.modules)"
+    )
     modules = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert not {"numpy", "pandas", "numba", "snakemake"} & set(modules)
 

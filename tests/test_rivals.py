@@ -10,10 +10,9 @@ from support import edge_set, study_of
 
 import twospls
 from twospls.bootstrap import fingerprint, run_shard
-from twospls.confirm.threshold import default_threshold
 from twospls.estimator.sample import full_sample
 from twospls.methods import METHODS
-from twospls.rivals import ascent, two_stage_lasso
+from twospls.rivals import ascent, least_squares, two_stage_lasso
 from twospls.rivals.moments import splits
 from twospls.simulate.setting import Setting
 from twospls.simulate.system import simulate
@@ -117,7 +116,9 @@ def test_2sls_equals_linearmodels(markers, seed):
         model = IV2SLS(data.expression[target], exogenous, others, data.genotypes.drop(columns=own))
         result = model.fit(cov_type="unadjusted", debiased=True)
         expected |= {
-            (gene, target): result.params[gene] for gene in others if result.pvalues[gene] < default_threshold(6)
+            (gene, target): result.params[gene]
+            for gene in others
+            if result.pvalues[gene] < least_squares.ERROR_RATE / 5
         }
     ours = fit(data, method="2sls", covariates=covariates).set_index(["regulator", "target"])["effect"]
     assert len(expected) >= 2

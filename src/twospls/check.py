@@ -8,6 +8,7 @@ from twospls.errors import Problems
 from twospls.instruments.choose import listed_targets, locate
 from twospls.instruments.given import usable_pairs
 from twospls.network.enrichment import Enrichment
+from twospls.plan import simulation
 from twospls.plan.config import Config
 from twospls.plan.inputs import check_inputs, input_files, reading_options
 from twospls.qc.samples import check_samples
@@ -17,7 +18,10 @@ from twospls.read.gene_sets import read_gene_sets, symbols_of
 
 def check_config(config: Config) -> bool:
     """Print the findings, and say whether all is well."""
-    sound = True
+    faults = list(simulation.problems(config["simulation"]))
+    for fault in faults:
+        print(f"Error: {fault}")
+    sound, config = not faults, config | {"simulation": {"settings": {}, "methods": {}, "figures": {}}}
     for name, entry in config["datasets"].items():
         problems, found = Problems(), list[str]()
         with problems.noting():

@@ -6,17 +6,15 @@ import numpy as np
 from scipy import linalg, special
 
 from twospls.arrays import Floats
-from twospls.confirm.threshold import default_threshold
 from twospls.errors import NotApplicable
 from twospls.estimator.sample import NEGLIGIBLE, Sample, row_space
 from twospls.estimator.system import Edges, System
 
+ERROR_RATE = 0.04  # per target, shared among its candidate regulators (Bonferroni)
 _INSTEAD = "Use the method 2spls, which has no such limit."
 
 
 class Equations:
-    """Keeps the edges that pass at the level of confirmation: an error rate per target, shared among its candidates."""
-
     def __init__(self, system: System, sample: Sample) -> None:
         if sample.freedom <= len(system.genotypes):
             samples = "distinct samples in this resample" if sample.weights.max() > 1 else "samples"
@@ -42,7 +40,7 @@ class Equations:
         own = row_space(self._markers[self._system.markers(target)])[0]
         observed, design = np.vstack([genes[others], own]), np.vstack([predicted[others], own @ self._span.T])
         estimate, p_value = _wald(genes[target], observed, predicted[target], design, self._freedom)
-        passed = np.flatnonzero(p_value[: len(others)] < default_threshold(count))
+        passed = np.flatnonzero(p_value[: len(others)] < ERROR_RATE / max(count - 1, 1))
         return Edges.standardised(others[passed], target, estimate[passed], self._length)
 
 
