@@ -8,7 +8,7 @@ from pathlib import Path
 
 from benchmarks.common import run_workflow, scratch, show
 
-ROUNDS = 5
+ROUNDS = 3
 SHARD = "results/demo/bootstrap/replicates-1-1.genes-1-of-1.npz"
 
 

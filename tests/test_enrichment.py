@@ -28,8 +28,10 @@ def test_it_is_fishers_test_against_the_genes_in_the_fit(seed):
     ]
     sets.append(GeneSet("planted", "", frozenset(genome[:9] + genome[200:])))
     groups = pd.DataFrame({"subnetwork": [1] * 12 + [2] * 3, "gene": genome[:15]})
-    table = Enrichment(names(sorted(fitted)), sets, {}).test(groups)
+    enrichment = Enrichment(names(sorted(fitted)), sets, {})
+    table = enrichment.test(groups)
     assert table["gene_set"][0] == "planted"
+    assert enrichment.test(groups, 0.05).equals(table.query("q_value <= 0.05").reset_index(drop=True))
     for number, genes in groups.groupby("subnetwork")["gene"].agg(set).items():
         tested = {each.name: each.genes & fitted for each in sets if len(each.genes & fitted) >= 2}
         cells = (

@@ -115,11 +115,8 @@ def test_2sls_equals_linearmodels(markers, seed):
         others = data.expression.drop(columns=target)
         model = IV2SLS(data.expression[target], exogenous, others, data.genotypes.drop(columns=own))
         result = model.fit(cov_type="unadjusted", debiased=True)
-        expected |= {
-            (gene, target): result.params[gene]
-            for gene in others
-            if result.pvalues[gene] < least_squares.ERROR_RATE / 5
-        }
+        passed = result.params[others.columns][result.pvalues < least_squares.ERROR_RATE / 5]
+        expected |= {(gene, target): effect for gene, effect in passed.items()}
     ours = fit(data, method="2sls", covariates=covariates).set_index(["regulator", "target"])["effect"]
     assert len(expected) >= 2
     assert ours.to_dict() == pytest.approx(expected, rel=1e-8)

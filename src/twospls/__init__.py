@@ -6,7 +6,7 @@ if TYPE_CHECKING:
     from twospls.api import Network, fit
 
 __all__ = ["FORMAT_VERSION", "Network", "__version__", "fit", "snakefile"]
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 # Of all that a run stores: intermediate files, shards and results.
 FORMAT_VERSION = 1
 

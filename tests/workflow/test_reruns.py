@@ -183,6 +183,6 @@ def test_the_merge_names_a_bad_shard_and_its_advice_works(base, folder, fault, c
     assert f"Error: results/a/bootstrap/{second.name} {cause}" in refused.output
     assert "Fix: Delete" in refused.output
     second.unlink()
-    mended = Run(folder, CONFIG, "results/a/edges.tsv")
+    mended = Run(folder, CONFIG, "results/a/work/support.npz", "results/a/edges.tsv")
     assert shards(mended) == {"4-5"}
     assert mended.files("a", ["edges.tsv"]) == base.files("a", ["edges.tsv"])

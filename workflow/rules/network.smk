@@ -61,7 +61,6 @@ rule enrichment:
         communities="results/{dataset}/community_enrichment.tsv",
     log:
         "logs/{dataset}/enrichment.log",
-    localrule: True
     conda:
         ENVIRONMENT
     threads: 1

@@ -53,7 +53,7 @@ class Enrichment:
                 f"fit has {few(genes, 2)}; the sets have {few(sorted(listed), 2)}. `gene_symbols` can link the two."
             )
 
-    def test(self, groups: pd.DataFrame) -> pd.DataFrame:
+    def test(self, groups: pd.DataFrame, max_q_value: float = 1) -> pd.DataFrame:
         """A row for each set that a group overlaps. All columns of `groups` but `gene` name the group."""
         keys, sizes = [column for column in groups if column != "gene"], self._members.sum(axis=1).astype(int)
         rows, index = [], pd.Series(positions(self._genes, groups["gene"]), groups.index, dtype=int)
@@ -64,7 +64,8 @@ class Enrichment:
             # The upper tail of the hypergeometric distribution is Fisher's one-sided exact test.
             p_values = stats.hypergeom.sf(overlap[hit] - 1, len(self._genes), sizes[hit], len(group))
             q_values = _benjamini_hochberg(p_values, len(self._sets))
-            for number, p_value, q_value in zip(hit.tolist(), p_values, q_values, strict=True):
+            kept = q_values <= max_q_value
+            for number, p_value, q_value in zip(hit[kept].tolist(), p_values[kept], q_values[kept], strict=True):
                 name, description, _ = self._sets[number]
                 shared = name_list(sorted(genes[inside.indices[inside.indptr[number] : inside.indptr[number + 1]]]))
                 counts = overlap[number], len(group), sizes[number], len(self._genes)

@@ -68,7 +68,7 @@ def _missingness(axes: Axes, results: Results) -> str:
 def _strength(axes: Axes, results: Results) -> str:
     strength = results.tables["instruments"].groupby("gene")["f_statistic"].max().clip(0.1, 1e6)
     axes.hist(strength, np.geomspace(min(strength.min(), 1), max(strength.max(), 100), 30).tolist(), color=BLUE)
-    axes.axvline(WEAK, color=VERMILION, linestyle="dashed")
+    _mark(axes, WEAK, f"weak below {WEAK}")
     _logarithmic(axes, "x")
     _count_axis(axes, "F statistic of the strongest marker", "Genes")
     return f"Left of the dashed line, at F = {WEAK}, a gene has only weak instruments."
@@ -77,7 +77,7 @@ def _strength(axes: Axes, results: Results) -> str:
 def _freedom(axes: Axes, results: Results) -> str:
     samples, freedom = results.provenance["counts"]["samples"], results.diagnostics.freedom
     axes.hist(freedom, np.linspace(0, samples, 17).tolist(), color=BLUE)
-    axes.axvline(samples, color=VERMILION, linestyle="dashed")
+    _mark(axes, samples, "number of samples")
     _count_axis(axes, "Degrees of freedom of the ridge fit", "Genes")
     return (
         f"The median is {np.median(freedom):.0f}. The nearer a gene is to the dashed line, the number of samples, "
@@ -87,14 +87,13 @@ def _freedom(axes: Axes, results: Results) -> str:
 
 def _frequencies(axes: Axes, results: Results) -> str:
     edges, bins = results.tables["edges"], np.linspace(0, 1, 21).tolist()
-    axes.hist(edges["frequency"], bins, color=GREY, label="all edges")
+    axes.hist(edges["frequency"], bins, color=GREY, label="all")
     if (confirmed := edges["confirmed"].eq(True)).any():
         axes.hist(edges["frequency"][confirmed], bins, color=BLUE, label="confirmed")
-    axes.axvline(results.provenance["config"]["consensus"]["min_frequency"], color=VERMILION, linestyle="dashed")
+    _mark(axes, results.provenance["config"]["consensus"]["min_frequency"], "stable")
     axes.xaxis.set_major_formatter(PercentFormatter(1))
     axes.set(xlabel="Share of replicates with the edge", ylabel="Edges", ylim=(0.7, 1.5 * max(axes.get_ylim()[1], 10)))
     _logarithmic(axes, "y")
-    _legend_above(axes)
     return "Edges from the dashed line on are stable. The counts are on a log scale."
 
 
@@ -166,6 +165,11 @@ def _genome(axes: Axes, results: Results) -> str:
         "Each point is an edge. On the diagonal, regulator and target are neighbours, and one variant may act on both. "
         f"A vertical band is a locus with many targets.{remark}"
     )
+
+
+def _mark(axes: Axes, value: float, label: str) -> None:
+    axes.axvline(value, color=VERMILION, linestyle="dashed", label=label)
+    _legend_above(axes)
 
 
 def _count_axis(axes: Axes, across: str, counted: str) -> None:
