@@ -58,9 +58,7 @@ def main() -> None:
         large, split_seconds = timed(enlarged, Results.read(folder / "results" / "demo"))
         html, seconds = timed(render, large, 6, 50, folder / "figures")
         (folder / "large.html").write_text(html, encoding="utf-8")
-        print(
-            f"Communities took {split_seconds:.0f} CPU s, and the report {seconds:.0f}; {peak_megabytes()} MB at most"
-        )
+        print(f"Communities took {split_seconds:.0f} CPU s, and the report {seconds:.0f}; peak {peak_megabytes()} MB")
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
         for path in (folder / "results" / "demo" / "report.html", folder / "large.html"):
             page, started = browser.new_context(offline=True).new_page(), time.monotonic()

@@ -149,7 +149,8 @@ def test_names_stay_text(page, run):
     page.locator("#hubs .gene").first.click()
     assert page.inner_text("#details h3") == ATTACK
     texts = [
-        text.text for text in ElementTree.parse(run.path(f"{FOLDER}/figures/subnetwork-1.svg")).iterfind(".//{*}text")
+        text.text
+        for text in ElementTree.parse(run.path(f"{FOLDER}/report_figures/subnetwork-1.svg")).iterfind(".//{*}text")
     ]
     assert {GENES["g03"], "<i>TUB1</i>", "over 90%", "represses"} <= set(texts)
     assert with_code("set `a<b` <i>") == "set <code>a&lt;b</code> &lt;i&gt;"
@@ -230,7 +231,7 @@ def test_every_section_and_figure_is_there(page, run):
     plots = ["sample-pca", "missingness", "instrument-strength", "stage1-freedom", "frequencies", "settling", "genome"]
     assert all(page.locator(f".plot.{plot} svg").is_visible() for plot in plots)
     for name in (*plots, "subnetwork-1", "subnetwork-2", "every-replicate"):
-        assert run.path(f"{FOLDER}/figures/{name}.pdf").read_bytes().startswith(b"%PDF")
+        assert run.path(f"{FOLDER}/report_figures/{name}.pdf").read_bytes().startswith(b"%PDF")
     assert page.locator("#mutual tr", has_text="g08").inner_text().split()[:3] == ["g08", "g09", "activates,"]
     assert (
         "Only a run of neighbouring genes on chromosome 3"

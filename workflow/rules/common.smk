@@ -18,7 +18,7 @@ RESULTS = [
     "provenance.json",
     "qc/summary.tsv",
     "report.html",
-    "figures",
+    "report_figures",
 ]
 EXPRESSION_KEYS = [
     "max_gene_missing",

@@ -79,7 +79,7 @@ rule report:
         provenance="results/{dataset}/provenance.json",
     output:
         page="results/{dataset}/report.html",
-        figures=directory("results/{dataset}/figures"),
+        figures=directory("results/{dataset}/report_figures"),
     log:
         "logs/{dataset}/report.log",
     conda:
