@@ -148,10 +148,8 @@ def test_names_stay_text(page, run):
         assert {*GENES.values(), "ACT1", "<i>TUB1</i>"} <= set(page.locator(f"{table} td").all_inner_texts())
     page.locator("#hubs .gene").first.click()
     assert page.inner_text("#details h3") == ATTACK
-    texts = [
-        text.text
-        for text in ElementTree.parse(run.path(f"{FOLDER}/report_figures/subnetwork-1.svg")).iterfind(".//{*}text")
-    ]
+    drawing = ElementTree.parse(run.path(f"{FOLDER}/report_figures/subnetwork-1.svg"))
+    texts = [text.text for text in drawing.iterfind(".//{*}text")]
     assert {GENES["g03"], "<i>TUB1</i>", "over 90%", "represses"} <= set(texts)
     assert with_code("set `a<b` <i>") == "set <code>a&lt;b</code> &lt;i&gt;"
 
