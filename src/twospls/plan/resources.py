@@ -21,6 +21,7 @@ _COMPRESSION = 5
 _SECONDS_PER_TARGET = 0.01
 _SECONDS_PER_TARGET_AND_CELL = 1e-7  # a cell is one regulator in one sample
 _SECONDS_PER_SVD_OPERATION = 5e-9
+_SECONDS_PER_LASSO_OPERATION = 1.5e-8
 _RIVAL_FACTOR = 50
 _SIMULATED_GENES, _ASSUMED_SAMPLES = 300, 1000  # the latter for a user's genotypes
 
@@ -78,7 +79,7 @@ def fit_minutes(wildcards: Any, input: Any, attempt: int, method: str = "2spls")
     if method == "2spls":
         seconds = _fit_seconds(size._replace(targets=len(chunk_range(wildcards.get("chunk", "1-of-1"), size.targets))))
     else:  # a rival does most of its work however few the targets are
-        seconds = _RIVAL_FACTOR * _fit_seconds(size)
+        seconds = _rival_seconds(size, method)
     return math.ceil(attempt * (_BASE_MINUTES + _replicates(wildcards) * seconds / 60))
 
 
@@ -93,9 +94,9 @@ def simulation_memory(study: dict[str, Any]) -> Callable[..., int]:
 
 def simulation_minutes(study: dict[str, Any]) -> Callable[..., int]:
     def minutes(wildcards: Any, attempt: int) -> int:
-        seconds = _fit_seconds(_simulated_size(study, wildcards))
-        rival = study["methods"][wildcards.method].get("method", "2spls") != "2spls"
-        return math.ceil(attempt * (2 + seconds * (_RIVAL_FACTOR if rival else 10) / 60))
+        size, method = _simulated_size(study, wildcards), study["methods"][wildcards.method].get("method", "2spls")
+        seconds = 10 * _fit_seconds(size) if method == "2spls" else _rival_seconds(size, method)
+        return math.ceil(attempt * (2 + seconds / 60))
 
     return minutes
 
@@ -110,6 +111,12 @@ def _simulated_size(study: dict[str, Any], wildcards: Any) -> Size:
 def _fit_seconds(size: Size) -> float:
     per_target = _SECONDS_PER_TARGET + _SECONDS_PER_TARGET_AND_CELL * size.samples * size.regulators
     return _stage1_seconds(size) + size.targets * per_target
+
+
+def _rival_seconds(size: Size, method: str) -> float:
+    """At worst, 2SAL's first lasso takes in as many markers as it can, for every gene."""
+    steps = size.regulators * size.samples * min(size.samples, size.markers) ** 2 * (method == "2sal")
+    return _RIVAL_FACTOR * _fit_seconds(size) + _SECONDS_PER_LASSO_OPERATION * steps
 
 
 def _stage1_seconds(size: Size) -> float:

@@ -15,4 +15,4 @@ slurm-status-command: squeue
 groups:
   simulation_fit: simulation
 group-components:
-  simulation: 20             # these fits take seconds, so one SLURM job does twenty
+  simulation: 10             # most of these fits take seconds, so one SLURM job does ten
