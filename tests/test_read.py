@@ -85,7 +85,7 @@ def test_every_spelling_of_a_table_reads_the_same(
         ("gene\ta\tb\n", "a header but no rows"),
         ("", "has no rows"),
         (b"\x89PNG\0\0\0\x01", "not a text table"),
-        (gzip.compress(b"gene\ta\tb\n" + bytes(range(48, 58)) * 99)[:-12], "truncated"),
+        (gzip.compress(b"gene\ta\tb\n" + bytes(range(48, 58)) * 99, mtime=0)[:-12], "truncated"),
     ],
 )
 def test_a_bad_table_is_refused_with_its_place_and_a_fix(write, content, message):
