@@ -50,7 +50,8 @@ def core(edges: pd.DataFrame) -> pd.DataFrame:
         if len(shown) >= MOST_GENES - 1:
             break
     edges = edges[edges["regulator"].isin(shown) & edges["target"].isin(shown)]
-    ranked = edges.sort_values(["confirmed", "frequency"], ascending=False, kind="stable")
+    evidence = [column for column in ("confirmed", "frequency") if column in edges]
+    ranked = edges.sort_values(evidence, ascending=False, kind="stable")
     pairs = list(dict.fromkeys(map(frozenset, zip(ranked["regulator"], ranked["target"], strict=True))))
     forest = nx.minimum_spanning_edges(
         nx.Graph([(*sorted(pair), {"weight": rank}) for rank, pair in enumerate(pairs)]), data=False
