@@ -108,20 +108,25 @@ function placeAround(centre) {
   });
 }
 
-/** Each component by itself, and then all of them in rows. */
+/** Each component by itself, and then all of them in rows of the width that leaves the labels largest. */
 function placeComponents() {
-  const components = cy.elements().components().sort((a, b) => b.length - a.length);
+  const components = cy.elements().components();
   components.forEach(placeConnected);
-  const boxes = components.map((component) => component.nodes().boundingBox());
-  const area = boxes.reduce((sum, box) => sum + (box.w + GAP) * (box.h + GAP), 0);
-  const rowWidth = Math.sqrt((1.25 * area * canvas.clientWidth) / canvas.clientHeight);
-  let [left, top, rowHeight] = [0, 0, 0];
-  for (const index of [...boxes.keys()].sort((a, b) => boxes[b].h - boxes[a].h)) {
-    const box = boxes[index];
-    if (left > 0 && left + box.w > rowWidth) [left, top, rowHeight] = [0, top + rowHeight + GAP, 0];
-    components[index].nodes().shift({ x: left - box.x1, y: top - box.y1 });
-    [left, rowHeight] = [left + box.w + GAP, Math.max(rowHeight, box.h)];
-  }
+  const boxes = components.map((component) => ({ nodes: component.nodes(), ...component.nodes().boundingBox() }));
+  boxes.sort((a, b) => b.h - a.h);
+  const inRows = (rowWidth) => {
+    let [left, top, rowHeight, right] = [0, 0, 0, 0];
+    const shifts = boxes.map((box) => {
+      if (left > 0 && left + box.w > rowWidth) [left, top, rowHeight] = [0, top + rowHeight + GAP, 0];
+      const shift = { x: left - box.x1, y: top - box.y1 };
+      [left, rowHeight, right] = [left + box.w + GAP, Math.max(rowHeight, box.h), Math.max(right, left + box.w)];
+      return shift;
+    });
+    return { shifts, size: Math.max(right / canvas.clientWidth, (top + rowHeight) / canvas.clientHeight) };
+  };
+  const options = Array.from({ length: 20 }, (_, step) => inRows((0.6 + 0.1 * step) * canvas.clientWidth));
+  const { shifts } = options.reduce((best, option) => (option.size < best.size ? option : best));
+  boxes.forEach((box, index) => box.nodes.shift(shifts[index]));
 }
 
 function placeConnected(component) {
@@ -132,11 +137,26 @@ function placeConnected(component) {
   }
   nodes.forEach((node, i) => { node.position({ x: 30 * Math.sqrt(i) * Math.cos(2.4 * i), y: 30 * Math.sqrt(i) * Math.sin(2.4 * i) }); });
   component.layout({ name: "cose", animate: false, fit: false, randomize: false, idealEdgeLength: 40, nodeRepulsion: 9000, numIter: 400 }).run();
-  const boxes = nodes.map((node) => ({ ...node.position(), width: node.width() + GAP }));
+  const boxes = compact(component);
   for (let round = 1; pushApart(boxes); round++) {
     if (round % 20 === 0) for (const box of boxes) [box.x, box.y] = [box.x * 1.05, box.y * 1.05];
   }
   nodes.forEach((node, i) => { node.position({ x: boxes[i].x, y: boxes[i].y }); });
+}
+
+/** The nodes' boxes, turned so that the long side runs along the canvas's, and drawn in to about a label per line. */
+function compact(component) {
+  const points = component.nodes().map((node) => ({ ...node.position(), width: node.width() + GAP }));
+  const mean = (value) => points.reduce((sum, point) => sum + value(point), 0) / points.length;
+  const [x0, y0] = [mean(({ x }) => x), mean(({ y }) => y)];
+  const axis = Math.atan2(2 * mean(({ x, y }) => (x - x0) * (y - y0)), mean(({ x, y }) => (x - x0) ** 2 - (y - y0) ** 2)) / 2;
+  const angle = axis + (canvas.clientWidth < canvas.clientHeight ? Math.PI / 2 : 0);
+  const lengths = component.edges().map((line) => Math.hypot(...["x", "y"].map((k) => line.source().position(k) - line.target().position(k))));
+  const typical = lengths.sort((a, b) => a - b)[lengths.length >> 1] || 1;
+  const [across, down] = [(mean(({ width }) => width) + GAP / 2) / typical, (NODE_HEIGHT + 1.5 * GAP) / typical];
+  return points.map(({ x, y, width }) => ({
+    x: across * (x * Math.cos(angle) + y * Math.sin(angle)), y: down * (y * Math.cos(angle) - x * Math.sin(angle)), width,
+  }));
 }
 
 /** Parts each overlapping pair along the axis that needs the least, and says if there was one. */
