@@ -11,3 +11,5 @@ simulation:
     2sal: {data_sets: {100: 2, 300: 1, 1000: 1}}
     al: {data_sets: {100: 2, 300: 1, 1000: 1}}
     sml: {data_sets: {100: 2, 300: 1, 1000: 1}}
+  settings:
+    cyclic-dense-3: {data_sets: {2sal: {1000: 0}}}  # this one fit would take three hours

@@ -93,9 +93,9 @@ def test_the_reduced_grid_has_every_setting_and_method_at_three_sizes():
     )
     check_inputs(config)
     assert config["datasets"] == {}
-    assert (
-        sum(path.endswith(".1.npz") for path in simulation.score_files(config["simulation"])) == len(SETTINGS) * 7 * 3
-    )
+    first = {path for path in simulation.score_files(config["simulation"]) if path.endswith(".1.npz")}
+    assert len(first) == len(SETTINGS) * 7 * 3 - 1
+    assert "results/simulation/scores/cyclic-dense-3/n-1000/2sal.1.npz" not in first  # too slow
 
 
 @pytest.mark.parametrize(
@@ -105,6 +105,7 @@ def test_the_reduced_grid_has_every_setting_and_method_at_three_sizes():
         ({"settings": {"a": {"markers": 3, "cis_effect": [1, 2]}}}, "has 2 cis effects"),
         ({"settings": {"a": {"genotypes": "nowhere.vcf"}}}, "nowhere.vcf, which does not exist"),
         ({"settings": {"a": {"cyclic": True, "hubs": 2}}}, "hubs are drawn only"),
+        ({"settings": {"a": {"data_sets": {"sml": 1}}}}, "has `data_sets` for 'sml'"),
         ({"settings": {"a": {"gene": 3}}}, "Did you mean 'genes'"),
         ({"settings": {"a": {}}, "figures": {"f": {"rows": {"r": {"l": "b"}}}}}, "the figure 'f' shows 'b'"),
     ],

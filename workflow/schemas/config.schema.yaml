@@ -115,7 +115,7 @@ properties:
             method: *method
             rule: *rule
             confirm: {type: boolean}
-            data_sets: {type: [integer, object], minimum: 0, additionalProperties: *count_or_zero}
+            data_sets: &counts {type: [integer, object], minimum: 0, additionalProperties: *count_or_zero}
       settings:
         type: object
         additionalProperties:
@@ -136,6 +136,7 @@ properties:
             hidden_factors: *count_or_zero
             genotypes: {type: [string, array], items: {type: string}}
             samples: *samples
+            data_sets: {type: object, additionalProperties: *counts}
       figures:
         type: object
         additionalProperties:

@@ -17,14 +17,16 @@ _OWN_GENOTYPES = ("genotypes", "chromosomes", "marker_correlation")
 def score_files(study: Section) -> Iterator[str]:
     for setting, entry in study["settings"].items():
         for samples in entry.get("samples") or ([ALL_SAMPLES] if "genotypes" in entry else study["samples"]):
-            for method, options in study["methods"].items():
-                for number in range(1, _data_sets(study, options, samples) + 1):
+            for method in study["methods"]:
+                for number in range(1, _data_sets(study, setting, method, samples) + 1):
                     yield f"results/simulation/scores/{setting}/n-{samples}/{method}.{number}.npz"
 
 
 def setting_of(study: Section, name: str) -> dict[str, Any]:
     """Only what shapes the data, so that more sample sizes or data sets leave finished jobs alone."""
-    return {key: value for key, value in study["settings"][name].items() if key not in ("samples", "genotypes")}
+    return {
+        key: value for key, value in study["settings"][name].items() if key not in ("samples", "data_sets", "genotypes")
+    }
 
 
 def method_of(study: Section, name: str) -> dict[str, Any]:
@@ -55,6 +57,8 @@ def problems(study: Section) -> Iterator[InputError]:
             yield InputError(f"{place} is cyclic, and hubs are drawn only in acyclic networks.", "Remove one key.")
         if len(both := [key for key in _OWN_GENOTYPES if entry.get(key)]) > 1:
             yield InputError(f"{place} has both `{both[0]}` and `{both[1]}`.", "Keep one source of genotypes.")
+        for unknown in sorted(entry.get("data_sets", {}).keys() - study["methods"].keys()):
+            yield InputError(f"{place} has `data_sets` for {unknown!r}.", "Name one of `simulation: methods`.")
         for path in design_files(study, name):
             if not os.path.isfile(path):
                 yield InputError(f"{place} names the file {path}, which does not exist.", "Correct the path.")
@@ -68,6 +72,11 @@ def problems(study: Section) -> Iterator[InputError]:
                 )
 
 
-def _data_sets(study: Section, options: dict[str, Any], samples: int | str) -> int:
-    counts = options.get("data_sets", {})
-    return counts if isinstance(counts, int) else int(counts.get(str(samples), study["data_sets"]))
+def _data_sets(study: Section, setting: str, method: str, samples: int | str) -> int:
+    """The setting's count for the method comes first, then the method's own, then the study's."""
+    of_setting = study["settings"][setting].get("data_sets", {})
+    for counts in (of_setting.get(method, {}), study["methods"][method].get("data_sets", {})):
+        count = counts.get(str(samples)) if isinstance(counts, dict) else counts
+        if count is not None:
+            return int(count)
+    return int(study["data_sets"])
