@@ -1,13 +1,13 @@
-# Every setting and every method in about three core-hours:
+# Every setting and every method, in a few core-hours:
 #   twospls run --configfile config/simulation.yaml config/simulation-reduced.yaml --cores 2
 simulation:
   samples: [100, 300, 1000]
-  data_sets: 5
+  data_sets: 3
   methods:  # data sets by sample size, where there are fewer
-    2spls-min: {data_sets: {1000: 3}}
-    2spls-1se: {data_sets: {1000: 3}}
-    2spls-confirmed: {data_sets: {1000: 3}}
-    2sls: {data_sets: {100: 1, 300: 1, 1000: 3}}
+    2spls-min: {data_sets: {1000: 2}}
+    2spls-1se: {data_sets: {1000: 2}}
+    2spls-confirmed: {data_sets: {1000: 2}}
+    2sls: {data_sets: {100: 1, 300: 1, 1000: 2}}
     2sal: {data_sets: {100: 2, 300: 1, 1000: 1}}
     al: {data_sets: {100: 2, 300: 1, 1000: 1}}
     sml: {data_sets: {100: 2, 300: 1, 1000: 1}}
