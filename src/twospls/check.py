@@ -10,7 +10,7 @@ from twospls.instruments.given import usable_pairs
 from twospls.network.enrichment import Enrichment
 from twospls.plan import simulation
 from twospls.plan.config import Config
-from twospls.plan.inputs import check_inputs, input_files, reading_options
+from twospls.plan.inputs import dataset_problems, input_files, reading_options
 from twospls.qc.samples import check_samples
 from twospls.read.dataset import read_dataset
 from twospls.read.gene_sets import read_gene_sets, symbols_of
@@ -21,11 +21,10 @@ def check_config(config: Config) -> bool:
     faults = list(simulation.problems(config["simulation"]))
     for fault in faults:
         print(f"Error: {fault}")
-    sound, config = not faults, config | {"simulation": {"settings": {}, "methods": {}, "figures": {}}}
+    sound = not faults
     for name, entry in config["datasets"].items():
         problems, found = Problems(), list[str]()
-        with problems.noting():
-            check_inputs(config | {"datasets": {name: entry}})
+        problems.messages += dataset_problems(config | {"datasets": {name: entry}})
         files = input_files(config, name)
         if "builtin" in entry:
             found.append("Built in: the workflow makes its files")

@@ -72,15 +72,14 @@ def _check(arguments: argparse.Namespace) -> None:
 
 
 def _compare(arguments: argparse.Namespace) -> None:
-    from twospls.compare import Result, compare, describe
+    from twospls.compare import Result, compare, describe, table_of
     from twospls.results import write_table
 
     table, output = compare(Result.read(arguments.old), Result.read(arguments.new)), arguments.output
     print(describe(table, max(arguments.top, 0)))
     if output is None:
         return
-    compared = [path / "edges.tsv" if path.is_dir() else path for path in (arguments.old, arguments.new)]
-    if output.exists() and any(map(output.samefile, compared)):
+    if output.exists() and any(output.samefile(table_of(path)) for path in (arguments.old, arguments.new)):
         raise InputError(f"{output} is one of the tables compared.", "Give another --output.")
     try:
         write_table(output, table)

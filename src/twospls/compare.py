@@ -18,6 +18,10 @@ _CHANGES = ["reversed", "gained", "lost", "kept"]
 _DEFAULT_FREQUENCY = 0.8
 
 
+def table_of(path: Path) -> Path:
+    return path / "edges.tsv" if path.is_dir() else path
+
+
 class Result(NamedTuple):
     edges: pd.DataFrame
     regulators: set[str] | None  # the genes with instruments, if the folder says
@@ -25,7 +29,7 @@ class Result(NamedTuple):
     @classmethod
     def read(cls, path: Path) -> "Result":
         """From a data set's folder, or from one of its tables of edges."""
-        table = path / "edges.tsv" if path.is_dir() else path
+        table = table_of(path)
         record, instruments = table.with_name("provenance.json"), table.with_name("instruments.tsv")
         try:
             about = json.loads(record.read_bytes()) if record.exists() else {}

@@ -64,8 +64,13 @@ def reading_options(config: Config, dataset: str) -> dict[str, Any]:
 def check_inputs(config: Config) -> None:
     """Report every data set that lacks a key and every file that is not there."""
     problems = Problems()
-    problems.messages += dict.fromkeys(map(str, _problems(config)))
+    problems.messages += dict.fromkeys(map(str, simulation.problems(config["simulation"])))
+    problems.messages += dataset_problems(config)
     problems.raise_any()
+
+
+def dataset_problems(config: Config) -> list[str]:
+    return list(dict.fromkeys(map(str, _problems(config))))
 
 
 def _numbered(key: str, paths: list[str]) -> dict[str, str]:
@@ -77,7 +82,6 @@ def _builtin_files(entry: dict[str, Any]) -> dict[str, str]:
 
 
 def _problems(config: Config) -> Iterator[InputError]:
-    yield from simulation.problems(config["simulation"])
     for name, entry in config["datasets"].items():
         # Snakemake reads {x} in a path as a wildcard.
         if re.search(r"[{}\\\x00-\x1f]", name) or {"", ".", ".."} & set(name.split("/")):

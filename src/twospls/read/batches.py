@@ -1,11 +1,21 @@
 """Join expression files that hold different samples, on the genes that they share."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from twospls.arrays import Matrix, among, names
 from twospls.errors import InputError, few
+from twospls.files import Location
 from twospls.read.expression import Expression
 from twospls.read.identifiers import gene_speller
+
+
+def claim_samples(holder: dict[str, Location], samples: Iterable[str], path: Location) -> None:
+    """Record in `holder` that these samples are in this file, unless another has one of them."""
+    for sample in samples:
+        if holder.setdefault(sample, path) != path:
+            raise InputError(f"Sample {sample!r} is in both {holder[sample]} and {path}.", "Keep it in one file.")
 
 
 def join_expression(batches: dict[str, Expression], genes_in_rows: bool, warnings: list[str]) -> Matrix:
@@ -13,7 +23,8 @@ def join_expression(batches: dict[str, Expression], genes_in_rows: bool, warning
     (first_path, first), *others = ((path, batch.matrix) for path, batch in batches.items())
     matrices = [first if genes_in_rows else first.transposed()]
     genes = matrices[0].rows
-    spell, holder = gene_speller(genes.tolist()), dict.fromkeys(matrices[0].columns, first_path)
+    spell, holder = gene_speller(genes.tolist()), dict[str, Location]()
+    claim_samples(holder, matrices[0].columns, first_path)
     for path, given in others:
         sides = (matrix._replace(rows=names(map(spell, matrix.rows))) for matrix in (given, given.transposed()))
         matrix = max(sides, key=lambda side: among(side.rows, matrices[0].rows).sum())
@@ -24,9 +35,7 @@ def join_expression(batches: dict[str, Expression], genes_in_rows: bool, warning
                 f"{first_path} has {few(matrices[0].rows)}.",
                 "Name the genes alike in all batches.",
             )
-        for sample in matrix.columns:
-            if holder.setdefault(sample, path) != path:
-                raise InputError(f"Sample {sample!r} is in both {holder[sample]} and {path}.", "Keep it in one file.")
+        claim_samples(holder, matrix.columns, path)
         matrices.append(matrix)
     if lost := sorted({gene for matrix in matrices for gene in matrix.rows}.difference(genes)):
         warnings.append(f"Genes that are not in every batch of expression were left out: {few(lost)}.")

@@ -8,6 +8,7 @@ import numpy as np
 from twospls.arrays import Floats, Matrix, Names, names
 from twospls.errors import InputError, few
 from twospls.files import Location
+from twospls.read.batches import claim_samples
 from twospls.read.delimited import clean_name, plain_key
 from twospls.read.identifiers import respell_samples
 from twospls.read.matrices import check_names
@@ -37,9 +38,7 @@ def read_covariates(
                 f"{path} and the files before it differ in their covariates: {few(sorted(odd))}.",
                 "Give every batch the same covariates.",
             )
-        for sample in across:
-            if holder.setdefault(sample, path) != path:
-                raise InputError(f"Sample {sample!r} is in both {holder[sample]} and {path}.", "Keep it in one file.")
+        claim_samples(holder, across, path)
         for name, cells in covariates.items():
             columns.setdefault(name, []).append(cells)
     encoded: dict[str, Floats] = {}

@@ -17,7 +17,7 @@ def evidence(results: Results) -> dict[str, Any]:
     """The figures behind the cautions, which the section on genetics gives in full."""
     counts, threshold = results.provenance["counts"], results.provenance["confirmation"]["threshold"]
     supported = confirmed(results.tables["edges"])
-    strength = results.tables["instruments"].groupby("gene")["f_statistic"].max()
+    strength = results.strength
     return {
         "stable": len(confirmed(results.tables["consensus"])),
         "with_linked_genes": int(supported["linked_genes"].ne("").sum()),

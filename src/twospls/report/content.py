@@ -59,6 +59,11 @@ class Results:
         return gene_places(self.diagnostics.positions)
 
     @cached_property
+    def strength(self) -> pd.Series:
+        """By gene: the F statistic of its strongest instrument."""
+        return self.tables["instruments"].groupby("gene")["f_statistic"].max()
+
+    @cached_property
     def ranked(self) -> pd.DataFrame:
         """All edges, the best supported first."""
         edges = self.tables["edges"].assign(size=self.tables["edges"]["std_effect"].abs())

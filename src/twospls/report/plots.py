@@ -12,6 +12,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter, Percent
 from twospls.figures import BLUE, GREY, VERMILION
 from twospls.instruments.strength import WEAK
 from twospls.network.consensus import stable
+from twospls.network.tables import confirmed
 from twospls.report.content import Results
 
 _MOST_POINTS = 2000  # more go into the figure as a picture
@@ -66,7 +67,7 @@ def _missingness(axes: Axes, results: Results) -> str:
 
 
 def _strength(axes: Axes, results: Results) -> str:
-    strength = results.tables["instruments"].groupby("gene")["f_statistic"].max().clip(0.1, 1e6)
+    strength = results.strength.clip(0.1, 1e6)
     axes.hist(strength, np.geomspace(min(strength.min(), 1), max(strength.max(), 100), 30).tolist(), color=BLUE)
     _mark(axes, WEAK, f"weak below {WEAK}")
     _logarithmic(axes, "x")
@@ -88,8 +89,8 @@ def _freedom(axes: Axes, results: Results) -> str:
 def _frequencies(axes: Axes, results: Results) -> str:
     edges, bins = results.tables["edges"], np.linspace(0, 1, 21).tolist()
     axes.hist(edges["frequency"], bins, color=GREY, label="all")
-    if (confirmed := edges["confirmed"].eq(True)).any():
-        axes.hist(edges["frequency"][confirmed], bins, color=BLUE, label="confirmed")
+    if len(supported := confirmed(edges)):
+        axes.hist(supported["frequency"], bins, color=BLUE, label="confirmed")
     _mark(axes, results.provenance["config"]["consensus"]["min_frequency"], "stable")
     axes.xaxis.set_major_formatter(PercentFormatter(1))
     axes.set(xlabel="Share of replicates with the edge", ylabel="Edges", ylim=(0.7, 1.5 * max(axes.get_ylim()[1], 10)))
@@ -153,7 +154,7 @@ def _genome(axes: Axes, results: Results) -> str:
     layers = [
         ("all edges", edges, {"s": 4, "color": GREY, "alpha": min(0.7, 30 / len(edges) ** 0.5), "lw": 0}),
         ("stable", edges[is_stable], {"s": 14, "color": BLUE, "lw": 0}),
-        ("confirmed", edges[edges["confirmed"].eq(True)], {"s": 30, "fc": "none", "ec": VERMILION, "lw": 0.9}),
+        ("confirmed", confirmed(edges), {"s": 30, "fc": "none", "ec": VERMILION, "lw": 0.9}),
     ]
     for label, rows, look in layers:
         if len(rows):
