@@ -49,12 +49,17 @@ confirm:
   p_value:                    # empty: 0.04 / (genes with instruments - 1)
   linkage: 0.9                # |r| from which two genes' instruments count as linked
 
+finemap:                      # which of the genes at a locus is the regulator
+  enabled: true
+  fdr: 0.05                   # an edge with a q-value up to this is reported as fine-mapped
+
 negative_control:
   permutations: 3             # fits with shuffled genotypes; 0 skips them
 
 chunks:                       # jobs for the full-data fit; they do not change the result
   stage1: 2
   stage2: 4
+  finemap: 2
 
 bootstrap:
   replicates: 10000           # 0 skips the bootstrap

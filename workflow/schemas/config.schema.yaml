@@ -5,6 +5,8 @@ $defs:
   count_or_zero: &count_or_zero {type: integer, minimum: 0}
   share: &share {type: number, minimum: 0, maximum: 1}
   positive_share: &positive_share {type: number, exclusiveMinimum: 0, maximum: 1}
+  size: &size {type: number, minimum: 0}
+  count_or_range: &count_or_range {type: [integer, array], minimum: 1, minItems: 2, maxItems: 2, items: *count}
   path: &path {type: [string, "null"]}
   paths: &paths {type: [string, array, "null"], items: {type: string}}
 
@@ -71,6 +73,12 @@ properties:
       enabled: {type: boolean}
       p_value: {type: [number, "null"], exclusiveMinimum: 0, maximum: 1}
       linkage: *positive_share
+  finemap:
+    type: object
+    additionalProperties: false
+    properties:
+      enabled: {type: boolean}
+      fdr: *positive_share
   negative_control:
     type: object
     additionalProperties: false
@@ -82,6 +90,7 @@ properties:
     properties:
       stage1: *count
       stage2: *count
+      finemap: *count
   bootstrap:
     type: object
     additionalProperties: false
@@ -134,6 +143,27 @@ properties:
             noise: {type: number, exclusiveMinimum: 0}
             t_freedom: {type: number, exclusiveMinimum: 0}
             hidden_factors: *count_or_zero
+            hidden_variance: *size
+            hub_targets: *count_or_range
+            edge_effects: {type: array, minItems: 2, maxItems: 2, items: {type: number, exclusiveMinimum: 0}}
+            cis_share: *share
+            cis_spread: *size
+            coding_share: *share
+            coding_effect: {type: number, exclusiveMinimum: 0}
+            null_share: *share
+            direct_hotspots: *count_or_zero
+            activity_hotspots: *count_or_zero
+            hotspot_targets: *count_or_range
+            hotspot_effect: {type: number, exclusiveMinimum: 0}
+            bystanders: *count_or_zero
+            measurement_error: *size
+            genotyping_errors: *share
+            population: {enum: [f2, haploid, outbred]}
+            chromosome_length: {type: number, exclusiveMinimum: 0}
+            fst: {type: number, minimum: 0, maximum: 0.5}
+            ancestry_effect: *size
+            sibling_share: *share
+            family_effect: *size
             genotypes: {type: [string, array], items: {type: string}}
             samples: *samples
             data_sets: {type: object, additionalProperties: *counts}

@@ -134,6 +134,7 @@ def _explain(error: Any) -> Iterator[str]:
             "exclusiveMinimum": "more than",
             "minLength": "a length of",
             "minItems": "a list whose length is at least",
+            "maxItems": "a list whose length is at most",
             "minProperties": "a mapping whose size is at least",
         }
         expected = f"{words.get(error.validator, error.validator)} {expected}"
