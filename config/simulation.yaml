@@ -1,4 +1,4 @@
-# The simulation study of Chen et al. (2018), section 6, and three settings of ours. docs/simulation.md has the results.
+# The simulation study of Chen et al. (2018), section 6, and six settings of ours. docs/simulation.md has the results.
 # This is the full grid, for a cluster. Add simulation-reduced.yaml after it for a run that a laptop can do.
 simulation:
   samples: [100, 200, 300, 500, 700, 1000]
@@ -40,6 +40,44 @@ simulation:
     linked: {chromosomes: 20, noise: 0.5}
     weak: {cis_effect: 0.3, noise: 1}
 
+    cross:  # haploid lines, with all that makes a real cross hard
+      <<: &real
+        genes: 1000
+        degree: 0.2
+        hubs: 6
+        hub_targets: [15, 60]
+        edge_effects: [0.25, 0.8]
+        noise: 1
+        cis_spread: 0.5
+        coding_share: 0.3
+        hidden_factors: 5
+        hidden_variance: 0.5
+        measurement_error: 0.45
+        data_sets: {2sal: 0, 2sls: 0, al: 0, sml: 0}  # the rivals are compared above, on fewer genes
+      population: haploid
+      chromosomes: 16
+      cis_share: 0.35
+      cis_effect: 1.2
+      coding_effect: 1.5
+      null_share: 0.02
+      direct_hotspots: 2
+      activity_hotspots: 3
+      hotspot_effect: 1.5
+      bystanders: 1
+      genotyping_errors: 0.01
+    cohort: &cohort  # people of two ancestries, some of them siblings, with weak cis-eQTL
+      <<: *real
+      population: outbred
+      markers: 5
+      cis_share: 0.5
+      cis_effect: 0.7
+      coding_effect: 0.7
+      fst: 0.1
+      ancestry_effect: 0.5
+      sibling_share: 0.2
+      family_effect: 0.4
+    cohort-no-trans: {<<: *cohort, degree: 0, hubs: 0}  # every edge found is false
+
   figures:
     acyclic:
       rows:
@@ -71,3 +109,8 @@ simulation:
         hidden confounders: {"": confounded}
         linked markers: {"": linked}
         weak instruments: {"": weak}
+    populations:
+      methods: [2spls-min, 2spls-1se, 2spls-confirmed]
+      rows:
+        a cross: {"": cross}
+        an outbred cohort: {"": cohort}

@@ -16,7 +16,8 @@ from twospls.plan.inputs import check_inputs
 from twospls.simulate import networks, scores
 from twospls.simulate.setting import Setting
 
-SETTINGS = yaml.safe_load((ROOT / "config" / "simulation.yaml").read_text())["simulation"]["settings"]
+STUDY = yaml.safe_load((ROOT / "config" / "simulation.yaml").read_text())["simulation"]
+SETTINGS = {name: entry for name, entry in STUDY["settings"].items() if "population" not in entry}
 
 
 def gamma_of(data, edges=None):
@@ -87,6 +88,24 @@ def test_the_scores_equal_scikit_learns_and_numpys(seed):
     assert scores.effect_error(data, edges) == pytest.approx(np.linalg.norm(guess - truth) / np.linalg.norm(truth))
 
 
+def test_a_study_without_instruments_finds_nothing():
+    data = Setting(genes=5, cis_share=0, degree=0.4).draw(30, 2, 1)
+    assert data.instruments == {}
+    assert scores.evaluate(data) == {"edges": 0, "power": 0, "fdr": 0, "aupr": 2 / 20, "effect_error": 1}
+
+
+def test_targets_without_instruments_count():
+    data = Setting(genes=30, cis_share=0.5, degree=0.5, noise=0.3).draw(200, 1, 1)
+    regulator, target = (data.edges[column].isin(data.instruments) for column in ("regulator", "target"))
+    assert scores.evaluate(data)["power"] > (regulator & target).mean()
+
+
+def test_the_schema_and_the_setting_have_the_same_keys():
+    schema = yaml.safe_load((ROOT / "workflow" / "schemas" / "config.schema.yaml").read_text())
+    keys = schema["properties"]["simulation"]["properties"]["settings"]["additionalProperties"]["properties"]
+    assert simulation.setting_of({"settings": {"a": keys}}, "a").keys() == vars(Setting()).keys()
+
+
 def test_the_reduced_grid_has_every_setting_and_method_at_three_sizes():
     config = resolve(
         read_config_files(ROOT / "config" / f"{name}.yaml" for name in ("simulation", "simulation-reduced")), ROOT
@@ -94,7 +113,7 @@ def test_the_reduced_grid_has_every_setting_and_method_at_three_sizes():
     check_inputs(config)
     assert config["datasets"] == {}
     first = {path for path in simulation.score_files(config["simulation"]) if path.endswith(".1.npz")}
-    assert len(first) == len(SETTINGS) * 7 * 3 - 1
+    assert len(first) == (len(SETTINGS) * 7 + 3 * 3) * 3 - 1
     assert "results/simulation/scores/cyclic-dense-3/n-1000/2sal.1.npz" not in first  # too slow
 
 
@@ -106,6 +125,20 @@ def test_the_reduced_grid_has_every_setting_and_method_at_three_sizes():
         ({"settings": {"a": {"genotypes": "nowhere.vcf"}}}, "nowhere.vcf, which does not exist"),
         ({"settings": {"a": {"cyclic": True, "hubs": 2}}}, "hubs are drawn only"),
         ({"settings": {"a": {"data_sets": {"sml": 1}}}}, "has `data_sets` for 'sml'"),
+        ({"settings": {"a": {"hub_targets": 9}}}, "`hub_targets`, which does nothing alone.\n.*Add `hubs`"),
+        ({"settings": {"a": {"direct_hotspots": 1, "bystanders": 1}}}, "Add `activity_hotspots`"),
+        ({"settings": {"a": {"edge_effects": [2, 1]}}}, "from 2 down to 1"),
+        ({"settings": {"a": {"edge_effects": [1, 2, 3]}}}, "a list whose length is at most 2"),
+        ({"settings": {"a": {"hubs": 1, "hub_targets": [5, 400]}}}, "400 for `hub_targets`, and only 300 genes"),
+        ({"settings": {"a": {"coding_share": 0.7, "null_share": 0.4}}}, "add up to at most 1"),
+        ({"settings": {"a": {"fst": 0.1}}}, "Add `population: outbred`"),
+        (
+            {"settings": {"a": {"genotypes": "a.vcf", "population": "outbred", "fst": 0.1}}},
+            "both `genotypes` and `fst`",
+        ),
+        ({"settings": {"a": {"population": "outbred", "marker_correlation": 0.5}}}, "haplotypes link its markers"),
+        ({"settings": {"a": {"chromosome_length": 2}}}, "`chromosome_length`, but its genes are unlinked"),
+        ({"settings": {"a": {"activity_hotspots": 1, "bystanders": 2}}}, "several `bystanders`"),
         ({"settings": {"a": {"gene": 3}}}, "Did you mean 'genes'"),
         ({"settings": {"a": {}}, "figures": {"f": {"rows": {"r": {"l": "b"}}}}}, "the figure 'f' shows 'b'"),
     ],

@@ -6,6 +6,7 @@ from pandas.testing import assert_frame_equal
 from support import FEW_JOBS, Run, write_dataset
 
 import twospls
+from twospls.simulate.counts import count_tables
 from twospls.simulate.setting import Setting
 from twospls.simulate.system import simulate
 
@@ -37,6 +38,36 @@ def test_a_study_on_simulated_and_on_own_genotypes(tmp_path):
 
     more = Run(tmp_path, {"simulation": study | {"samples": [20, 25]}}, "--dry-run")
     assert {log.split("/")[3] for log in more.logs if "/scores/" in log} == {"n-25"}
+
+
+def test_the_human_recipe_finds_the_cis_eqtl_of_a_cohort_in_counts(tmp_path):
+    setting = Setting(
+        genes=60,
+        markers=4,
+        population="outbred",
+        chromosome_length=0.1,
+        degree=0,
+        cis_share=0.5,
+        noise=1,
+        fst=0.1,
+        ancestry_effect=0.5,
+    )
+    data = setting.plant(300, 1, 1)
+    config = {
+        "datasets": {"a": write_dataset(tmp_path, data, **count_tables(data))},
+        "qc": {
+            "min_expression": 6,
+            "normalisation": "tmm",
+            "inverse_normal": True,
+            "min_hwe_p_value": 1e-6,
+            "genotype_pcs": 3,
+        },
+        "cis": {"window": 1_000_000, "test": "permutation"},
+    }
+    run = Run(tmp_path, config, "--", "results/a/instruments.tsv", cores=1)
+    found = set(run.table("a/instruments.tsv")["gene"])
+    assert len(found & data.instruments.keys()) >= 24
+    assert len(found - data.instruments.keys()) <= 4
 
 
 def test_the_config_reaches_a_rival(tmp_path):

@@ -12,6 +12,19 @@ Section = dict[str, Any]  # the config's `simulation`
 NAME = r"\w[\w.-]*"
 ALL_SAMPLES = "all"
 _OWN_GENOTYPES = ("genotypes", "chromosomes", "marker_correlation")
+_COHORT = ("fst", "ancestry_effect", "sibling_share", "family_effect")
+_HOTSPOTS = ("direct_hotspots", "activity_hotspots")
+# A key, and those of which it needs one to have any effect.
+_NEEDS = {
+    "hub_targets": ("hubs",),
+    "hidden_variance": ("hidden_factors",),
+    "coding_effect": ("coding_share",),
+    "hotspot_targets": _HOTSPOTS,
+    "hotspot_effect": _HOTSPOTS,
+    "bystanders": ("activity_hotspots",),
+    "family_effect": ("sibling_share",),
+}
+_DEFAULT_GENES = 300
 
 
 def score_files(study: Section) -> Iterator[str]:
@@ -50,13 +63,9 @@ def problems(study: Section) -> Iterator[InputError]:
                     f"Config: {name!r} under `simulation: {part}` cannot name a file.", "Use letters, digits and - _ ."
                 )
     for name, entry in study["settings"].items():
-        place, effects = f"Config: the simulation setting {name!r}", entry.get("cis_effect")
-        if isinstance(effects, list) and len(effects) != entry.get("markers", 1):
-            yield InputError(f"{place} has {len(effects)} cis effects.", "Give one, or as many as `markers`.")
-        if entry.get("cyclic") and entry.get("hubs"):
-            yield InputError(f"{place} is cyclic, and hubs are drawn only in acyclic networks.", "Remove one key.")
-        if len(both := [key for key in _OWN_GENOTYPES if entry.get(key)]) > 1:
-            yield InputError(f"{place} has both `{both[0]}` and `{both[1]}`.", "Keep one source of genotypes.")
+        place = f"Config: the simulation setting {name!r}"
+        for cause, fix in (*_idle_keys(entry), *_impossible_sizes(entry), *_population_conflicts(entry)):
+            yield InputError(f"{place} {cause}.", fix)
         for unknown in sorted(entry.get("data_sets", {}).keys() - study["methods"].keys()):
             yield InputError(f"{place} has `data_sets` for {unknown!r}.", "Name one of `simulation: methods`.")
         for path in design_files(study, name):
@@ -70,6 +79,54 @@ def problems(study: Section) -> Iterator[InputError]:
                     f"Config: the figure {name!r} shows {unknown!r}.",
                     f"Add it to `simulation: {part}`, or take it out.",
                 )
+
+
+def _idle_keys(entry: Section) -> Iterator[tuple[str, str]]:
+    """A needed key that is there and 0 passes, so that a copy of a setting can switch one thing off."""
+    for key, needed in _NEEDS.items():
+        if entry.get(key) and entry.keys().isdisjoint(needed):
+            yield f"has `{key}`, which does nothing alone", f"Add `{'` or `'.join(needed)}`, or remove it."
+
+
+def _impossible_sizes(entry: Section) -> Iterator[tuple[str, str]]:
+    effects, genes = entry.get("cis_effect"), entry.get("genes", _DEFAULT_GENES)
+    if isinstance(effects, list) and len(effects) != entry.get("markers", 1):
+        yield f"has {len(effects)} cis effects", "Give one, or as many as `markers`."
+    if entry.get("cyclic") and entry.get("hubs"):
+        yield "is cyclic, and hubs are drawn only in acyclic networks", "Remove one key."
+    for key in ("edge_effects", "hub_targets", "hotspot_targets"):
+        if isinstance(ends := entry.get(key), list) and ends[0] > ends[1]:
+            yield f"has `{key}` from {ends[0]} down to {ends[1]}", "Put the lower value first."
+    for key in ("hubs", "hub_targets", "hotspot_targets", "bystanders", *_HOTSPOTS):
+        count = entry.get(key, 0)
+        if (most := max(count) if isinstance(count, list) else count) > genes:
+            yield f"has {most:,} for `{key}`, and only {genes:,} genes", "Lower it, or raise `genes`."
+    if entry.get("coding_share", 0) + entry.get("null_share", 0) > 1:
+        yield (
+            "has more coding variants and null alleles than regulators",
+            "Make `coding_share` and `null_share` add up to at most 1.",
+        )
+
+
+def _population_conflicts(entry: Section) -> Iterator[tuple[str, str]]:
+    outbred, own = entry.get("population") == "outbred", entry.get("genotypes")
+    if len(both := [key for key in _OWN_GENOTYPES if entry.get(key)]) > 1:
+        yield f"has both `{both[0]}` and `{both[1]}`", "Keep one source of genotypes."
+    for key in filter(entry.get, (*_COHORT, "chromosome_length")):
+        if own:
+            yield f"has both `genotypes` and `{key}`", f"Remove `{key}`: your genotypes bring their own structure."
+        elif not outbred and key in _COHORT:
+            yield f"has `{key}`, but is a cross", "Add `population: outbred`, or remove it."
+    if outbred and entry.get("marker_correlation"):
+        yield "is outbred, and has `marker_correlation`", "Remove that key: a cohort's haplotypes link its markers."
+    if not (outbred or own or entry.get("chromosomes")):
+        if entry.get("chromosome_length"):
+            yield "has `chromosome_length`, but its genes are unlinked", "Add `chromosomes`."
+        if entry.get("bystanders", 0) > 1:
+            yield (
+                "has several `bystanders` at a locus, but its genes are unlinked",
+                "Add `chromosomes`, or ask for one.",
+            )
 
 
 def _data_sets(study: Section, setting: str, method: str, samples: int | str) -> int:

@@ -16,7 +16,7 @@ from twospls.simulate.system import Simulation
 # The defaults of config/config.yaml, and the choices of docs/inputs.md for human data.
 CROSS = Settings(window=1000, p_value=0.05, max_correlation=0.9, max_instruments=3)
 HUMAN = CROSS._replace(window=1_000_000, test="permutation")
-_GENOTYPE_PCS = 3
+_GENOTYPE_PCS, _MIN_MAF = 3, 0.05
 _BLOCK = 10_000
 
 
@@ -25,11 +25,14 @@ def with_mapped_instruments(data: Simulation, settings: Settings) -> Simulation:
     assert data.gene_positions is not None
     assert data.marker_positions is not None
     genes, markers = (table.astype({"chrom": str}) for table in (data.gene_positions, data.marker_positions))
-    windows = find_windows(genes, markers, settings.window, ("genes", "markers"))
+    common = _common(data.genotypes)
+    windows = find_windows(
+        genes, markers[markers["marker"].isin(common.columns)], settings.window, ("genes", "markers")
+    )
     covariates = np.zeros((0, len(data.expression))) if data.covariates is None else data.covariates.to_numpy().T
     expression, sample = _matrix(data.expression), full_sample(covariates)
     try:
-        pairs = map_instruments(expression, _blocks(data.genotypes), sample, windows, settings).pairs
+        pairs = map_instruments(expression, _blocks(common), sample, windows, settings).pairs
     except InputError:  # no gene has one
         pairs = []
     instruments: dict[str, list[str]] = {}
@@ -40,9 +43,15 @@ def with_mapped_instruments(data: Simulation, settings: Settings) -> Simulation:
 
 def with_genotype_components(data: Simulation) -> Simulation:
     """Adds the covariates that stand in for ancestry."""
-    blocks = (block.values for block in _blocks(data.genotypes))
+    blocks = (block.values for block in _blocks(_common(data.genotypes)))
     top = principal_components(blocks, Matrix.without_rows(names(data.genotypes.index)), _GENOTYPE_PCS, "genotype")
     return dataclasses.replace(data, covariates=pd.DataFrame(top.values.T, top.columns, top.rows))
+
+
+def _common(genotypes: pd.DataFrame) -> pd.DataFrame:
+    calls = genotypes.to_numpy()
+    frequency = (calls.mean(axis=0) - calls.min()) / max(np.ptp(calls), 1)
+    return genotypes.loc[:, np.minimum(frequency, 1 - frequency) >= _MIN_MAF]
 
 
 def _matrix(table: pd.DataFrame) -> Matrix:

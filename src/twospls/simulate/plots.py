@@ -11,7 +11,8 @@ from matplotlib.lines import Line2D
 
 from twospls.figures import BLACK, BLUE, GREEN, ORANGE, PURPLE, SKY, VERMILION
 
-_COLOURS = list(zip([BLUE, SKY, BLACK, ORANGE, PURPLE, GREEN, VERMILION], "osD^Pv*", strict=True))
+_BROWN = "#6b3e0a"
+_COLOURS = list(zip([BLUE, SKY, BLACK, ORANGE, PURPLE, GREEN, VERMILION, _BROWN], "osD^Pv*X", strict=True))
 _STYLES: list[Any] = ["solid", "dashed", "dotted", "dashdot"]
 _MEASURES = {"power": ("Power", "Power"), "fdr": ("FDR", "False discovery rate")}
 

@@ -33,32 +33,39 @@ class Score(NamedTuple):
 
 def evaluate(data: Simulation, method: str = "2spls", rule: str = "min", confirm: bool = False) -> dict[str, Any]:
     """The measures of a `Score`. With `confirm`, only the confirmed edges count, with their 2SLS effects."""
+    if not data.instruments:  # the study finds nothing, which must count against its power
+        return _measures(data, data.edges[:0], data.edges[:0], "effect")
     options: dict[str, Any] = {"method": method, "rule": rule, "confirm": confirm}
     tiny = simulate(3, 30)
     fit(tiny.expression, tiny.genotypes, tiny.instruments, **options)  # loads the compiled code, off the clock
     started = time.process_time()
     try:
         with redirect_stderr(io.StringIO()):  # the progress of thousands of fits helps nobody
-            edges = fit(data.expression, data.genotypes, data.instruments, **options).edges
+            edges = fit(
+                data.expression, data.genotypes, data.instruments, covariates=data.covariates, targets="all", **options
+            ).edges
     except NotApplicable as error:
         return {"refusal": str(error).splitlines()[0]}
     seconds = time.process_time() - started
     if confirm:
         edges = edges[edges["confirmed"]].assign(effect=lambda table: table["iv_effect"])
+    return _measures(data, edges, edges, "effect") | {"cpu_seconds": seconds}
+
+
+def _measures(data: Simulation, edges: pd.DataFrame, ranked: pd.DataFrame, by: str) -> dict[str, Any]:
     power, fdr = data.score(edges)
     return {
         "edges": len(edges),
         "power": power,
         "fdr": fdr,
-        "aupr": average_precision(data, edges),
+        "aupr": average_precision(data, ranked, by),
         "effect_error": effect_error(data, edges),
-        "cpu_seconds": seconds,
     }
 
 
-def average_precision(data: Simulation, edges: pd.DataFrame) -> float:
-    """The area under the precision-recall curve, with edges ranked by |effect| and all other pairs tied last."""
-    both, genes = _side_by_side(data, edges), data.expression.shape[1]
+def average_precision(data: Simulation, edges: pd.DataFrame, by: str = "effect") -> float:
+    """The area under the precision-recall curve, with edges ranked by the size of `by` and all others tied last."""
+    both, genes = _side_by_side(data, edges.assign(effect=edges[by])), data.expression.shape[1]
     found = both[both["effect"] != 0]
     steps = (found["true_effect"] != 0).groupby(-found["effect"].abs()).agg(["sum", "size"])
     missed = len(data.edges) - steps["sum"].sum()
