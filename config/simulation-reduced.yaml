@@ -13,3 +13,6 @@ simulation:
     sml: {data_sets: {100: 2, 300: 1, 1000: 1}}
   settings:
     cyclic-dense-3: {data_sets: {2sal: {1000: 0}}}  # this one fit would take three hours
+    cross: {samples: [100, 300]}  # these have 1,000 genes
+    cohort: {samples: [100, 300]}
+    cohort-no-trans: {samples: [100, 300]}

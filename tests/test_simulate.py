@@ -106,14 +106,27 @@ def test_the_schema_and_the_setting_have_the_same_keys():
     assert simulation.setting_of({"settings": {"a": keys}}, "a").keys() == vars(Setting()).keys()
 
 
-def test_the_reduced_grid_has_every_setting_and_method_at_three_sizes():
+def test_the_manuals_examples_run(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    page = (ROOT / "docs" / "simulation.md").read_text()
+    study, code = (page.split(f"```{language}")[1].split("```")[0] for language in ("yaml", "python"))
+    (tmp_path / "geno.vcf.gz").touch()
+    config = resolve(yaml.safe_load(study), ROOT)
+    check_inputs(config)
+    design = np.random.default_rng(1).integers(2, size=(1000, 50)).astype(float)
+    assert Setting(**simulation.setting_of(config["simulation"], "mine")).draw(50, 1, 1, design).instruments
+    exec(code, {})
+    assert len(list(tmp_path.glob("*.tsv"))) == 4
+
+
+def test_the_reduced_grid_has_every_setting_and_method():
     config = resolve(
         read_config_files(ROOT / "config" / f"{name}.yaml" for name in ("simulation", "simulation-reduced")), ROOT
     )
     check_inputs(config)
     assert config["datasets"] == {}
     first = {path for path in simulation.score_files(config["simulation"]) if path.endswith(".1.npz")}
-    assert len(first) == (len(SETTINGS) * 7 + 3 * 3) * 3 - 1
+    assert len(first) == len(SETTINGS) * 7 * 3 - 1 + 3 * 3 * 2
     assert "results/simulation/scores/cyclic-dense-3/n-1000/2sal.1.npz" not in first  # too slow
 
 
