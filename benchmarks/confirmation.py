@@ -5,15 +5,18 @@ from collections.abc import Callable
 from functools import partial
 
 import numpy as np
+import pandas as pd
 
 from benchmarks.common import fit, show, study_of, timed, warm_up, yeast
 from twospls.confirm.negative_control import run_control
 from twospls.confirm.refit import confirm
+from twospls.confirm.threshold import ERROR_RATE
 from twospls.estimator.both_stages import prepare
 from twospls.estimator.sample import full_sample
 from twospls.simulate.system import Simulation, simulate
 
 GENES, SEEDS = 300, range(1, 21)
+BYSTANDER_SEEDS = range(1, 201)
 
 
 def on_yeast_genotypes(real: Simulation, seed: int) -> Simulation:
@@ -46,6 +49,41 @@ def with_chance_instruments(seed: int) -> Simulation:
     return dataclasses.replace(data, genotypes=genotypes)
 
 
+def with_bystander(
+    seed: int, samples: int = 112, linked: float = 0, activity_noise: float = 0.25, effect: float = 0.5
+) -> Simulation:
+    """The driver's allele changes an unmeasured activity, which eight targets and a bystander follow."""
+    random, genes = np.random.default_rng(seed), ["driver", "bystander", *(f"target{i}" for i in range(8))]
+    x, noise = random.integers(0, 2, (len(genes), samples)).astype(float), random.normal(size=(len(genes), samples))
+    x[1] = np.where(random.random(samples) < linked, x[0], x[1])
+    activity = x[0] + random.normal(0, activity_noise, samples)
+    y = effect * activity + 0.6 * x + 0.4 * noise
+    y[0], y[1] = 1.1 * x[0] + 0.3 * noise[0], activity + 0.3 * x[1] + 0.15 * noise[1]
+    return Simulation(
+        pd.DataFrame(y.T, columns=genes),
+        pd.DataFrame(x.T, columns=[f"near_{gene}" for gene in genes]),
+        {gene: [f"near_{gene}"] for gene in genes},
+        pd.DataFrame({"regulator": "driver", "target": genes[1:]}),
+    )
+
+
+def show_bystanders() -> None:
+    settings: dict[str, Callable[..., Simulation]] = {
+        "n = 112": with_bystander,
+        "n = 300": partial(with_bystander, samples=300),
+        "much shared noise": partial(with_bystander, activity_noise=0.5, effect=1),
+        "r = 0.8 with the driver's marker": partial(with_bystander, linked=0.8),
+        "r = 0.95 with the driver's marker": partial(with_bystander, linked=0.95),
+    }
+    rows = []
+    for name, draw in settings.items():
+        counts = pd.concat(fit(draw(seed)).query("confirmed") for seed in BYSTANDER_SEEDS)["regulator"].value_counts()
+        rows.append(
+            {"setting": name} | {gene: counts.get(gene, 0) / len(BYSTANDER_SEEDS) for gene in ("driver", "bystander")}
+        )
+    show(f"Confirmed edges per data set. The driver has 9, and chance allows the bystander {ERROR_RATE}", rows)
+
+
 def main() -> None:
     warm_up()
     real = yeast()
@@ -68,6 +106,7 @@ def main() -> None:
         values = *scores.mean(axis=0), *scores[:, 2:].std(axis=0, ddof=1) / np.sqrt(len(SEEDS))
         rows.append({"setting": name} | dict(zip(columns, values, strict=True)))
     show(f"All edges, and confirmed ones: the mean of {len(SEEDS)} seeds", rows)
+    show_bystanders()
 
     system = study_of(real).system
     selector, stage1_seconds = timed(prepare, system, full_sample(system.covariates, 1), "min")

@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from statsmodels.api import OLS
 from statsmodels.sandbox.regression.gmm import IV2SLS
 from support import edge_set, study_of
 
@@ -13,7 +14,7 @@ from twospls.confirm.refit import confirm
 from twospls.estimator.both_stages import prepare
 from twospls.estimator.sample import full_sample
 from twospls.estimator.system import Edges
-from twospls.simulate.system import simulate
+from twospls.simulate.system import Simulation, simulate
 
 
 def fit(simulation, **options):
@@ -73,6 +74,94 @@ def test_a_confirmed_parent_lends_its_markers():
 def test_a_parent_that_reaches_the_target_itself_confirms_no_sibling():
     simulation = simulate(3, 200, noise=0.3, network=network_of(3, ab=1.5, ac=1.5))
     assert confirm_these(simulation, [(0, 1), (1, 2)]).confirmed.tolist() == [True, False]
+
+
+def hotspot(seed, samples=112, targets=8, linked=0.0, activity_noise=0.25, effect=0.5, mediated=0.0):
+    """g0's allele changes an unmeasured activity, which drives g1 and the targets. g1's own effect is `mediated`."""
+    random, genes = np.random.default_rng(seed), [f"g{gene}" for gene in range(targets + 2)]
+    x, noise = random.integers(0, 2, (len(genes), samples)).astype(float), random.normal(size=(len(genes), samples))
+    x[1] = np.where(random.random(samples) < linked, x[0], x[1])
+    activity = x[0] + random.normal(0, activity_noise, samples)
+    y = effect * activity + 0.6 * x + 0.4 * noise
+    y[0], y[1] = 1.1 * x[0] + 0.3 * noise[0], activity + 0.3 * x[1] + 0.15 * noise[1]
+    y[2:] += mediated * y[1]
+    return Simulation(
+        pd.DataFrame(y.T, columns=genes),
+        pd.DataFrame(x.T, columns=[f"m{gene}" for gene in genes]),
+        {gene: [f"m{gene}"] for gene in genes},
+        pd.DataFrame(),
+    )
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{}, {"samples": 60}, {"linked": 0.6}, {"activity_noise": 0.5, "effect": 1}],
+    ids=["unlinked", "few samples", "linked to the parent", "much shared noise"],
+)
+def test_a_bystander_is_confirmed_no_more_often_than_its_p_value_says(options):
+    pairs = [(0, 1), *((1, target) for target in range(2, 10))]
+    results = [confirm_these(hotspot(seed, **options), pairs, threshold=0.005) for seed in range(100)]
+    p_values = np.array([result.p_value[1:] for result in results])
+    for level in 0.005, 0.05, 0.5:
+        assert np.mean(p_values < level) <= level + 2 * np.sqrt(level / p_values.size)
+
+
+def test_a_whole_fit_names_the_driver_and_not_the_bystander():
+    confirmed = pd.concat([fit(hotspot(seed)).query("confirmed") for seed in range(20)])
+    assert np.sum(confirmed["regulator"] == "g1") <= 2
+    assert np.sum(confirmed["regulator"] == "g0") >= 20 * 6
+
+
+def test_a_bystander_does_not_displace_the_driver():
+    pairs = [(0, 1), *((regulator, target) for target in range(2, 10) for regulator in (0, 1))]
+    confirmed = np.array([confirm_these(hotspot(seed), pairs).confirmed[1:] for seed in range(20)])
+    assert confirmed[:, ::2].mean() > 0.9
+
+
+def test_a_bystanders_evidence_is_that_of_its_own_marker_given_its_parent():
+    data = hotspot(0, targets=1, linked=0.3)
+    y, x = data.expression.to_numpy(), data.genotypes.to_numpy()
+    ours, held = confirm_these(data, [(0, 1), (1, 2)]), np.column_stack([np.ones(len(y)), x[:, [0, 2]], y[:, 0]])
+    instruments = np.column_stack([x[:, 1], held])
+    theirs = IV2SLS(y[:, 2], np.column_stack([y[:, 1], held]), instruments).fit()
+    assert ours.confirmed.tolist() == [True, False]
+    assert ours.p_value[1] == pytest.approx(OLS(y[:, 2], instruments).fit().pvalues[0])
+    assert (ours.effect[1], ours.standard_error[1]) == pytest.approx((theirs.params[0], theirs.bse[0]))
+
+
+def test_several_markers_are_tested_together_beside_the_other_regulators():
+    data = simulate(4, 300, markers=2, noise=0.6, cis_effect=0.5, network=network_of(4, ab=1.5, ad=0.3, cd=0.8))
+    y, x = data.expression.to_numpy(), data.genotypes.to_numpy()
+    ours = confirm_these(data, [(0, 1), (1, 3), (2, 3)])
+    exogenous = np.column_stack([x[:, [2, 3, 0, 1, 6, 7]], y[:, 0], np.ones(300)])
+    theirs = IV2SLS(y[:, 3], np.column_stack([exogenous, y[:, 2]]), np.column_stack([exogenous, x[:, 4:6]])).fit()
+    assert ours.confirmed.tolist() == [True, False, True]
+    assert ours.p_value[1] == pytest.approx(float(theirs.f_test(np.eye(9)[:2]).pvalue))
+
+
+def test_a_true_regulator_in_a_hotspot_is_confirmed_with_its_own_effect():
+    result = confirm_these(hotspot(0, samples=2000, targets=1, linked=0.6, mediated=0.8), [(0, 1), (1, 2)])
+    assert result.confirmed.all()
+    assert abs(result.effect[1] - 0.8) < 3 * result.standard_error[1] < 0.3
+
+
+def test_a_gene_is_not_confirmed_on_the_markers_lent_to_another():
+    """a reaches d directly and through c. Its edge to the bystander b is not known, so only c borrows its marker."""
+    network, confirmed = network_of(4, ab=1, ac=0.7, ad=1.2, cd=1), np.zeros(3)
+    for seed in range(20):
+        data = simulate(4, 150, noise=0.5, network=network, seed=seed)
+        data.expression["g2"] -= 0.5 * data.genotypes["m2"]
+        data.expression["g4"] += np.random.default_rng([seed, 1]).normal(0, 2, 150)
+        confirmed += confirm_these(data, [(0, 2), (1, 3), (2, 3)], threshold=0.01).confirmed
+    assert confirmed[1] <= 1
+    assert confirmed[2] >= 15
+
+
+def test_a_regulator_on_a_cycle_is_confirmed_though_its_parents_are_also_downstream():
+    simulation = simulate(4, 200, noise=0.5, network=network_of(4, ab=2, bc=0.5, ca=-0.5, ad=0.8, cd=-0.6))
+    result = confirm_these(simulation, [(2, 0), (0, 1), (1, 2), (0, 3), (2, 3)])
+    assert result.confirmed.all()
+    np.testing.assert_allclose(result.effect, [-0.5, 2, 0.5, 0.8, -0.6], rtol=0.2)
 
 
 def test_an_instrument_that_fits_by_chance_confirms_nothing():

@@ -2,9 +2,13 @@
 
 With about as many instruments as samples, stage 1 carries each gene's noise into stage 2, and
 co-expression comes out as regulation. A regulator's own markers carry only its genetics.
+
+The markers of a regulator's own regulators, its parents, sharpen the estimate, but prove nothing: a
+bystander, which follows a parent's locus and regulates nothing, fits that locus's other targets too.
 """
 
 from functools import cache
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +20,8 @@ from twospls.confirm.threshold import default_threshold
 from twospls.estimator.system import Edges, Fitter
 
 _SARGAN_LEVEL = 0.01
+_P_VALUE = 2  # the row of a summary
+_Loans = dict[int, list[int]]  # by regulator: the parents whose markers are among its instruments
 
 
 class Confirmation(NamedTuple):
@@ -36,14 +42,19 @@ def confirm(selector: Fitter, edges: Edges, threshold: float | None = None) -> C
     threshold = threshold or default_threshold(selector.system.regulators)
     refit = _Refit(selector, edges, threshold)
     estimates = [refit.test(target) for target in np.unique(edges.target).tolist()]
-    rows = [wald.EFFECT, wald.STANDARD_ERROR, wald.STATISTIC, wald.FREEDOM]
-    effect, error, statistic, freedom = np.hstack([np.zeros((len(rows), 0)), *estimates])[rows]
-    p_value = np.where(freedom > 0, 2 * special.stdtr(np.maximum(freedom, 1), -statistic), 1.0)
+    effect, error, p_value = np.hstack([np.zeros((3, 0)), *estimates])
     # A marker that fits its gene by chance fits the co-expressed genes too, and passes the Wald
     # test. So an edge is only as certain as its regulator's instruments.
     p_value = np.maximum(p_value, [refit.instrument_p_value(regulator) for regulator in edges.regulator.tolist()])
     unit = np.where(np.isfinite(error), edges.effect / edges.std_effect, np.nan)
     return Confirmation(threshold, effect * unit, error * unit, p_value)
+
+
+def _summary(estimates: Floats) -> Floats:
+    """The effects, standard errors and Wald p-values of estimates from `wald`."""
+    statistic, freedom = estimates[wald.STATISTIC], estimates[wald.FREEDOM]
+    p_value = np.where(freedom > 0, 2 * special.stdtr(np.maximum(freedom, 1), -statistic), 1.0)
+    return np.array([estimates[wald.EFFECT], estimates[wald.STANDARD_ERROR], p_value])
 
 
 class _Refit:
@@ -57,22 +68,87 @@ class _Refit:
         # Each is needed again for every gene that it helps to test.
         self.selected, self.on_own_markers = cache(self._selected), cache(self._on_own_markers)
         self.parents, self.instrument_p_value = cache(self._parents), cache(self._instrument_p_value)
+        self.upstream = cache(self._upstream)
 
     def test(self, target: int) -> Floats:
-        """The standardised estimates of `wald.eliminate`, for each selected regulator.
+        """The standardised effect, its standard error and the p-value, for each selected regulator.
 
-        Much of a regulator's variance can come from its own regulators. Their markers are then its
-        best instruments, and are added if they agree with the rest. They disagree if such a parent
-        also reaches the target by another route.
+        An edge must pass both in the joint fit and on its regulator's markers alone. A regulator that passes
+        only the first may have displaced the true cause, so the dropped ones are tried again without its loan.
         """
-        sources = [
-            [gene, *(parent for parent in self.parents(gene) if parent != target)] for gene in self.selected(target)
-        ]
-        if any(len(genes) > 1 for genes in sources):
+        selected = self.selected(target)
+        loans = {gene: parents for gene in selected if (parents := self._other_parents(gene, target))}
+        result, undecided = np.zeros((3, len(selected))), np.ones(len(selected), dtype=bool)
+        while True:
+            joint, loans = self._jointly(target, loans)
+            passed = joint[_P_VALUE] < self._threshold
+            kept = {gene: loans.get(gene, []) for gene in compress(selected, passed)}
+            for column in np.flatnonzero(undecided):
+                result[:, column] = self._checked(joint[:, column], target, selected[column], loans, kept)
+            carried = loans.keys() & compress(selected, passed & (result[_P_VALUE] >= self._threshold))
+            undecided &= ~passed
+            if not carried or not undecided.any():
+                return result
+            loans = {gene: parents for gene, parents in loans.items() if gene not in carried}
+
+    def _jointly(self, target: int, loans: _Loans) -> tuple[Floats, _Loans]:
+        """The fit of all selected regulators, and the loans that it used.
+
+        Much of a regulator's variance can come from its parents. Their markers are then its best
+        instruments, and are added if they agree with the rest. They disagree if a parent also
+        reaches the target by another route, but it takes strong markers of its own to show that.
+        """
+        if loans:
+            sources = [[gene, *loans.get(gene, [])] for gene in self.selected(target)]
             pooled, sargan, surplus = self._eliminate(target, sources)
             if surplus == 0 or special.chdtrc(surplus, sargan) > _SARGAN_LEVEL:
-                return pooled
-        return self.on_own_markers(target)
+                return _summary(pooled), loans
+        return _summary(self.on_own_markers(target)), {}
+
+    def _checked(self, joint: Floats, target: int, gene: int, loans: _Loans, kept: _Loans) -> Floats:
+        """One edge's `joint` summary, made no more certain than its regulator's own markers allow."""
+        parents = self._other_parents(gene, target)
+        # The regulators of a fit share its instruments, so one's loan can carry any other.
+        if not parents and not any(kept.values()):
+            return joint
+        own = self._alone(target, gene, parents, kept)
+        # Otherwise the joint estimate may measure what a parent does to the target.
+        supported = own[_P_VALUE] < self._threshold and (gene in loans or not parents)
+        return np.append((joint if supported else own)[:_P_VALUE], max(joint[_P_VALUE], own[_P_VALUE]))
+
+    def _alone(self, target: int, gene: int, parents: list[int], kept: _Loans) -> Floats:
+        """The summary of one edge on its regulator's own markers, beside the other `kept` regulators.
+
+        Its parents and theirs may act on the target by any route. Their markers are held fixed because
+        the gene's can be linked to them, and their expression because it is noise to this test.
+        """
+        near = {*parents, *(each for parent in parents for each in self.parents(parent))} - {gene, target}
+        # On a short cycle a parent is also downstream, and its expression would absorb the effect under test.
+        downstream = {each for each in near if not self.upstream(each).isdisjoint((gene, target))}
+        fixed = sorted(near - downstream.intersection(kept))
+        others = [other for other in kept if other != gene and other not in fixed]
+        sources = [source for other in others for source in (other, *kept[other]) if source != gene]
+        own = self._markers[self._system.markers(gene)]
+        instruments = np.concatenate([self._markers[self._instruments([sources])[0]], own])
+        held = np.concatenate(
+            [
+                *(self._markers[self._system.markers(each)] for each in (target, *fixed)),
+                self._genes[sorted(near - downstream)],
+            ]
+        )
+        vectors = np.concatenate([held, instruments, self._genes[[*others, gene]], self._response(target)[None]])
+        estimates, statistic, rank, freedom = wald.alone(
+            vectors @ vectors.T, len(held), len(instruments), len(own), self._sample.freedom
+        )
+        summary = _summary(estimates)
+        if parents:
+            # A bystander and the target share the noise of their common cause. Wald's test takes its
+            # variance from the fitted effect, and passes too often when they share much of it.
+            summary[_P_VALUE] = special.fdtrc(rank, freedom, statistic)
+        return summary
+
+    def _other_parents(self, gene: int, target: int) -> list[int]:
+        return [parent for parent in self.parents(gene) if parent != target]
 
     def _selected(self, gene: int) -> list[int]:
         edges = self._edges if gene in self._fitted else self._selector.select([gene])
@@ -86,6 +162,10 @@ class _Refit:
         statistic, freedom = self.on_own_markers(gene)[[wald.STATISTIC, wald.FREEDOM]]
         passed = zip(self.selected(gene), statistic > self._critical[freedom.astype(int)], strict=True)
         return [parent for parent, passes in passed if passes and self.instrument_p_value(parent) < self._threshold]
+
+    def _upstream(self, gene: int) -> set[int]:
+        """The parents and their parents."""
+        return {each for parent in self.parents(gene) for each in (parent, *self.parents(parent))}
 
     def _instrument_p_value(self, gene: int) -> float:
         """Of the gene's markers: alone, or beside its regulators, whose effects can drown theirs."""

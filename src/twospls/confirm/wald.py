@@ -65,6 +65,47 @@ def eliminate(gram: Floats, own: int, uses: Booleans, freedom: int, critical: Fl
     return estimates, sargan, surplus
 
 
+@entry_point(runtime=True)
+def alone(gram: Floats, held: int, width: int, markers: int, freedom: int) -> tuple[Floats, float, int, int]:
+    """What the last regulator's own markers say, beside the other regulators' predictions.
+
+    Args:
+        gram: of the vectors that are `held` fixed, `width` instruments, the regulators and the target.
+        markers: how many of the instruments, the last ones, are the last regulator's own.
+
+    Returns:
+        That regulator's estimates. Then Anderson and Rubin's F statistic and its degrees of freedom:
+        the test of its markers as predictors of the target, in its place among the regulators.
+    """
+    swept = gram.copy()
+    freedom -= _sweep(swept, held).sum()
+    swept = swept[held:, held:].copy()
+    others = len(swept) - width - 2
+    size = others + markers
+    model = np.concatenate((np.arange(width, width + others), np.arange(width - markers, width)))
+    model = np.concatenate((model, np.arange(width, len(swept))))
+    projected, observed, _ = _project(swept, np.arange(width), model)
+
+    # With one instrument each, its prediction, the others leave none over that could identify the last.
+    reduced = projected.copy()
+    for i in range(size, len(model)):
+        for j in range(size, len(model)):
+            reduced[i, j] = observed[i, j]
+    kept, estimates = np.ones(others + 1, np.bool_), np.zeros((4, others + 1))
+    _fit(Equation(reduced, np.ones((others + 1, size), np.bool_), freedom), kept, estimates, -1)
+    estimate = estimates[:, others].copy()
+
+    rows = np.arange(size + 1)
+    rows[size] = len(model) - 1
+    without, solved = _part(projected, rows), _part(projected, rows)
+    given, identified = _sweep(without, others).sum(), _sweep(solved, size)
+    rank, freedom = identified.sum() - given, freedom - identified.sum()
+    if rank == 0 or freedom <= 0:
+        return estimate, 0.0, 1, 1
+    variance = _residual(solved, _part(observed, rows), identified)[1] / freedom
+    return estimate, max(without[size, size] - solved[size, size], 0.0) / rank / variance, rank, freedom
+
+
 @allocating
 def _passes(estimates: Floats, regulator: int, critical: Floats) -> bool:
     return bool(estimates[STATISTIC, regulator] > critical[int(estimates[FREEDOM, regulator])])
@@ -84,7 +125,7 @@ def _extreme(estimates: Floats, kept: Booleans, inside: bool) -> int:
 def _fit(equation: Equation, kept: Booleans, estimates: Floats, extra: int) -> tuple[float, int]:
     """Fit the `kept` regulators and write their estimates; or add `extra` and write only its own."""
     gram, offset = equation.gram, equation.uses.shape[1]
-    model, instruments = np.empty(len(kept) + 1, np.int64), np.empty(len(gram), np.int64)
+    model, instruments = np.empty(len(kept) + 1, np.int64), np.empty(offset, np.int64)
     used, size, width = np.zeros(offset, np.bool_), 0, 0
     for regulator in range(len(kept)):
         if kept[regulator]:
@@ -96,24 +137,11 @@ def _fit(equation: Equation, kept: Booleans, estimates: Floats, extra: int) -> t
         for instrument in range(offset):
             if equation.uses[model[i] - offset, instrument] and not used[instrument]:
                 instruments[width], width, used[instrument] = instrument, width + 1, True
-    for i in range(size + 1):
-        instruments[width + i] = model[i]
 
-    first_stage, observed = _part(gram, instruments[: width + size + 1]), _part(gram, model[: size + 1])
-    rank = _sweep(first_stage, width).sum()
-    projected = np.empty_like(observed)
-    for i in range(size + 1):
-        for j in range(size + 1):
-            projected[i, j] = observed[i, j] - first_stage[width + i, width + j]
+    projected, observed, rank = _project(gram, instruments[:width], model[: size + 1])
     identified = _sweep(projected, size)
-
-    weights, squares = np.ones(size + 1), 0.0
-    for i in range(size):
-        weights[i] = -projected[i, size] if identified[i] else 0.0
-    for i in range(size + 1):
-        for j in range(size + 1):
-            squares += weights[i] * observed[i, j] * weights[j]
-    squares, freedom = max(squares, 1e-14), max(equation.freedom - identified.sum(), 0)
+    weights, squares = _residual(projected, observed, identified)
+    freedom = max(equation.freedom - identified.sum(), 0)
     for i in range(size - 1 if extra >= 0 else 0, size):
         error = np.sqrt(-projected[i, i] * squares / freedom) if identified[i] else np.inf
         column = estimates[:, model[i] - offset]
@@ -121,6 +149,32 @@ def _fit(equation: Equation, kept: Booleans, estimates: Floats, extra: int) -> t
         # Instruments that fill much of the sample space fit the errors too, and 2SLS becomes OLS.
         column[FREEDOM] = freedom if 2 * rank <= equation.freedom else 0
     return equation.freedom * projected[size, size] / squares, rank - identified.sum()
+
+
+@allocating
+def _project(gram: Floats, instruments: Integers, model: Integers) -> tuple[Floats, Floats, int]:
+    """The Gram matrices of the `model`'s fits on the instruments and of the model itself, and the instruments' rank."""
+    width = len(instruments)
+    first_stage, observed = _part(gram, np.concatenate((instruments, model))), _part(gram, model)
+    rank = _sweep(first_stage, width).sum()
+    projected = np.empty_like(observed)
+    for i in range(len(model)):
+        for j in range(len(model)):
+            projected[i, j] = observed[i, j] - first_stage[width + i, width + j]
+    return projected, observed, rank
+
+
+@allocating
+def _residual(solved: Floats, observed: Floats, identified: Booleans) -> tuple[Floats, float]:
+    """The structural residual, as weights on the regressors and the target, and its sum of squares."""
+    size = len(identified)
+    weights, squares = np.ones(size + 1), 0.0
+    for i in range(size):
+        weights[i] = -solved[i, size] if identified[i] else 0.0
+    for i in range(size + 1):
+        for j in range(size + 1):
+            squares += weights[i] * observed[i, j] * weights[j]
+    return weights, max(squares, 1e-14)
 
 
 @allocating
