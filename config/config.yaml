@@ -76,7 +76,7 @@ report:
 simulation:                   # a power study; see simulation.yaml
   samples: [100, 300, 1000]
   data_sets: 10
-  methods: {}                 # none: 2SPLS, with all its edges and with the confirmed ones
+  methods: {}                 # none: all edges of 2SPLS, the confirmed ones, and the fine-mapped ones
   settings: {}
   figures: {}
 

@@ -7,6 +7,7 @@ simulation:
     2spls-min: {data_sets: {1000: 2}}
     2spls-1se: {data_sets: {1000: 2}}
     2spls-confirmed: {data_sets: {1000: 2}}
+    finemapped: {data_sets: {1000: 2}}
     2sls: {data_sets: {100: 1, 300: 1, 1000: 2}}
     2sal: {data_sets: {100: 2, 300: 1, 1000: 1}}
     al: {data_sets: {100: 2, 300: 1, 1000: 1}}

@@ -8,6 +8,7 @@ simulation:
     2spls-min: {method: 2spls, rule: min}
     2spls-1se: {method: 2spls, rule: 1se}
     2spls-confirmed: {method: 2spls, rule: min, confirm: true}
+    finemapped: {finemap: true}
     2sal: {method: 2sal, rule: 1se}
     2sls: {method: 2sls}
     al: {method: al, rule: 1se}
@@ -80,10 +81,12 @@ simulation:
 
   figures:
     acyclic:
+      methods: &rivals [2spls-min, 2spls-1se, 2spls-confirmed, 2sal, 2sls, al, sml]
       rows:
         sparse networks: {1 marker: acyclic-sparse-1, 3 markers: acyclic-sparse-3}
         dense networks: {1 marker: acyclic-dense-1, 3 markers: acyclic-dense-3}
     cyclic:
+      methods: *rivals
       rows:
         sparse networks: {1 marker: cyclic-sparse-1, 3 markers: cyclic-sparse-3}
         dense networks: {1 marker: cyclic-dense-1, 3 markers: cyclic-dense-3}
@@ -105,12 +108,13 @@ simulation:
           one of three markers: uncertain-dense
           hubs: hubs-dense
     realistic:
+      methods: *rivals
       rows:
         hidden confounders: {"": confounded}
         linked markers: {"": linked}
         weak instruments: {"": weak}
     populations:
-      methods: [2spls-min, 2spls-1se, 2spls-confirmed]
+      methods: [2spls-min, 2spls-1se, 2spls-confirmed, finemapped]
       rows:
         a cross: {"": cross}
         an outbred cohort: {"": cohort}

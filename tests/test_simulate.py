@@ -9,6 +9,7 @@ from scipy import stats
 from sklearn.metrics import average_precision_score
 from support import ROOT
 
+import twospls
 from twospls.errors import InputError
 from twospls.plan import simulation
 from twospls.plan.config import read_config_files, resolve
@@ -100,6 +101,22 @@ def test_targets_without_instruments_count():
     assert scores.evaluate(data)["power"] > (regulator & target).mean()
 
 
+def test_finemapping_is_scored_by_q_value_and_ranked_by_probability():
+    data = Setting(genes=40, chromosomes=2, cis_share=0.6, coding_share=0.3, degree=0.5, noise=1).draw(200, 1, 1)
+    positions = {"gene_positions": data.gene_positions, "marker_positions": data.marker_positions}
+    pairs = twospls.fit(data.expression, data.genotypes, data.instruments, targets="all", **positions).finemapped
+    found, free = scores.evaluate(data, finemap=True), ~np.eye(40, dtype=bool)
+    assert (found["power"], found["fdr"]) == data.score(pairs[pairs["q_value"] <= 0.05])
+    assert found["power"] > 0
+    probability = gamma_of(data, pairs.assign(effect=pairs["probability"]))
+    assert found["aupr"] == pytest.approx(average_precision_score(gamma_of(data)[free] != 0, probability[free]))
+
+
+def test_a_study_that_names_no_methods_scores_three_lists():
+    methods = resolve({"simulation": {"settings": {"a": {}}}}, ROOT)["simulation"]["methods"]
+    assert methods == {"2spls": {}, "2spls-confirmed": {"confirm": True}, "finemapped": {"finemap": True}}
+
+
 def test_the_schema_and_the_setting_have_the_same_keys():
     schema = yaml.safe_load((ROOT / "workflow" / "schemas" / "config.schema.yaml").read_text())
     keys = schema["properties"]["simulation"]["properties"]["settings"]["additionalProperties"]["properties"]
@@ -126,7 +143,7 @@ def test_the_reduced_grid_has_every_setting_and_method():
     check_inputs(config)
     assert config["datasets"] == {}
     first = {path for path in simulation.score_files(config["simulation"]) if path.endswith(".1.npz")}
-    assert len(first) == len(SETTINGS) * 7 * 3 - 1 + 3 * 3 * 2
+    assert len(first) == len(SETTINGS) * 8 * 3 - 1 + 3 * 4 * 2
     assert "results/simulation/scores/cyclic-dense-3/n-1000/2sal.1.npz" not in first  # too slow
 
 
@@ -152,6 +169,7 @@ def test_the_reduced_grid_has_every_setting_and_method():
         ({"settings": {"a": {"population": "outbred", "marker_correlation": 0.5}}}, "haplotypes link its markers"),
         ({"settings": {"a": {"chromosome_length": 2}}}, "`chromosome_length`, but its genes are unlinked"),
         ({"settings": {"a": {"activity_hotspots": 1, "bystanders": 2}}}, "several `bystanders`"),
+        ({"methods": {"m": {"confirm": True, "finemap": True}}}, "Make it two methods"),
         ({"settings": {"a": {"gene": 3}}}, "Did you mean 'genes'"),
         ({"settings": {"a": {}}, "figures": {"f": {"rows": {"r": {"l": "b"}}}}}, "the figure 'f' shows 'b'"),
     ],

@@ -26,7 +26,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # Sums may be reordered, which lets them vectorise; infinities keep their meaning.
 _OPTIONS = {"fastmath": {"reassoc", "contract", "nsz"}, "error_model": "numpy", "nogil": True}
 _LOCK_TIMEOUT_SECONDS = 300
-_KERNEL_SOURCES = ("compiler.py", "lasso/*.py", "confirm/wald.py", "rivals/ascent.py", "rivals/moments.py")
+_KERNEL_SOURCES = ["compiler.py", "lasso/*.py", "confirm/wald.py", "rivals/ascent.py", "rivals/moments.py"]
+_KERNEL_SOURCES += ["finemap/evidence.py", "finemap/design.py"]
 
 
 def kernel(function: Function) -> Function:

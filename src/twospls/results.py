@@ -1,6 +1,7 @@
 """Result tables: tab-separated UTF-8, with empty cells for unknown values."""
 
 import re
+from collections.abc import Iterable
 
 import pandas as pd
 
@@ -19,7 +20,7 @@ _TEXT_COLUMNS: tuple[str, ...] = (
     "best_match",
     "counted_allele",
 )
-_TEXT_COLUMNS += ("gene_set", "description", "genes", "setting", "method")
+_TEXT_COLUMNS += ("gene_set", "description", "genes", "setting", "method", "chrom", "candidates", "probabilities")
 
 
 def guard(text: str) -> str:
@@ -28,6 +29,11 @@ def guard(text: str) -> str:
 
 def unguard(text: str) -> str:
     return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
+
+
+def name_list(genes: Iterable[str]) -> str:
+    """For one cell: separated by commas, and quoted as in CSV, since a name such as ADE5,7 holds one."""
+    return ",".join('"{}"'.format(gene.replace('"', '""')) if "," in gene or '"' in gene else gene for gene in genes)
 
 
 def write_table(path: Location, table: pd.DataFrame, digits: int = 6) -> None:

@@ -8,6 +8,9 @@ RESULTS = [
     "edges.tsv",
     "cis_effects.tsv",
     "confirmed.tsv",
+    "finemapped.tsv",
+    "signals.tsv",
+    "hotspots.tsv",
     "negative_control.tsv",
     "consensus.tsv",
     "subnetworks.tsv",
@@ -29,9 +32,11 @@ EXPRESSION_KEYS = [
     "inverse_normal",
     "expression_pcs",
 ]
-READ_LATER = ("targets", "gene_sets", "gene_symbols", "plotted_positions")
+READ_LATER = ("targets", "gene_sets", "gene_symbols", "plotted_positions", "placed_markers")
 STUDY = "results/{dataset}/work/study.npz"
 SIZE = "results/{dataset}/work/size.json"
+FINEMAP = config["finemap"]["enabled"]
+GENOME, ATLAS, DESIGN = (f"results/{{dataset}}/work/finemap/{name}.npz" for name in ("genome", "atlas", "design"))
 
 
 wildcard_constraints:
@@ -61,6 +66,11 @@ def stamps(*keys, but=()):
 def in_chunks(stage):
     names = chunks.chunk_names(config["chunks"][stage])
     return [f"results/{{dataset}}/work/{stage}/{name}.npz" for name in names]
+
+
+def by_permutation(control):
+    numbers = range(1, config["negative_control"]["permutations"] + 1)
+    return [f"results/{{dataset}}/work/{control}/{number}.npz" for number in numbers]
 
 
 PREDICTIONS = in_chunks("stage1") if config["method"] == "2spls" else []

@@ -5,6 +5,7 @@ rule edges:
         fit=FIT,
         support="results/{dataset}/work/support.npz",
         confirmation="results/{dataset}/work/confirmation.npz" if config["confirm"]["enabled"] else [],
+        finemapped="results/{dataset}/finemapped.tsv" if FINEMAP else [],
     output:
         edges="results/{dataset}/edges.tsv",
         confirmed="results/{dataset}/confirmed.tsv",

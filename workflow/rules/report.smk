@@ -5,6 +5,9 @@ rule provenance:
         size_file=SIZE,
         edges="results/{dataset}/edges.tsv",
         consensus="results/{dataset}/consensus.tsv",
+        finemapped="results/{dataset}/finemapped.tsv",
+        signals="results/{dataset}/signals.tsv",
+        hotspots="results/{dataset}/hotspots.tsv",
     output:
         "results/{dataset}/provenance.json",
     log:
@@ -72,6 +75,7 @@ rule report:
     input:
         given("gene_symbols"),
         **audits("files", "samples", "markers", "genes", "covariates", "instruments", "flags", "gene_sets"),
+        **(audits("candidates") if FINEMAP else {}),
         tables=[f"results/{{dataset}}/{name}" for name in RESULTS if name.endswith(".tsv")],
         flagged_samples="results/{dataset}/qc/flagged_samples.tsv",
         diagnostics="results/{dataset}/work/diagnostics.npz",

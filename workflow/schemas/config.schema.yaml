@@ -124,6 +124,7 @@ properties:
             method: *method
             rule: *rule
             confirm: {type: boolean}
+            finemap: {type: boolean}
             data_sets: &counts {type: [integer, object], minimum: 0, additionalProperties: *count_or_zero}
       settings:
         type: object

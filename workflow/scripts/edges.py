@@ -6,7 +6,7 @@ from twospls.confirm.refit import Confirmation
 from twospls.estimator.system import Edges
 from twospls.job import job
 from twospls.network.tables import cis_effect_table, confirmed, edge_table
-from twospls.results import write_table
+from twospls.results import read_table, write_table
 from twospls.study import Study
 
 snakemake: Any
@@ -16,7 +16,8 @@ with job(snakemake):
     edges = Edges.join(store.load(path, Edges) for path in snakemake.input.fit)
     confirmation = store.load(snakemake.input.confirmation, Confirmation) if snakemake.input.confirmation else None
     support = store.load(snakemake.input.support, Support)
-    table = edge_table(study, edges, confirmation, snakemake.params.linkage, support)
+    finemapped = read_table(snakemake.input.finemapped) if snakemake.input.finemapped else None
+    table = edge_table(study, edges, confirmation, snakemake.params.linkage, support, finemapped)
     write_table(snakemake.output.edges, table)
     write_table(snakemake.output.confirmed, confirmed(table))
     write_table(snakemake.output.cis_effects, cis_effect_table(study, edges))

@@ -17,6 +17,9 @@ with job(snakemake):
         "edges": len(edges),
         "stable_edges": len(read_table(snakemake.input.consensus)),
         "confirmed_edges": int(edges["confirmed"].sum()),
+        "finemapped_edges": int((read_table(snakemake.input.finemapped)["q_value"] <= config["finemap"]["fdr"]).sum()),
+        "signals": len(read_table(snakemake.input.signals)),
+        "hotspots": len(read_table(snakemake.input.hotspots)),
     }
     record = provenance(dataset, config, input_files(config, dataset), counts)
     write_text(snakemake.output[0], json.dumps(record, indent=2, ensure_ascii=False) + "\n")

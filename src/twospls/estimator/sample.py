@@ -19,6 +19,8 @@ class Stream(IntEnum):
     BOOTSTRAP = 1
     NEGATIVE_CONTROL = 2
     CIS_PERMUTATIONS = 3
+    CIS_KEPT_CONTROL = 4
+    HOTSPOTS = 5
 
 
 def generator(seed: int, stream: Stream, number: int = 0) -> np.random.Generator:

@@ -60,7 +60,7 @@ def _map(
     strict = settings.test == "permutation"
     chance = PermutationTest(responses, sample, settings.permutations if strict else _PILOT_PERMUTATIONS, settings.seed)
     found = [np.zeros((3, 0))]
-    for gene, places, markers in _by_window(genotypes, sample, windows):
+    for gene, places, markers in by_window(genotypes, sample, windows):
         chance.add(gene, markers)
         correlation = markers @ responses[gene]
         hits = np.flatnonzero(p_values(correlation, sample.freedom) < settings.p_value)
@@ -101,7 +101,7 @@ def _map(
     return Choice(pairs, audit, gene_tests)
 
 
-def _by_window(genotypes: Iterable[Matrix], sample: Sample, windows: Windows) -> Iterator[tuple[int, Integers, Floats]]:
+def by_window(genotypes: Iterable[Matrix], sample: Sample, windows: Windows) -> Iterator[tuple[int, Integers, Floats]]:
     """A gene, and the places and standardised genotypes of its window's markers in one block."""
     index = pd.Index(windows.markers)
     for block in genotypes:

@@ -9,10 +9,10 @@ from scipy import sparse, stats
 
 from twospls.arrays import Floats, Names, positions
 from twospls.errors import few
-from twospls.network.tables import name_list
 from twospls.qc.audit import Audit
 from twospls.read.gene_sets import GeneSet
 from twospls.read.identifiers import without_version
+from twospls.results import name_list
 
 SMALLEST_SET = 2  # in the background; a set of one says nothing about a group
 SIGNIFICANT = 0.05

@@ -1,22 +1,28 @@
 """The result tables."""
 
-from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from twospls.arrays import Floats
 from twospls.bootstrap import Support
 from twospls.confirm import linkage
 from twospls.confirm.refit import Confirmation
 from twospls.estimator import stage2
 from twospls.estimator.sample import full_sample
 from twospls.estimator.system import Edges
+from twospls.results import name_list as name_list  # it has always been importable from here
 from twospls.study import Study
 
 
 def edge_table(
-    study: Study, edges: Edges, confirmation: Confirmation | None, tight: float, support: Support | None = None
+    study: Study,
+    edges: Edges,
+    confirmation: Confirmation | None,
+    tight: float,
+    support: Support | None = None,
+    finemapped: pd.DataFrame | None = None,
 ) -> pd.DataFrame:
     """One row per edge, by target and then by regulator. `tight` is the |r| that counts as linkage."""
     system, sample = study.system, full_sample(study.system.covariates)
@@ -39,16 +45,22 @@ def edge_table(
         "iv_effect": confirmation.effect if confirmation else np.nan,
         "iv_se": confirmation.standard_error if confirmation else np.nan,
     }
-    return pd.DataFrame(columns).sort_values(["target", "regulator"], ignore_index=True)
+    table = pd.DataFrame(columns).sort_values(["target", "regulator"], ignore_index=True)
+    return table.assign(probability=np.nan if finemapped is None else _probabilities(table, finemapped))
+
+
+def _probabilities(edges: pd.DataFrame, finemapped: pd.DataFrame) -> Floats:
+    """A pair that fine-mapping does not list gets 0."""
+    listed = dict(zip(_pairs(finemapped), finemapped["probability"], strict=True))
+    return np.array([listed.get(pair, 0.0) for pair in _pairs(edges)], dtype=float)
+
+
+def _pairs(table: pd.DataFrame) -> list[tuple[str, str]]:
+    return list(zip(table["regulator"], table["target"], strict=True))
 
 
 def confirmed(edges: pd.DataFrame) -> pd.DataFrame:
     return edges[edges["confirmed"].eq(True)]
-
-
-def name_list(genes: Iterable[str]) -> str:
-    """For one cell: separated by commas, and quoted as in CSV, since a name such as ADE5,7 holds one."""
-    return ",".join('"{}"'.format(gene.replace('"', '""')) if "," in gene or '"' in gene else gene for gene in genes)
 
 
 def cis_effect_table(study: Study, edges: Edges) -> pd.DataFrame:

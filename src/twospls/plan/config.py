@@ -40,7 +40,7 @@ def resolve(given: Mapping[str, Any], root: Path) -> Config:
     if not config["datasets"] and not study["settings"]:
         config["datasets"] = {"demo": {"builtin": "demo"}}
     if study["settings"] and not study["methods"]:
-        study["methods"] = {"2spls": {}, "2spls-confirmed": {"confirm": True}}
+        study["methods"] = {"2spls": {}, "2spls-confirmed": {"confirm": True}, "finemapped": {"finemap": True}}
     return config
 
 

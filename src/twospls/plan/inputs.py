@@ -16,7 +16,7 @@ BUILTIN_FILES = {
     "demo": ("expression", "genotypes", "gene_positions", "marker_positions", "covariates"),
     "yeast": ("expression", "genotypes", "instruments"),
 }
-_POSITIONS = ("gene_positions", "marker_positions")
+_POSITIONS = {"gene_positions": "plotted_positions", "marker_positions": "placed_markers"}
 _BATCH_KEYS = ("expression", "covariates", "sample_map")
 _FILE_KEYS = ("instruments", *_POSITIONS, "gene_sets", "gene_symbols")
 TARGET_GROUPS = ("instrumented", "all")
@@ -34,8 +34,9 @@ def input_files(config: Config, dataset: str) -> dict[str, str]:
         files |= {key: path} | dict(zip((f"{key}_variants", f"{key}_samples"), companions(path), strict=False))
     if config["targets"] not in TARGET_GROUPS:
         files["targets"] = os.path.expanduser(config["targets"])
-    if "instruments" in files and os.path.isfile(files.get("gene_positions", "")):
-        files["plotted_positions"] = files["gene_positions"]  # the pairs replace it in all but the report
+    for key, beside_pairs in _POSITIONS.items():
+        if "instruments" in files and os.path.isfile(files.get(key, "")):
+            files[beside_pairs] = files[key]  # the pairs replace it in all but fine-mapping and the report
     return {key: path for key, path in files.items() if not ("instruments" in files and key in _POSITIONS)}
 
 

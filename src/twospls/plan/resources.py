@@ -17,6 +17,7 @@ from twospls.plan.chunks import chunk_range, replicate_range
 _BASE_MB = 1000  # Python, the libraries, and compiling the solver
 _BASE_MINUTES = 10
 _COMPRESSION = 5
+_GENOTYPE_COMPRESSION, _MOST_PANEL_MB = 20, 400  # of the stored genotypes, and their most in single precision
 # Stage 2 per target: about five times what benchmarks/scaling.py measures, to allow for slow nodes.
 _SECONDS_PER_TARGET = 0.01
 _SECONDS_PER_TARGET_AND_CELL = 1e-7  # a cell is one regulator in one sample
@@ -69,6 +70,21 @@ def merge_memory(wildcards: Any, input: Any, attempt: int) -> int:
     return math.ceil(attempt * (_BASE_MB + 4 * shard + 8 * sum(map(_megabytes, input.fit))))
 
 
+def prepare_memory(wildcards: Any, input: Any, attempt: int) -> int:
+    """Fine-mapping's first job also holds a few copies of the genotypes, which it thins to a fixed size."""
+    held = min(_MOST_PANEL_MB, _GENOTYPE_COMPRESSION * _megabytes(input.genotypes))
+    return table_memory(wildcards, input, attempt) + math.ceil(attempt * 3 * held)
+
+
+def finemap_memory(wildcards: Any, input: Any, attempt: int) -> int:
+    return math.ceil(attempt * (_BASE_MB + 500 + 6 * sum(map(_megabytes, input))))
+
+
+def finemap_minutes(wildcards: Any, input: Any, attempt: int) -> int:
+    """Every target meets every row, so the time grows faster than the files."""
+    return math.ceil(attempt * (_BASE_MINUTES + math.pow(sum(map(_megabytes, input)) / 15, 1.3)))
+
+
 def stage1_minutes(wildcards: Any, input: Any, attempt: int) -> int:
     return math.ceil(attempt * (_BASE_MINUTES + _stage1_seconds(Size.read(input.size_file)) / 60))
 
@@ -87,7 +103,9 @@ def simulation_memory(study: dict[str, Any]) -> Callable[..., int]:
     def megabytes(wildcards: Any, attempt: int) -> int:
         size = _simulated_size(study, wildcards)
         columns = size.regulators + size.markers
-        return math.ceil(attempt * (_BASE_MB + 8 * 40 * columns * (size.samples + size.regulators) / 1e6))
+        return math.ceil(
+            attempt * (_BASE_MB + 8 * columns * (40 * size.samples + min(40 * size.regulators, 20_000)) / 1e6)
+        )
 
     return megabytes
 

@@ -71,6 +71,12 @@ def problems(study: Section) -> Iterator[InputError]:
         for path in design_files(study, name):
             if not os.path.isfile(path):
                 yield InputError(f"{place} names the file {path}, which does not exist.", "Correct the path.")
+    for name, method in study["methods"].items():
+        if method.get("confirm") and method.get("finemap"):
+            yield InputError(
+                f"Config: the simulation method {name!r} has both `confirm` and `finemap`, but can score one list.",
+                "Make it two methods.",
+            )
     for name, figure in study["figures"].items():
         settings = [setting for lines in figure["rows"].values() for setting in lines.values()]
         for part, names in (("settings", settings), ("methods", figure.get("methods", []))):

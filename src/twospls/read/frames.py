@@ -2,12 +2,12 @@
 
 import warnings
 from collections.abc import Hashable, Iterable, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from twospls.arrays import Matrix, impute_means, names
+from twospls.arrays import Booleans, Floats, Matrix, impute_means, names
 from twospls.errors import InputError, check_choice, few
 from twospls.estimator.sample import FOLDS
 from twospls.study import Study, assemble
@@ -31,6 +31,42 @@ def instrument_pairs(instruments: Mapping[Any, Any] | pd.DataFrame) -> list[tupl
     return [(gene, marker) for marker, gene in owners.items()]
 
 
+class Frames(NamedTuple):
+    """With text for labels, numbers for covariates, and the samples that all three share."""
+
+    expression: pd.DataFrame
+    genotypes: pd.DataFrame
+    covariates: Matrix
+
+    @property
+    def samples(self) -> list[str]:
+        return list(self.covariates.columns.tolist())
+
+    def study(self, pairs: list[tuple[str, str]], targets: str | Iterable[Hashable]) -> Study:
+        regulators = [gene for gene, _ in pairs]
+        if isinstance(targets, str):
+            check_choice("targets", targets, ["instrumented", "all"])
+            targets = self.expression.columns if targets == "all" else regulators
+        wanted = [str(gene) for gene in targets]
+        return assemble(
+            _matrix("expression", self.expression, self.samples, regulators + wanted),
+            _matrix("genotypes", self.genotypes, self.samples, [marker for _, marker in pairs]),
+            self.covariates,
+            pairs,
+            wanted,
+            nearest={},
+        )
+
+    def whole(self, name: str) -> Matrix:
+        """All columns of "expression" or "genotypes", but for those that hold something else than finite numbers."""
+        frame: pd.DataFrame = getattr(self, name)
+        faulty = frame.columns[_numbers(frame.loc[self.samples])[1].any(axis=0)]
+        if len(faulty):
+            message = f"Fine-mapping leaves out columns of `{name}` that are not finite numbers: {few(faulty)}."
+            warnings.warn(message, stacklevel=4)
+        return _matrix(name, frame, self.samples, list(frame.columns.difference(faulty)))
+
+
 def study_from_frames(
     expression: pd.DataFrame,
     genotypes: pd.DataFrame,
@@ -38,6 +74,10 @@ def study_from_frames(
     covariates: pd.DataFrame | None,
     targets: str | Iterable[Hashable],
 ) -> Study:
+    return match_frames(expression, genotypes, covariates).study(pairs, targets)
+
+
+def match_frames(expression: pd.DataFrame, genotypes: pd.DataFrame, covariates: pd.DataFrame | None) -> Frames:
     if covariates is None:
         covariates = expression.iloc[:, :0]
     frames = {"expression": expression, "genotypes": genotypes, "covariates": covariates}
@@ -52,25 +92,12 @@ def study_from_frames(
         )
     if unused := set().union(*(frame.index for frame in frames.values())).difference(samples):
         warnings.warn(f"Left out samples that some table lacks: {few(sorted(unused))}.", stacklevel=3)
-
-    regulators = [gene for gene, _ in pairs]
-    if isinstance(targets, str):
-        check_choice("targets", targets, ["instrumented", "all"])
-        targets = frames["expression"].columns if targets == "all" else regulators
-    wanted = [str(gene) for gene in targets]
     encoded = (
         pd.get_dummies(frames["covariates"].loc[samples], prefix_sep="=", drop_first=True)
         if covariates.shape[1]
         else frames["covariates"]
     )
-    return assemble(
-        _matrix("expression", frames["expression"], samples, regulators + wanted),
-        _matrix("genotypes", frames["genotypes"], samples, [marker for _, marker in pairs]),
-        _matrix("covariates", encoded, samples, list(encoded.columns)),
-        pairs,
-        wanted,
-        nearest={},
-    )
+    return Frames(frames["expression"], frames["genotypes"], _matrix("covariates", encoded, samples, list(encoded)))
 
 
 def _with_text_labels(name: str, frame: pd.DataFrame) -> pd.DataFrame:
@@ -88,13 +115,8 @@ def _matrix(name: str, frame: pd.DataFrame, samples: list[str], columns: list[st
     if absent := [column for column in columns if column not in frame.columns]:
         raise InputError(f"`{name}` has no column {few(absent)}.", f"Use its names, such as {few(frame.columns)}.")
     chosen = frame.loc[samples, columns]
-    numeric = (
-        chosen
-        if all(map(pd.api.types.is_numeric_dtype, chosen.dtypes))
-        else chosen.apply(pd.to_numeric, errors="coerce")
-    )
-    values = numeric.to_numpy(float, na_value=np.nan)
-    if len(bad := np.argwhere(~np.isfinite(values) & chosen.notna().to_numpy(bool))):
+    values, faulty = _numbers(chosen)
+    if len(bad := np.argwhere(faulty)):
         row, column = bad[0]
         raise InputError(
             f"`{name}`, sample {samples[row]!r}, column {columns[column]!r}: "
@@ -102,3 +124,10 @@ def _matrix(name: str, frame: pd.DataFrame, samples: list[str], columns: list[st
             "Correct it, or make it NaN.",
         )
     return Matrix(names(columns), names(samples), impute_means(np.ascontiguousarray(values.T)))
+
+
+def _numbers(frame: pd.DataFrame) -> tuple[Floats, Booleans]:
+    """The values, and which cells are neither missing nor a finite number."""
+    plain = all(map(pd.api.types.is_numeric_dtype, frame.dtypes))
+    values = (frame if plain else frame.apply(pd.to_numeric, errors="coerce")).to_numpy(float, na_value=np.nan)
+    return values, ~np.isfinite(values) & frame.notna().to_numpy(bool)

@@ -52,15 +52,22 @@ def read_gene_map(
             found.append("Gene positions: from the expression file")
     with problems.noting():
         if "marker_positions" in files:
-            rows = records.read(files["marker_positions"], ["marker", "chrom", "position"])
-            placed_markers = parse_positions(files["marker_positions"], "marker", rows)
+            placed_markers = marker_positions(files["marker_positions"], None)
             found.append(f"Marker positions: table, {len(placed_markers.name):,} markers")
         elif panel:
-            own = Positions(panel.markers, panel.chrom, panel.position, panel.position).take(panel.position > 0)
-            placed_markers = _own_positions(own, files["genotypes"], "marker_positions")
+            placed_markers = _own_positions(marker_positions(None, panel), files["genotypes"], "marker_positions")
             found.append("Marker positions: from the genotype file")
     sources = [files.get("gene_positions", files["expression"]), files.get("marker_positions", files["genotypes"])]
     return GeneMap(sources, placed_genes, placed_markers, names([]), names([]))
+
+
+def marker_positions(path: str | None, panel: Panel | None) -> Positions:
+    """From their table, or else from the genotypes."""
+    if path:
+        return parse_positions(path, "marker", records.read(path, ["marker", "chrom", "position"]))
+    if panel:
+        return Positions(panel.markers, panel.chrom, panel.position, panel.position).take(panel.position > 0)
+    return Positions.none()
 
 
 def _own_positions(positions: Positions, path: str, key: str) -> Positions:

@@ -9,12 +9,13 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from twospls.api import fit
+from twospls.api import Network, fit
 from twospls.errors import NotApplicable
 from twospls.simulate.system import Simulation, simulate
 
 MEASURES = ["power", "fdr", "aupr", "effect_error", "cpu_seconds"]
 _KEYS = ["setting", "samples", "method"]
+_FINEMAP_FDR = 0.05
 
 
 class Score(NamedTuple):
@@ -31,25 +32,38 @@ class Score(NamedTuple):
     refusal: str = ""  # why the method does not apply
 
 
-def evaluate(data: Simulation, method: str = "2spls", rule: str = "min", confirm: bool = False) -> dict[str, Any]:
-    """The measures of a `Score`. With `confirm`, only the confirmed edges count, with their 2SLS effects."""
+def evaluate(
+    data: Simulation, method: str = "2spls", rule: str = "min", confirm: bool = False, finemap: bool = False
+) -> dict[str, Any]:
+    """The measures of a `Score`.
+
+    With `confirm`, only the confirmed edges count, with their 2SLS effects. With `finemap`, the fine-mapped ones do.
+    """
     if not data.instruments:  # the study finds nothing, which must count against its power
         return _measures(data, data.edges[:0], data.edges[:0], "effect")
-    options: dict[str, Any] = {"method": method, "rule": rule, "confirm": confirm}
-    tiny = simulate(3, 30)
-    fit(tiny.expression, tiny.genotypes, tiny.instruments, **options)  # loads the compiled code, off the clock
+    options: dict[str, Any] = {"method": method, "rule": rule, "confirm": confirm, "finemap": finemap}
+    _fit(simulate(3, 30), options)  # loads the compiled code, off the clock
     started = time.process_time()
     try:
-        with redirect_stderr(io.StringIO()):  # the progress of thousands of fits helps nobody
-            edges = fit(
-                data.expression, data.genotypes, data.instruments, covariates=data.covariates, targets="all", **options
-            ).edges
+        network = _fit(data, options)
     except NotApplicable as error:
         return {"refusal": str(error).splitlines()[0]}
-    seconds = time.process_time() - started
+    timing, edges = {"cpu_seconds": time.process_time() - started}, network.edges
+    if finemap:
+        pairs = network.finemapped
+        return _measures(data, pairs[pairs["q_value"] <= _FINEMAP_FDR], pairs, "probability") | timing
     if confirm:
         edges = edges[edges["confirmed"]].assign(effect=lambda table: table["iv_effect"])
-    return _measures(data, edges, edges, "effect") | {"cpu_seconds": seconds}
+    return _measures(data, edges, edges, "effect") | timing
+
+
+def _fit(data: Simulation, options: dict[str, Any]) -> Network:
+    if options["finemap"]:
+        options = options | {"gene_positions": data.gene_positions, "marker_positions": data.marker_positions}
+    with redirect_stderr(io.StringIO()):  # the progress of thousands of fits helps nobody
+        return fit(
+            data.expression, data.genotypes, data.instruments, covariates=data.covariates, targets="all", **options
+        )
 
 
 def _measures(data: Simulation, edges: pd.DataFrame, ranked: pd.DataFrame, by: str) -> dict[str, Any]:

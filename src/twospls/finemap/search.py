@@ -1,0 +1,183 @@
+"""Find the loci that act on each target, and weigh the explanations of each given the others."""
+
+from collections.abc import Generator, Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from twospls.arrays import Booleans, Floats
+from twospls.finemap.design import BARE, CIS, NO_GENE, Design, Explanations
+from twospls.finemap.evidence import COEXPRESSION, EVIDENCE, GENE, KIND, MARKER, PULL, Model, into_loci, weigh
+from twospls.finemap.pooling import starting_priors
+
+# Targets share matrix products in blocks. A chunk takes whole blocks, so chunks cannot change a bit.
+BLOCK = 64
+_MOST_EFFECTS, _SWEEPS = 10, 3
+_LEAST_SCORE = 4.0  # squared
+_LEAST_ODDS = _LEAST_SHARE = np.log(1e-4)
+# Of the explanations that make no effect, the best are kept if their Bayes factor passes this, by kind. Pooling may
+# yet raise them.
+_LEAST_EVIDENCE, _MOST_WEAK = np.array([-np.inf, *np.log([10, 3, 3])]), 150
+_COLLINEAR = 1e-4
+
+# A search asks for the products of some rows with all rows, and is sent them.
+_Search = Generator[list[int], Floats, Floats]
+
+
+class _Effect(NamedTuple):
+    marker: int
+    gene: int
+
+
+def blocks(design: Design) -> int:
+    return -(-len(design.genes) // BLOCK)
+
+
+def search(design: Design, numbers: Iterable[int]) -> Explanations:
+    """For these blocks of targets."""
+    priors = np.log(starting_priors(design))
+    return Explanations.join(part for number in numbers for part in _block(design, priors, number))
+
+
+def linkage(design: Design) -> float:
+    """The |r| from which two markers are one locus. It stays above what chance gives."""
+    return float(np.clip(4 / np.sqrt(design.freedom), 0.4, 0.8))
+
+
+def linked(design: Design, marker: int, products: Floats) -> Booleans:
+    """`products` are the marker's, with all markers."""
+    return np.asarray((np.abs(products) >= linkage(design)) & (design.chromosome == design.chromosome[marker]))
+
+
+def _block(design: Design, priors: Floats, number: int) -> Iterable[Explanations]:
+    targets = range(len(design.genes))[number * BLOCK : (number + 1) * BLOCK]
+    searches = {target: _Target(design, priors, target).search() for target in targets if design.length[target] > 0}
+    wanted, signals = {target: next(each) for target, each in searches.items()}, {}
+    while wanted:
+        products, start = design.rows[[row for rows in wanted.values() for row in rows]] @ design.rows.T, 0
+        for target, rows in list(wanted.items()):
+            try:
+                wanted[target] = searches[target].send(products[start : start + len(rows)])
+            except StopIteration as end:
+                signals[target] = end.value
+                del wanted[target]
+            start += len(rows)
+    for target, table in sorted(signals.items()):
+        whole = [np.full(len(table), target), table[:, -1], *table[:, [KIND, GENE, MARKER]].T]
+        real = table[:, [EVIDENCE, PULL, COEXPRESSION]].T
+        yield Explanations._make([*np.array(whole, np.int32), *np.array(real, np.float32)])
+
+
+class _Target:
+    """Adds the best effect while one is likelier than not, and then chooses each again given the rest."""
+
+    def __init__(self, design: Design, priors: Floats, target: int) -> None:
+        self._design, self._priors, self._target = design, priors, target
+        self._markers, self._own = len(design.markers), design.links.of(target)
+        self._floors = np.maximum(_LEAST_ODDS - priors, 0)
+        self._floors[BARE] = 0  # the target's own markers are among these
+        self._products: dict[int, Floats] = {}
+        self._everywhere, self._linkage = np.ones(self._markers, dtype=bool), linkage(design)
+
+    def search(self) -> _Search:
+        """Ends with rows as `weigh` gives them, and the number of their signal in a last column."""
+        effects = [_Effect(marker, NO_GENE) for marker in self._own.marker[self._own.level > 0.5].tolist()]
+        most = int(np.clip(self._design.freedom // 8, 1, _MOST_EFFECTS))
+        for _ in range(_SWEEPS):
+            while True:
+                yield from self._fetch(effects)
+                rest = self._weigh(effects)
+                best = self._best(rest[self._loci(rest, 1) == 0])
+                if best is None or best in effects or len(effects) >= most:
+                    break
+                effects.append(best)
+            before, signals = effects.copy(), []
+            for effect in before:
+                others = [other for other in effects if other != effect]
+                yield from self._fetch(effects)
+                best = self._best(signal := self._weigh(others, effect))
+                effects = others if best is None or best in others else [*others, best]
+                signals.append(signal)
+            if set(effects) == set(before):
+                break
+        rest = rest[rest[:, EVIDENCE] > _LEAST_EVIDENCE[rest[:, KIND].astype(np.intp)]][:_MOST_WEAK]
+        locus = self._loci(rest, len(rest))
+        order = np.argsort(locus, kind="stable")
+        numbers = [
+            *(np.full(len(signal), number) for number, signal in enumerate(signals)),
+            len(signals) + locus[order],
+        ]
+        return np.column_stack([np.concatenate([*signals, rest[order]]), np.concatenate(numbers)])
+
+    def _rows(self, effects: Iterable[_Effect]) -> list[int]:
+        rows = ((effect.marker, self._markers + effect.gene)[: 1 + (effect.gene != NO_GENE)] for effect in effects)
+        return list(dict.fromkeys(row for pair in rows for row in pair))
+
+    def _fetch(self, effects: list[_Effect]) -> Generator[list[int], Floats, None]:
+        if rows := [row for row in (self._markers + self._target, *self._rows(effects)) if row not in self._products]:
+            self._products.update(zip(rows, (yield rows), strict=True))
+
+    def _weigh(self, conditions: list[_Effect], at: _Effect | None = None) -> Floats:
+        """The explanations at one effect's locus, or else anywhere, best first."""
+        design, row = self._design, self._markers + self._target
+        given = self._rows(conditions)
+        basis = np.empty((len(given) + 1, len(design.rows)), np.float32)
+        count = self._orthonormalise(basis, 0, given)
+        basis = basis[: self._orthonormalise(basis, count, [at.marker] if at else [])]
+        allowed = linked(design, at.marker, self._products[at.marker][: self._markers]) if at else self._everywhere
+        found = weigh(
+            self._products[row],
+            basis,
+            basis[:, row].copy(),
+            count,
+            allowed,
+            self._target,
+            design.freedom,
+            design.candidates,
+            Model(),
+            _LEAST_SCORE / (4 if at else 1),
+            self._floors,
+        )
+        found = np.concatenate([found, self._in_cis(found)])
+        odds = self._log_odds(found)
+        kept = np.flatnonzero(odds > max(_LEAST_ODDS, odds.max(initial=0) + _LEAST_SHARE if at else _LEAST_ODDS))
+        return np.asarray(found[kept[np.argsort(-odds[kept], kind="stable")]])
+
+    def _orthonormalise(self, basis: Floats, count: int, rows: list[int]) -> int:
+        """Add each row's products, less what the vectors before it hold. Returns the new count."""
+        for row in rows:
+            products = self._products[row] - basis[:count, row] @ basis[:count] if count else self._products[row]
+            if products[row] > _COLLINEAR:
+                np.divide(products, np.sqrt(products[row]), out=basis[count])
+                count += 1
+        return count
+
+    def _in_cis(self, found: Floats) -> Floats:
+        """The target's own markers explain it as any bare marker does, with far higher prior odds."""
+        bare = found[: np.count_nonzero(found[:, KIND] == BARE)]
+        if not len(bare):
+            return bare
+        place = np.minimum(bare[:, MARKER].searchsorted(self._own.marker), len(bare) - 1)
+        present = bare[place, MARKER] == self._own.marker
+        own = bare[place[present]]
+        own[:, KIND] = CIS
+        own[:, EVIDENCE] += np.log(self._own.prior[present])
+        return np.asarray(own)
+
+    def _log_odds(self, found: Floats) -> Floats:
+        return np.asarray(found[:, EVIDENCE] + self._priors[found[:, KIND].astype(np.intp)])
+
+    def _loci(self, found: Floats, most: int) -> np.ndarray:
+        design = self._design
+        return into_loci(found[:, MARKER].astype(np.int64), design.rows, design.chromosome, self._linkage, most)
+
+    def _best(self, signal: Floats) -> _Effect | None:
+        """What to condition on: the locus if it is likelier than not, and its gene if that is."""
+        if not len(signal):
+            return None
+        odds = self._log_odds(signal)
+        share = np.exp(odds - odds[0])
+        if odds[0] + np.log(share.sum()) < 0:
+            return None
+        gene = int(signal[0, GENE])
+        return _Effect(int(signal[0, MARKER]), gene if share @ (signal[:, GENE] == gene) > share.sum() / 2 else NO_GENE)

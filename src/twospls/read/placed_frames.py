@@ -1,0 +1,42 @@
+"""DataFrames of positions, as `twospls.fit` takes them."""
+
+import numpy as np
+import pandas as pd
+
+from twospls.arrays import names
+from twospls.errors import InputError, few
+from twospls.read.positions import Positions
+
+_COORDINATES = {"gene": ["start", "end"], "marker": ["position"]}
+
+
+def positions_from_frame(frame: pd.DataFrame | None, kind: str, known: pd.Index) -> Positions:
+    """`kind` is "gene" or "marker". The names are in the column of that name, or else in the index."""
+    if frame is None:
+        return Positions.none()
+    argument, wanted = f"`{kind}_positions`", ["chrom", *_COORDINATES[kind]]
+    fix = f"Give a DataFrame with the columns {kind}, {', '.join(wanted)}."
+    if not isinstance(frame, pd.DataFrame):
+        raise InputError(f"{argument} is a {type(frame).__name__}.", fix)
+    frame = frame.rename(columns=lambda column: str(column).strip().lower())
+    if absent := [column for column in wanted if column not in frame.columns]:
+        raise InputError(f"{argument} has no column {few(absent)}. It has {few(frame.columns)}.", fix)
+    frame = (frame.set_index(kind) if kind in frame.columns else frame)[wanted].rename(index=str).dropna()
+    frame = frame[~frame.reset_index(names="name").duplicated().to_numpy()]
+    if frame.index.has_duplicates:
+        twice = frame.index[frame.index.duplicated()].unique()
+        raise InputError(f"{argument} gives {few(twice)} more than one position.", f"Keep one row per {kind}.")
+    if not frame.index.isin(known).any():
+        raise InputError(
+            f"{argument} places none of the {kind}s. It has {few(frame.index)}; the data have {few(known)}.",
+            f"Use the same {kind} names in both tables.",
+        )
+    ends = frame[wanted[1:]].apply(pd.to_numeric, errors="coerce").to_numpy(float, na_value=np.nan)
+    if len(bad := np.argwhere(~np.isfinite(ends) | (ends < 0) | (ends != np.rint(ends)))):
+        row, column = bad[0]
+        raise InputError(
+            f"{argument}, {kind} {frame.index[row]!r}: {frame.iat[row, column + 1]} is not a position.",
+            "Give positions as whole numbers of base pairs.",
+        )
+    start, end = ends.min(axis=1).astype(np.int64), ends.max(axis=1).astype(np.int64)
+    return Positions(names(frame.index), names(str(chrom).strip() for chrom in frame["chrom"]), start, end)

@@ -1,0 +1,71 @@
+rule finemap_prepare:
+    """Gather all genes and markers, and find the local markers and the hidden factors."""
+    input:
+        given("plotted_positions", "placed_markers"),
+        **audits("markers"),
+        genotypes="results/{dataset}/work/genotypes.npz",
+        gene_map="results/{dataset}/work/gene_map.npz",
+        clean="results/{dataset}/work/clean_phenotypes.npz",
+    output:
+        **audits("candidates"),
+        genome=GENOME,
+        atlas=ATLAS,
+        design=DESIGN,
+        table="results/{dataset}/qc/genes_not_candidates.tsv",
+    log:
+        "logs/{dataset}/finemap_prepare.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=resources.prepare_memory,
+        runtime=resources.table_minutes,
+    params:
+        stamps=stamps("plotted_positions", "placed_markers"),
+    script:
+        "../scripts/finemap_prepare.py"
+
+
+rule finemap_search:
+    """Find the loci that act on a chunk of targets, and weigh the genes at each."""
+    input:
+        design=DESIGN,
+    output:
+        "results/{dataset}/work/finemap/{chunk}.npz",
+    log:
+        "logs/{dataset}/finemap_search/{chunk}.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=resources.finemap_memory,
+        runtime=resources.finemap_minutes,
+    script:
+        "../scripts/finemap_search.py"
+
+
+rule finemap:
+    """Pool the evidence of all targets into probabilities, signals and hotspots."""
+    input:
+        given("targets"),
+        atlas=ATLAS if FINEMAP else [],
+        design=DESIGN if FINEMAP else [],
+        found=in_chunks("finemap") if FINEMAP else [],
+    output:
+        finemapped="results/{dataset}/finemapped.tsv",
+        signals="results/{dataset}/signals.tsv",
+        hotspots="results/{dataset}/hotspots.tsv",
+    log:
+        "logs/{dataset}/finemap.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=resources.finemap_memory,
+        runtime=resources.finemap_minutes,
+    params:
+        **config["finemap"],
+        seed=config["seed"],
+        stamps=stamps("targets"),
+    script:
+        "../scripts/finemap.py"
