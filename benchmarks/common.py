@@ -19,8 +19,11 @@ from threadpoolctl import threadpool_limits
 import twospls
 from twospls.estimator.system import Edges
 from twospls.job import peak_megabytes
+from twospls.plan.simulation import setting_of
 from twospls.read import yeast as yeast_source
 from twospls.read.frames import instrument_pairs, study_from_frames
+from twospls.results import write_table
+from twospls.simulate.setting import Setting
 from twospls.simulate.system import Simulation, simulate
 from twospls.study import Study
 
@@ -47,12 +50,25 @@ def yeast() -> Simulation:
     )
 
 
+def setting(name: str) -> Setting:
+    """One of config/simulation.yaml."""
+    study = yaml.safe_load((ROOT / "config" / "simulation.yaml").read_text())["simulation"]
+    return Setting(**setting_of(study, name))
+
+
+def write_inputs(folder: Path, tables: dict[str, pd.DataFrame]) -> dict[str, str]:
+    """Returns the entry for `datasets`."""
+    for key, table in tables.items():
+        write_table(folder / f"{key}.tsv", table)
+    return {key: str(folder / f"{key}.tsv") for key in tables}
+
+
 def study_of(data: Simulation) -> Study:
     return study_from_frames(data.expression, data.genotypes, instrument_pairs(data.instruments), None, "all")
 
 
 def fit(data: Simulation, **options: Any) -> pd.DataFrame:
-    return twospls.fit(data.expression, data.genotypes, data.instruments, **options).edges
+    return twospls.fit(data.expression, data.genotypes, data.instruments, **{"finemap": False} | options).edges
 
 
 def pairs(edges: Edges) -> set[tuple[int, int]]:
@@ -61,7 +77,7 @@ def pairs(edges: Edges) -> set[tuple[int, int]]:
 
 def warm_up() -> None:
     """Load the compiled code, and keep BLAS to one thread from here on."""
-    fit(simulate(5, 50))
+    fit(simulate(5, 50), finemap=True)
     threadpool_limits(1)
 
 

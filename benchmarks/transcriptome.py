@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from benchmarks.common import isolated, job_costs, run_workflow, scratch, show, warm_up
-from twospls.results import read_table, write_table
+from benchmarks.common import isolated, job_costs, run_workflow, scratch, show, warm_up, write_inputs
+from twospls.results import read_table
 from twospls.simulate.system import simulate
 
 
@@ -11,12 +11,11 @@ def main() -> None:
     isolated(warm_up)
     data = simulate(20_000, 500, instrumented=10_000)
     with scratch() as name:
-        folder, tables = Path(name), data.tables()
-        for key, table in tables.items():
-            write_table(folder / f"{key}.tsv", table)
+        folder = Path(name)
         config = {
-            "datasets": {"large": {key: f"{key}.tsv" for key in tables}},
+            "datasets": {"large": write_inputs(folder, data.tables())},
             "targets": "all",
+            "finemap": {"enabled": False},
             "bootstrap": {"replicates": 0},
             "negative_control": {"permutations": 0},
         }

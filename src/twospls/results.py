@@ -1,5 +1,6 @@
 """Result tables: tab-separated UTF-8, with empty cells for unknown values."""
 
+import csv
 import re
 from collections.abc import Iterable
 
@@ -34,6 +35,11 @@ def unguard(text: str) -> str:
 def name_list(genes: Iterable[str]) -> str:
     """For one cell: separated by commas, and quoted as in CSV, since a name such as ADE5,7 holds one."""
     return ",".join('"{}"'.format(gene.replace('"', '""')) if "," in gene or '"' in gene else gene for gene in genes)
+
+
+def split_names(cell: str) -> list[str]:
+    """The names in a cell that `name_list` wrote."""
+    return next(csv.reader([cell]), [])
 
 
 def write_table(path: Location, table: pd.DataFrame, digits: int = 6) -> None:

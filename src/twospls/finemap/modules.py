@@ -22,7 +22,7 @@ _LEAST_TARGETS = 2.0  # expected
 _HUB = 10  # targets, at which the rules for hubs apply by half
 _SAME_LOCUS = 0.7  # |r|
 _LEANING = 2.5  # the mean |z| of co-expression, under which targets only lean to a gene
-_BARE_HUBS = 2.0  # the least prior odds that a hub's cause is unmeasured
+_BARE_HUBS = 3.0  # the least prior odds that a hub's cause is unmeasured
 # Of a hub that no gene's expression explains, this share goes to the genes at its locus all the same.
 _SILENT = 0.4
 _NEGLIGIBLE, _LEAST_SHARE, _LEAST_SIGNAL = 1e-4, 1e-3, 0.01

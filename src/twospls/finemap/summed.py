@@ -9,12 +9,12 @@ from twospls.finemap.evidence import SPARE_DECOYS, Model, weigh
 from twospls.finemap.residuals import Residuals, unit
 from twospls.finemap.search import linked
 
-_STEEPNESS = 0.35  # how much faster a gene's evidence falls with its rank among the decoys, per doubling of the targets
+_STEEPNESS = 0.5  # how much faster a gene's evidence falls with its rank among the decoys, per doubling of the targets
 _DOUBT = 1.5  # standard errors, by which the shared noise is taken to be smaller than it looks
 # A cause holds more than this share of the shared noise, or else this many times as much as the best other genes.
-_HOLDS, _STANDS_OUT = 0.55, 1.5
+_HOLDS, _STANDS_OUT = 0.55, 2.0
 _AS_MUCH = 0.8  # of a gene's share of the noise, from which another gene is its equal
-_LUCK = 10  # equals at the locus for each one that chance would put there: neighbours are often regulated together
+_LUCK = 25  # equals at the locus for each one that chance would put there: neighbours are often regulated together
 _AT_LOCUS = 0.7  # |r|
 _SUREST = 0.95
 

@@ -1,0 +1,27 @@
+"""Fine-mapping of 20,000 genes x 100,000 markers x 500 samples through the workflow, with every job's cost."""
+
+import dataclasses
+from pathlib import Path
+
+from benchmarks.common import isolated, job_costs, run_workflow, scratch, setting, show, warm_up, write_inputs
+from benchmarks.truth import FDR
+from twospls.results import read_table
+
+
+def main() -> None:
+    isolated(warm_up)
+    data = dataclasses.replace(setting("cohort"), genes=20_000, markers=5, hubs=30).plant(500, 1, 1)
+    with scratch() as place:
+        folder = Path(place)
+        tables = dataclasses.replace(data, genotypes=data.genotypes.round().astype("int8")).tables()
+        config = {"datasets": {"large": write_inputs(folder, tables)}, "qc": {"genotype_pcs": 3, "min_maf": 0}}
+        run_workflow(folder, config, "--cores", "1", "results/large/finemapped.tsv")
+        costs, pairs = job_costs(folder / "logs" / "large"), read_table(folder / "results/large/finemapped.tsv")
+    show("By rule", costs.groupby("rule", as_index=False).agg({"cpu_seconds": "sum", "peak_mb": "max"}))
+    own = costs[costs["rule"].str.startswith("finemap")]
+    print(f"\nFine-mapping: {own['cpu_seconds'].sum() / 60:.1f} CPU minutes, at most {own['peak_mb'].max()} MB")
+    print("Power {:.3f}, FDR {:.3f}".format(*data.score(pairs[pairs["q_value"] <= FDR])))
+
+
+if __name__ == "__main__":
+    main()

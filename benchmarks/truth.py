@@ -1,0 +1,85 @@
+"""Data with known causes that others made, and the scores of a list of edges against them."""
+
+import os
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from benchmarks.common import ROOT
+from twospls.results import split_names
+
+DATA = Path(os.environ.get("TWOSPLS_DATA", ROOT.parent / "shared" / "data"))
+SIMULATED = [f"sysgensim/{name}" for name in ("n100", "n300", "n300-dense-map", "n900")]
+SIMULATED += ["linked-cross/n112", "linked-cross/n400"]
+YEAST = "yeast-full"
+# The causes of eight of its hotspots, as the literature names them.
+KNOWN = ["AMN1", "LEU2", "MATALPHA1", "URA3", "GPA1", "HAP1", "MKT1", "IRA2"]
+FDR, PAIR = 0.05, ["regulator", "target"]
+_FILES = {
+    "expression": "expression",
+    "genotypes": "genotypes",
+    "gene_positions": "genes",
+    "marker_positions": "markers",
+}
+
+
+def files(name: str) -> dict[str, str]:
+    """The four raw tables, by config key."""
+    return {key: str(next((DATA / name).glob(f"{stem}.tsv*"))) for key, stem in _FILES.items()}
+
+
+def table(path: str | Path) -> pd.DataFrame:
+    return pd.read_csv(path, sep="\t", keep_default_na=False)
+
+
+def is_among(pairs: pd.DataFrame, others: pd.DataFrame) -> np.ndarray:
+    return pd.MultiIndex.from_frame(pairs[PAIR]).isin(pd.MultiIndex.from_frame(others[PAIR]))
+
+
+def scores(pairs: pd.DataFrame, truth: pd.DataFrame) -> dict[str, float]:
+    """An edge names the wrong gene if its regulator is not within two steps upstream. Unlisted pairs are never found."""
+    truth = truth[PAIR].drop_duplicates()
+    true, called = is_among(pairs, truth), pairs[pairs["q_value"] <= FDR]
+    steps = pd.Series(true).groupby(-pairs["probability"].to_numpy()).agg(["sum", "size"])
+    second = truth.merge(truth, left_on="target", right_on="regulator", suffixes=("", "_next"))
+    upstream = pd.concat([truth, second[["regulator", "target_next"]].set_axis(PAIR, axis=1)])
+    return {
+        "aupr": float(np.sum(steps["sum"] * steps["sum"].cumsum() / steps["size"].cumsum()) / len(truth)),
+        "recall": float(is_among(called, truth).sum() / len(truth)),
+        "not_direct": float(np.mean(~is_among(called, truth))),
+        "wrong_gene": float(np.mean(~is_among(called, upstream))),
+    }
+
+
+def knockout_precision(pairs: pd.DataFrame, best: int = 200) -> float:
+    """Of the best edges whose regulator was deleted: the share whose target then changed."""
+    knockouts = table(DATA / YEAST / "knockouts.tsv")
+    tested = pairs[pairs["regulator"].isin(knockouts["regulator"])].nlargest(best, "probability")
+    return float(is_among(tested, knockouts).mean())
+
+
+def known_genes(hotspots: pd.DataFrame) -> pd.DataFrame:
+    """For each known cause: the largest hotspot that it lies in, that one's width, and its rank there."""
+    genes, rows = table(files(YEAST)["gene_positions"]).set_index("gene"), []
+    for name, (chrom, start, end) in zip(KNOWN, genes.loc[KNOWN].to_numpy(), strict=True):
+        overlaps = (hotspots["start"] <= max(start, end)) & (hotspots["end"] >= min(start, end))
+        for row in hotspots[(hotspots["chrom"] == str(chrom)) & overlaps].head(1).to_dict("records"):
+            candidates, shares = split_names(row["candidates"]), split_names(row["probabilities"])
+            place = candidates.index(name) if name in candidates else None
+            found = {} if place is None else {"rank": place + 1, "probability": float(shares[place])}
+            rows.append({"gene": name, "kb": (row["end"] - row["start"]) / 1000, "targets": row["targets"]} | found)
+    return pd.DataFrame(rows).set_index("gene").reindex(KNOWN).reset_index()
+
+
+def covered(signals: pd.DataFrame, truth: pd.DataFrame, genes: pd.DataFrame, calls: pd.DataFrame) -> pd.Series:
+    """By signal whose locus holds a true regulator of its target: whether the credible set has such a gene.
+
+    `genes` maps each gene to its own marker, and `calls` are samples x markers.
+    """
+    rows = signals.merge(truth[PAIR], on="target")
+    ours, theirs = calls[rows["marker"]].to_numpy(), calls[genes["marker"][rows["regulator"]]].to_numpy()
+    ours, theirs = ((each - each.mean(axis=0)) / each.std(axis=0) for each in (ours, theirs))
+    rows = rows[np.abs(np.mean(ours * theirs, axis=0)) >= 0.5]
+    held = [gene in split_names(cell) for gene, cell in zip(rows["regulator"], rows["candidates"], strict=True)]
+    return rows.assign(held=held).groupby("signal")["held"].any()
