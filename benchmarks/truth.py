@@ -38,7 +38,7 @@ def is_among(pairs: pd.DataFrame, others: pd.DataFrame) -> np.ndarray:
 
 
 def scores(pairs: pd.DataFrame, truth: pd.DataFrame) -> dict[str, float]:
-    """An edge names the wrong gene if its regulator is not within two steps upstream. Unlisted pairs are never found."""
+    """An edge names the wrong gene if its regulator is not within two steps upstream. Unlisted pairs are missed."""
     truth = truth[PAIR].drop_duplicates()
     true, called = is_among(pairs, truth), pairs[pairs["q_value"] <= FDR]
     steps = pd.Series(true).groupby(-pairs["probability"].to_numpy()).agg(["sum", "size"])

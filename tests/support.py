@@ -26,7 +26,7 @@ ROOT = Path(__file__).parents[1]
 DATA = ROOT.parent / "shared" / "data"
 SNAKEMAKE = [sys.executable, "-m", "snakemake", "-s", ROOT / "Snakefile"]
 TWOSPLS = [sys.executable, "-c", "from twospls.cli import main; main()"]
-FEW_JOBS = {"chunks": {"stage1": 1, "stage2": 1}, "negative_control": {"permutations": 1}}
+FEW_JOBS = {"chunks": {"stage1": 1, "stage2": 1, "finemap": 1}, "negative_control": {"permutations": 1}}
 needs_yeast = pytest.mark.skipif(not DATA.is_dir(), reason=f"the yeast data are not in {DATA}")
 
 

@@ -24,13 +24,14 @@ def evidence(results: Results) -> dict[str, Any]:
         "linked_to_target": int(supported["linked_to_target"].sum()),
         "by_chance": math.ceil(round((threshold or 0) * (counts["regulators"] - 1) * counts["targets"], 6)),
         "weak": strength[strength < WEAK].sort_values(kind="stable").to_dict(),
-        "control": _control(results.tables["negative_control"]),
+        "control": _control(results.tables["negative_control"], "permuted"),
+        "cis_kept": _control(results.tables["negative_control"], "cis_kept"),
     }
 
 
 def cautions(results: Results, found: dict[str, Any]) -> Iterator[str]:
     """`found` is from `evidence`."""
-    about, control = results.provenance, found["control"]
+    about, control, cis_kept = results.provenance, found["control"], found["cis_kept"]
     counts, replicates = about["counts"], about["bootstrap"]["replicates"]
     edges, passed = counts["edges"], counts["confirmed_edges"]
     if not edges:
@@ -39,10 +40,16 @@ def cautions(results: Results, found: dict[str, Any]) -> Iterator[str]:
         yield "Confirmation is turned off, so nothing here tells regulation from co-expression."
     elif not passed:
         yield "No edge is confirmed: these data do not establish any regulation."
-    elif control and control["confirmed"]["mean"] > passed / 10:
-        yield "Shuffled genotypes confirm edges too. Treat even the confirmed ones with caution."
+    elif cis_kept and (false := cis_kept["confirmed"]["mean"]) > passed / 10:
+        yield f"The negative control confirms {false / passed:.0%} as many edges. Treat the confirmed ones with caution."
     elif found["by_chance"] > passed / 5:
         yield f"Up to about {found['by_chance']:,} of the {passed:,} confirmed edges could have passed by chance."
+    if (
+        cis_kept
+        and (named := counts.get("finemapped_edges"))
+        and (false := cis_kept["finemapped"]["mean"]) > named / 10
+    ):
+        yield f"The negative control fine-maps {false / named:.0%} as many edges. Treat the fine-mapped ones with caution."
     if edges and control and (share := control["edges"]["mean"] / edges) >= 0.2:
         yield f"Shuffled genotypes give {share:.0%} as many edges, so an unconfirmed one may be mere co-expression."
     if found["with_linked_genes"] > passed / 5:
@@ -58,6 +65,6 @@ def cautions(results: Results, found: dict[str, Any]) -> Iterator[str]:
         yield from audit.warnings
 
 
-def _control(table: pd.DataFrame) -> dict[str, Any] | None:
-    permuted = table[table["genotypes"] == "permuted"][["edges", "confirmed"]].astype(float)
-    return None if permuted.empty else {"runs": len(permuted), **permuted.agg(["mean", "min", "max"]).to_dict()}
+def _control(table: pd.DataFrame, kind: str) -> dict[str, Any] | None:
+    runs = table[table["genotypes"] == kind].reindex(columns=["edges", "confirmed", "finemapped"]).astype(float)
+    return None if runs.empty else {"runs": len(runs), **runs.agg(["mean", "min", "max"]).to_dict()}

@@ -1,6 +1,5 @@
 """All that a report is made from."""
 
-import csv
 import json
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -17,10 +16,11 @@ from twospls.qc.audit import Audit
 from twospls.qc.summary import STEPS
 from twospls.read.gene_sets import symbols_of
 from twospls.report.diagnostics import Diagnostics
-from twospls.results import read_table
+from twospls.results import read_table, split_names
 
 _TABLES = ("edges", "consensus", "subnetworks", "communities", "enrichment", "community_enrichment")
 _MORE_TABLES = ("instruments", "negative_control", "qc/flagged_samples")
+_FINEMAP_TABLES = ("finemapped", "hotspots")
 
 
 @dataclass(frozen=True)
@@ -35,23 +35,30 @@ class Results:
     @classmethod
     def read(cls, folder: Path, gene_symbols: str | None = None) -> "Results":
         """From a data set's folder under results/."""
-        work = folder / "work"
-        audits = {step: store.load(work / "audit" / f"{step}.npz", Audit) for step in ("files", *STEPS, "gene_sets")}
+        work, provenance = folder / "work", json.loads((folder / "provenance.json").read_bytes())
+        steps, tables = ["files", *STEPS, "gene_sets"], [*_TABLES, *_MORE_TABLES]
+        if _finemap_fdr(provenance):
+            steps, tables = [*steps, "candidates"], [*tables, *_FINEMAP_TABLES]
+        audits = {step: store.load(work / "audit" / f"{step}.npz", Audit) for step in steps}
         return cls(
-            provenance=json.loads((folder / "provenance.json").read_bytes()),
+            provenance=provenance,
             audits=audits,
-            tables={Path(name).name: read_table(folder / f"{name}.tsv") for name in (*_TABLES, *_MORE_TABLES)},
+            tables={Path(name).name: read_table(folder / f"{name}.tsv") for name in tables},
             diagnostics=store.load(work / "diagnostics.npz", Diagnostics),
             settling=store.load(work / "settling.npz", Settling),
             symbols=symbols_of(audits["genes"].names.tolist(), gene_symbols),
         )
+
+    @property
+    def finemap_fdr(self) -> float | None:
+        return _finemap_fdr(self.provenance)
 
     def label(self, gene: str) -> str:
         return self.symbols.get(gene, gene)
 
     def linked(self, cell: str, most: int) -> str:
         """The labels of the first genes in a cell of `linked_genes`."""
-        genes = next(csv.reader([cell]), [])
+        genes = split_names(cell)
         return ", ".join(map(self.label, genes[:most])) + f" and {len(genes) - most:,} more" * (len(genes) > most)
 
     @cached_property
@@ -68,3 +75,9 @@ class Results:
         """All edges, the best supported first."""
         edges = self.tables["edges"].assign(size=self.tables["edges"]["std_effect"].abs())
         return edges.sort_values(["confirmed", "frequency", "size"], ascending=False, kind="stable")
+
+
+def _finemap_fdr(provenance: dict[str, Any]) -> float | None:
+    """None if fine-mapping was off, or is newer than the result."""
+    settings = provenance["config"].get("finemap", {})
+    return float(settings["fdr"]) if settings.get("enabled") else None

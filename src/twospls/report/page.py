@@ -13,6 +13,7 @@ from twospls.instruments.strength import WEAK
 from twospls.network.enrichment import SIGNIFICANT, SMALLEST_SET
 from twospls.qc.summary import STEPS
 from twospls.report import drawing, explorer
+from twospls.report.causes import causes
 from twospls.report.cautions import cautions, evidence
 from twospls.report.content import Results
 from twospls.report.plots import plots
@@ -53,6 +54,7 @@ def render(results: Results, subnetworks: int, top_edges: int, folder: Path) -> 
         steps=STEPS,
         evidence=found,
         cautions=list(cautions(results, found)),
+        causes=causes(results, top_edges),
         explorer=explorer.payload(results),
         subnetwork_count=tables["subnetworks"]["subnetwork"].nunique(),
         panels=drawn,
