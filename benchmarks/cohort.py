@@ -3,7 +3,7 @@
 import dataclasses
 from pathlib import Path
 
-import numpy as np
+import pandas as pd
 
 from benchmarks.common import isolated, run_workflow, scratch, setting, show, warm_up, write_inputs
 from benchmarks.truth import FDR
@@ -44,7 +44,7 @@ def main() -> None:
             }
             rows.append({"cohort": name} | counts | dict(zip(("power", "fdr"), data.score(called), strict=True)))
     show("Edges at the default false discovery rate", rows)
-    power, fdr = np.mean([(row["power"], row["fdr"]) for row in rows[: len(WITH_TRANS)]], axis=0)
+    power, fdr = pd.DataFrame(rows[: len(WITH_TRANS)])[["power", "fdr"]].mean()
     silent = sum(row["called"] == 0 for row in rows[len(WITH_TRANS) :])
     print(f"\nPower {power:.3f}, FDR {fdr:.3f}. With no trans effect, {silent} of {len(WITHOUT)} runs call nothing.")
 

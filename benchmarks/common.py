@@ -67,8 +67,8 @@ def study_of(data: Simulation) -> Study:
     return study_from_frames(data.expression, data.genotypes, instrument_pairs(data.instruments), None, "all")
 
 
-def fit(data: Simulation, **options: Any) -> pd.DataFrame:
-    return twospls.fit(data.expression, data.genotypes, data.instruments, **{"finemap": False} | options).edges
+def fit(data: Simulation, finemap: bool = False, **options: Any) -> pd.DataFrame:
+    return twospls.fit(data.expression, data.genotypes, data.instruments, finemap=finemap, **options).edges
 
 
 def pairs(edges: Edges) -> set[tuple[int, int]]:

@@ -34,7 +34,7 @@ def table(path: str | Path) -> pd.DataFrame:
 
 
 def is_among(pairs: pd.DataFrame, others: pd.DataFrame) -> np.ndarray:
-    return pd.MultiIndex.from_frame(pairs[PAIR]).isin(pd.MultiIndex.from_frame(others[PAIR]))
+    return np.asarray(pd.MultiIndex.from_frame(pairs[PAIR]).isin(pd.MultiIndex.from_frame(others[PAIR])))
 
 
 def scores(pairs: pd.DataFrame, truth: pd.DataFrame) -> dict[str, float]:

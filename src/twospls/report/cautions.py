@@ -11,6 +11,7 @@ from twospls.network.tables import confirmed
 from twospls.report.content import Results
 
 _FEW_REPLICATES = 100
+_TOLERATED = 0.1  # the control's edges, as a share of the data's
 
 
 def evidence(results: Results) -> dict[str, Any]:
@@ -40,16 +41,13 @@ def cautions(results: Results, found: dict[str, Any]) -> Iterator[str]:
         yield "Confirmation is turned off, so nothing here tells regulation from co-expression."
     elif not passed:
         yield "No edge is confirmed: these data do not establish any regulation."
-    elif cis_kept and (false := cis_kept["confirmed"]["mean"]) > passed / 10:
-        yield f"The negative control confirms {false / passed:.0%} as many edges. Treat the confirmed ones with caution."
+    elif cis_kept and (share := cis_kept["confirmed"]["mean"] / passed) > _TOLERATED:
+        yield f"The negative control confirms {share:.0%} as many edges. Treat the confirmed ones with caution."
     elif found["by_chance"] > passed / 5:
         yield f"Up to about {found['by_chance']:,} of the {passed:,} confirmed edges could have passed by chance."
-    if (
-        cis_kept
-        and (named := counts.get("finemapped_edges"))
-        and (false := cis_kept["finemapped"]["mean"]) > named / 10
-    ):
-        yield f"The negative control fine-maps {false / named:.0%} as many edges. Treat the fine-mapped ones with caution."
+    named = counts.get("finemapped_edges")
+    if cis_kept and named and (share := cis_kept["finemapped"]["mean"] / named) > _TOLERATED:
+        yield f"The negative control fine-maps {share:.0%} as many edges. Treat the fine-mapped ones with caution."
     if edges and control and (share := control["edges"]["mean"] / edges) >= 0.2:
         yield f"Shuffled genotypes give {share:.0%} as many edges, so an unconfirmed one may be mere co-expression."
     if found["with_linked_genes"] > passed / 5:
