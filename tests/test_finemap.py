@@ -1,0 +1,127 @@
+"""Fine-mapping names planted causes, and names nothing where no measured gene is the cause."""
+
+import numpy as np
+import pytest
+from crosses import SPACING, Cross, gene, passed
+from support import edge_set
+
+from twospls.results import split_names
+
+TARGETS = range(61, 200, 7)  # on other chromosomes than the causes
+SEEDS = range(5)
+
+
+def planted(regulator, targets=TARGETS):
+    return {(gene(regulator), gene(target)) for target in targets}
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_gene_that_acts_by_its_level_is_named_with_its_effect(seed):
+    cross = Cross(seed=seed)
+    cross.drive(TARGETS, cross.y[:, 9], -0.7)
+    found = cross.finemap()
+    edges = passed(found).query("probability > 0.5")
+    assert len(edge_set(edges) & planted(9)) >= 0.9 * max(len(edges), len(TARGETS))
+    assert edges["mechanism"].eq("level").mean() > 0.9
+    assert edges["effect"].median() == pytest.approx(-0.7, abs=0.1)
+    (hotspot,) = found.hotspots.itertuples()
+    assert (hotspot.chrom, split_names(hotspot.candidates)[0]) == ("chr1", gene(9))
+    assert hotspot.start <= 10 * SPACING <= hotspot.end
+    assert hotspot.strong_targets > hotspot.threshold
+    assert hotspot.unexplained < 0.1
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_coding_variant_is_named_though_only_its_neighbours_have_a_cis_eqtl(seed):
+    cross = Cross(seed=seed)
+    cross.drive(TARGETS, cross.y[:, 10] + 1.5 * cross.x[:, 10], 0.7)
+    edges = passed(cross.finemap()).query("probability > 0.5")
+    assert len(edge_set(edges) & planted(10)) >= 0.9 * max(len(edges), len(TARGETS))
+    assert edges["mechanism"].eq("variant").mean() > 0.9
+    assert edges["effect"].median() == pytest.approx(0.7, abs=0.1)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_locus_that_acts_through_no_gene_is_a_hotspot_without_edges(seed):
+    cross = Cross(seed=seed)
+    cross.drive(TARGETS, cross.x[:, 10], 1.2)
+    found = cross.finemap()
+    assert passed(found).empty
+    assert set(found.signals.query("hotspot == 1")["target"]) >= set(map(gene, TARGETS))
+    assert found.hotspots["unexplained"].tolist() > [0.5]
+
+
+def test_a_bystander_of_an_unmeasured_activity_is_not_named():
+    named = []
+    for seed in range(10):
+        cross = Cross(seed=seed)
+        cross.drive([11, *TARGETS], cross.noise() + 1.5 * cross.x[:, 10])
+        found = cross.finemap()
+        assert len(found.hotspots) == 1
+        named.append(len(passed(found)) > 2)
+    assert sum(named) <= 1
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_two_linked_regulators_each_get_their_own_targets(seed):
+    cross = Cross(300, seed)
+    cross.x[:, 12] = cross.x[:, 9]  # nothing in the genotypes tells them apart
+    cross.y[:, 12] = cross.noise() + 1.5 * cross.x[:, 12]
+    cross.drive(TARGETS[:10], cross.y[:, 9])
+    cross.drive(TARGETS[10:], cross.y[:, 12])
+    edges, true = edge_set(passed(cross.finemap())), planted(9, TARGETS[:10]) | planted(12, TARGETS[10:])
+    assert len(edges & true) >= 0.85 * max(len(edges), len(true))
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_an_indirect_effect_is_explained_away(seed):
+    cross = Cross(400, seed)
+    cross.drive([30], cross.y[:, 9])
+    cross.drive([100], cross.y[:, 30])
+    probability = cross.finemap().finemapped.set_index(["regulator", "target"])["probability"]
+    assert min(probability[gene(9), gene(30)], probability[gene(30), gene(100)]) > 0.8
+    assert probability.get((gene(9), gene(100)), 0) < 0.2
+
+
+def test_coexpression_alone_makes_no_edge():
+    loud = 0
+    for seed in range(10):
+        cross = Cross(100, seed)
+        for _ in range(8):
+            cross.drive(cross.random.choice(200, 15, replace=False), cross.noise(), 1)
+        found = cross.finemap()
+        loud += len(passed(found)) + len(found.hotspots) > 0
+    assert loud <= 1
+
+
+def test_a_covariate_that_goes_with_a_locus_makes_no_signal_once_it_is_given():
+    cross = Cross()
+    diet = cross.x[:, 9] + 0.5 * cross.noise()
+    cross.drive(TARGETS, diet, 1.5)
+    assert len(cross.finemap().signals) >= len(TARGETS) / 2
+    cross.covariates = diet[:, None]
+    assert cross.finemap().signals.empty
+
+
+def test_the_tables_agree_with_each_other():
+    cross = Cross(120)
+    cross.drive(TARGETS, cross.y[:, 9], 0.5)
+    cross.drive(range(62, 200, 9), cross.x[:, 31], 0.9)
+    edges, signals, hotspots = cross.finemap()
+    assert edges["probability"].is_monotonic_decreasing
+    assert edges["probability"].between(0.01, 1).all()
+    assert not edges.duplicated(["regulator", "target"]).any()
+    assert (edges["regulator"] != edges["target"]).all()
+    expected = [np.mean(1 - edges["probability"][edges["probability"] >= each]) for each in edges["probability"]]
+    np.testing.assert_allclose(edges["q_value"], expected, atol=1e-9)
+    both = edges.merge(signals, on="signal", suffixes=("", "_of_signal"))
+    assert len(both) >= len(edges.query("q_value <= 0.05")) > 0
+    assert (both["target"] == both["target_of_signal"]).all()
+    assert signals["signal"].tolist() == list(range(1, len(signals) + 1))
+    assert len(hotspots) == 2
+    assert hotspots["targets"].tolist() == signals.groupby("hotspot")["target"].nunique().tolist()
+    for row in hotspots.itertuples():
+        shares = [float(share) for share in split_names(row.probabilities)]
+        assert shares == sorted(shares, reverse=True)
+        assert len(shares) == len(split_names(row.candidates))
+        assert sum(shares) + row.unexplained == pytest.approx(1, abs=0.05)

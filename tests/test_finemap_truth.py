@@ -1,0 +1,67 @@
+"""Probabilities and credible sets against the truth: of our simulator, of other people's, and of yeast."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from support import needs_yeast
+
+import twospls
+from benchmarks import causes, truth
+from benchmarks.common import setting
+
+# AUPR and recall at least; the shares that are not direct and that name the wrong gene at most.
+FLOORS = {
+    "sysgensim/n100": (0.38, 0.18, 0.15, 0.05),
+    "sysgensim/n300": (0.62, 0.45, 0.15, 0.05),
+    "sysgensim/n300-dense-map": (0.33, 0.18, 0.15, 0.05),
+    "sysgensim/n900": (0.52, 0.45, 0.15, 0.05),
+    "linked-cross/n112": (0.58, 0.32, 0.08, 0.08),
+    "linked-cross/n400": (0.85, 0.68, 0.08, 0.08),
+}
+
+
+def fit(expression, genotypes, genes, markers, instrument):
+    """2SPLS gets a single instrument, and so takes no time."""
+    return twospls.fit(expression, genotypes, instrument, gene_positions=genes, marker_positions=markers)
+
+
+def fit_files(name):
+    expression, calls, nearest = causes.raw(name)
+    genes, markers = (truth.table(truth.files(name)[key]) for key in ("gene_positions", "marker_positions"))
+    return fit(expression, calls, genes, markers, nearest["marker"].head(1).to_dict())
+
+
+def test_the_scores_are_those_of_a_worked_example():
+    true = pd.DataFrame({"regulator": list("abx"), "target": list("bcy")})
+    pairs = pd.DataFrame({"regulator": list("aabc"), "target": list("bcca"), "probability": [0.9, 0.8, 0.7, 0.6]})
+    assert truth.scores(pairs.assign(q_value=0), true) == pytest.approx(
+        {"aupr": (1 + 2 / 3) / 3, "recall": 2 / 3, "not_direct": 2 / 4, "wrong_gene": 1 / 4}
+    )
+
+
+def test_probabilities_are_calibrated_in_a_simulated_cross():
+    tables = []
+    for number in range(101, 105):
+        data = setting("cross").plant(200, 7, number)
+        instrument = dict([next(iter(data.instruments.items()))])
+        pairs = fit(data.expression, data.genotypes, data.gene_positions, data.marker_positions, instrument).finemapped
+        tables.append(pairs.assign(true=truth.is_among(pairs, data.edges)))
+    pairs = pd.concat(tables)
+    bins = pairs.groupby(pd.cut(pairs["probability"], [0, 0.2, 0.8, 1]), observed=False)[["probability", "true"]]
+    assert bins.size().min() >= 50
+    np.testing.assert_allclose(bins.mean()["true"], bins.mean()["probability"], atol=0.15)
+    assert pairs.query("q_value <= 0.05")["true"].mean() >= 0.9
+
+
+@needs_yeast
+@pytest.mark.parametrize("name", FLOORS)
+def test_other_peoples_simulations(name):
+    network, true = fit_files(name), truth.table(truth.DATA / name / "truth.tsv")
+    aupr, recall, not_direct, wrong_gene = FLOORS[name]
+    scores = truth.scores(network.finemapped, true)
+    assert scores["aupr"] >= aupr
+    assert scores["recall"] >= recall
+    assert scores["not_direct"] <= not_direct
+    assert scores["wrong_gene"] <= wrong_gene
+    _, calls, nearest = causes.raw(name)
+    assert truth.covered(network.signals, true, nearest, calls).mean() >= 0.9
