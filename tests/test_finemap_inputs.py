@@ -49,7 +49,8 @@ def test_the_order_of_the_input_changes_no_bit(cross, network):
     tables = {"expression": expression, "genotypes": genotypes}
     tables |= {"gene_positions": cross.genes, "marker_positions": cross.markers}
     shuffled = {
-        key: table.sample(frac=1, random_state=1).sample(frac=1, axis=1, random_state=2) for key, table in tables.items()
+        key: table.sample(frac=1, random_state=1).sample(frac=1, axis=1, random_state=2)
+        for key, table in tables.items()
     }
     assert_same(cross.fit(**shuffled), network, check_exact=True)
 

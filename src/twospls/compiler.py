@@ -27,7 +27,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _OPTIONS = {"fastmath": {"reassoc", "contract", "nsz"}, "error_model": "numpy", "nogil": True}
 _LOCK_TIMEOUT_SECONDS = 300
 _KERNEL_SOURCES = ["compiler.py", "lasso/*.py", "confirm/wald.py", "rivals/ascent.py", "rivals/moments.py"]
-_KERNEL_SOURCES += ["finemap/evidence.py", "finemap/design.py"]
+_KERNEL_SOURCES += [f"finemap/{name}.py" for name in ("design", "evidence", "residuals", "steps")]
 
 
 def kernel(function: Function) -> Function:

@@ -87,21 +87,18 @@ def weigh(
     crowding /= len(trait) - markers + SPARE_DECOYS
 
     score = np.zeros(markers, np.float32)
+    for marker in range(markers):  # in a loop of its own, which is vectorised
+        usable = allowed[marker] & (left[marker] > np.float32(_LEFT_OF_MARKER))
+        score[marker] = np.float32(freedom / unexplained) * product[marker] ** 2 / left[marker] if usable else 0
     for marker in range(markers):
-        if allowed[marker] and left[marker] > _LEFT_OF_MARKER:
-            score[marker] = freedom * product[marker] ** 2 / (left[marker] * unexplained)
         if score[marker] > least:
             z = _score(trait[marker], product[marker], left[marker], unexplained, freedom)
-            evidence = _log_heavy(z, 1 + freedom * left[marker] * model.locus_size**2) + _fit(z)
+            evidence = _fit(z) + math.log(_heavy(z, 1 + freedom * left[marker] * model.locus_size**2))
             count = _add(found, count, floors, BARE, NO_GENE, marker, evidence, (z, 0.0))
 
-    for link in range(len(candidates.gene)):
+    for link in _promising(candidates, score, least, left[markers:], product[markers:], among_best, itself):
         gene, marker = candidates.gene[link], candidates.marker[link]
         row = markers + gene
-        if score[marker] <= 0 or gene == itself or left[row] <= _LEFT_OF_GENE:
-            continue
-        if score[marker] <= least and product[row] ** 2 < among_best * left[row]:
-            continue
         shared = candidates.correlation[link]
         for k in range(conditions):
             shared -= basis[k, marker] * basis[k, row]
@@ -117,18 +114,35 @@ def weigh(
         noise, rank = max(spread * candidates.spread[link], 1.0) ** 2, 1.0 + stronger[int(abs(r) * _BINS)]
         rare = min(crowding * (rank if model.decoy_power == 1 else rank**model.decoy_power), 1.0)
         weak, strong = _normal(root * r, noise), _normal(root * r, noise + freedom * _COEXPRESSION**2)
-        base = _fit(z) - _log_dragging(z, a, r, freedom, model) - math.log(weak + rare * strong)
+        without = _dragging(z, a, r, freedom, model) * (weak + rare * strong)
 
         if candidates.level[link] > 0:
             fits = candidates.level[link] * _mediation(on_marker, a, r, noise, freedom, model)
-            evidence = base + _log_heavy(z, 1 + freedom * (a * model.gene_size) ** 2) + math.log(fits)
+            evidence = _fit(z) + math.log(_heavy(z, 1 + freedom * (a * model.gene_size) ** 2) * fits / without)
             count = _add(found, count, floors, LEVEL, gene, marker, evidence, (z, root * r))
         if candidates.variant[link] > 0:
             size = freedom * left[marker] * (model.variant_size**2 + (model.variant_slope * r) ** 2)
             fits = candidates.variant[link] * ((1 - _SILENT) * strong + _SILENT * weak)
-            evidence = base + _log_heavy(z, 1 + size) + math.log(fits)
+            evidence = _fit(z) + math.log(_heavy(z, 1 + size) * fits / without)
             count = _add(found, count, floors, VARIANT, gene, marker, evidence, (z, root * r))
     return found[:count].copy()
+
+
+@allocating
+def _promising(
+    candidates: Candidates, score: Floats, least: float, left: Floats, product: Floats, among_best: float, itself: int
+) -> Integers:
+    """The links with a good marker, or with a gene that is among the most co-expressed. Branches would cost more."""
+    needed = np.empty(len(left), np.float32)
+    for gene in range(len(left)):
+        lowest = np.float32(least) if product[gene] ** 2 < np.float32(among_best) * left[gene] else np.float32(0)
+        needed[gene] = lowest if (left[gene] > np.float32(_LEFT_OF_GENE)) & (gene != itself) else np.float32(np.inf)
+    genes, markers = candidates.gene, candidates.marker
+    links, count = np.empty(len(genes), np.int64), 0
+    for link in range(len(genes)):
+        links[count] = link
+        count += score[np.uint64(markers[link])] > needed[np.uint64(genes[link])]
+    return links[:count]
 
 
 @allocating
@@ -148,16 +162,16 @@ def _mediation(on_marker: float, a: float, r: float, noise: float, freedom: int,
 
 
 @allocating
-def _log_dragging(z: float, a: float, r: float, freedom: int, model: Model) -> float:
+def _dragging(z: float, a: float, r: float, freedom: int, model: Model) -> float:
     """A gene that fits the marker by chance drags the genes that are co-expressed with it along.
 
     This is how much likelier that makes z without any effect. It bears on whether the locus acts and not on the gene
     that it acts through, so it fades as the locus becomes certain.
     """
-    own, acts = _z(a, freedom), z * z / 2 - _CERTAIN
-    cis = math.log(_CIS_ODDS) + _log_heavy(own, 1 + freedom * model.locus_size**2) + own * own / 2
-    dragged = _log_sum(cis, _log_normal(z - r * own, 1 - r * r) + z * z / 2) - _log_sum(cis, 0.0)
-    return _log_sum(dragged, acts) - _log_sum(0.0, acts)
+    own, null, acts = _z(a, freedom), _normal(z, 1.0), math.exp(-_CERTAIN)
+    by_chance = _normal(own, 1.0)
+    by_chance /= by_chance + _CIS_ODDS * _heavy(own, 1 + freedom * model.locus_size**2)
+    return ((1 - by_chance) * null + by_chance * _normal(z - r * own, 1 - r * r) + acts) / (null + acts)
 
 
 @allocating
@@ -188,10 +202,14 @@ def _decoys(
     """By bin of |r|: how many genes are more co-expressed with the trait. And the spread of their scores."""
     left, product = left.copy(), product.copy()
     unexplained = max(_take_out(left, product, basis, on_basis, conditions, len(basis), unexplained), _LEFT_OF_GENE)
-    counts = np.zeros(_BINS, np.int64)
-    for row in range(markers, len(left)):
-        if row - markers != itself and left[row] > _LEFT_OF_GENE:
-            counts[int(_bounded(abs(product[row]) / math.sqrt(left[row] * unexplained)) * _BINS)] += 1
+    left, product, scale = left[markers:], product[markers:], np.float32(_BINS / math.sqrt(unexplained))
+    for gene in range(len(left)):  # in a loop of its own, which is vectorised
+        size = min(scale * abs(product[gene]) / math.sqrt(max(left[gene], np.float32(1e-9))), np.float32(_BINS - 1))
+        product[gene] = size if left[gene] > np.float32(_LEFT_OF_GENE) else np.float32(_BINS)
+    counts = np.zeros(_BINS + 1, np.int64)
+    for gene in range(len(left)):
+        counts[int(product[gene])] += gene != itself
+    counts = counts[:_BINS]
     stronger, median, half = np.zeros(_BINS, np.int64), 0.0, (counts.sum() + SPARE_DECOYS / 5) / 2
     for index in range(_BINS - 2, -1, -1):
         stronger[index] = stronger[index + 1] + counts[index + 1]
@@ -245,44 +263,18 @@ def _bounded(correlation: float) -> float:
 
 
 @allocating
-def _log_normal(value: float, variance: float) -> float:
-    """Like the other densities here, without the factor 1 / sqrt(2 pi)."""
-    return -(value * value / variance + math.log(variance)) / 2
-
-
-@allocating
 def _normal(value: float, variance: float) -> float:
+    """Like the other density here, without the factor 1 / sqrt(2 pi)."""
     return math.exp(-value * value / variance / 2) / math.sqrt(variance) + 1e-200
 
 
 @allocating
-def _log_heavy(value: float, variance: float) -> float:
+def _heavy(value: float, variance: float) -> float:
     """Student's t with 3 degrees of freedom, so that an effect far larger than usual is still an effect."""
-    return math.log(0.9213 / ((1 + value * value / variance / 3) ** 2 * math.sqrt(variance)))
+    return 0.9213 / ((1 + value * value / variance / 3) ** 2 * math.sqrt(variance))
 
 
 @allocating
 def _log_sum(first: float, second: float) -> float:
     gap = abs(first - second)
     return max(first, second) + (math.log1p(math.exp(-gap)) if gap < 10 else 0.0)
-
-
-@entry_point(runtime=True)
-def into_loci(marker: Integers, rows: Floats, chromosome: Integers, linkage: float, most: int) -> Integers:
-    """Number the loci of markers that are given best first. Each takes those that are linked to its best.
-
-    After `most` loci, the rest get -1.
-    """
-    locus, count = np.full(len(marker), -1, np.int32), 0
-    for lead in range(len(marker)):
-        if locus[lead] < 0 and count < most:
-            locus[lead], vector = count, rows[marker[lead]]
-            for other in range(lead + 1, len(marker)):
-                if locus[other] < 0 and chromosome[marker[other]] == chromosome[marker[lead]]:
-                    correlation, second = np.float32(0), rows[marker[other]]
-                    for i in range(len(vector)):
-                        correlation += vector[i] * second[i]
-                    if abs(correlation) >= linkage:
-                        locus[other] = count
-            count += 1
-    return locus

@@ -13,9 +13,10 @@ from scipy import special
 
 from twospls.arrays import Floats, Integers
 from twospls.finemap.design import BARE, CIS, NO_GENE, VARIANT, Design, Explanations, Posterior
-from twospls.finemap.evidence import COEXPRESSION, EVIDENCE, GENE, KIND, MARKER, into_loci
-from twospls.finemap.pooling import cause_weights, causes, normalise
+from twospls.finemap.evidence import COEXPRESSION, EVIDENCE, GENE, KIND, MARKER
+from twospls.finemap.pooling import Competition, cause_weights, causes
 from twospls.finemap.residuals import Residuals
+from twospls.finemap.steps import into_loci
 from twospls.finemap.summed import Sum
 
 _LEAST_TARGETS = 2.0  # expected
@@ -65,7 +66,7 @@ def decide(design: Design, found: Explanations, probability: Floats, priors: Flo
         probabilities.append(share[which] * verdict.probability[rival])
         kept[rows] = 0
     joined = Explanations.join(parts)
-    order = np.lexsort((joined.signal, joined.target))
+    order = np.argsort(joined.target.astype(np.int64) << 32 | joined.signal, kind="stable")
     return _without_negligible(joined.take(order), np.concatenate([kept, *probabilities])[order])
 
 
@@ -103,7 +104,7 @@ def _judge(design: Design, trait: Sum, priors: Floats) -> _Verdict:
     of_genes = priors[2:] @ [weights.sum() for weights in cause_weights(design)]
     prior = np.where(bare, max(priors[BARE], _BARE_HUBS * hub * of_genes / len(design.markers)), priors[kind])
     log_odds = rivals[:, EVIDENCE] + np.log(prior)
-    probability = normalise(log_odds, np.zeros(len(rivals), np.int64))
+    probability = Competition(rivals[:, EVIDENCE], np.zeros(len(rivals), np.int64)).probabilities(prior)
 
     following, bystanding = (np.where(bare, 0, each[gene]) for each in trait.bystanding())
     otherwise = special.softmax(np.where(following > 0.5, -np.inf, log_odds))

@@ -9,6 +9,7 @@ from twospls.finemap.design import LEVEL, NO_GENE, Design, Posterior
 from twospls.finemap.residuals import Residuals, unit
 
 LEAST_PROBABILITY = 0.01
+_BUCKETS = 8_388_593  # a prime
 _MOST_MEDIATORS = 50
 _INDIRECT = 0.12  # the prior odds that a target is reached through any one stronger target of the same gene
 _LEAST_SAY = 1.5  # how far the data can move those odds if the gene's expression shows nothing
@@ -18,10 +19,13 @@ _SIZE = 0.2  # of a slope's variance, for the penalty on one more predictor
 def pair_table(design: Design, posterior: Posterior) -> pd.DataFrame:
     """`gene`, `target`, `signal`, `probability`, `effect` and `level` for each pair that is worth listing."""
     found, probability = posterior
+    # Most rows are of pairs that cannot be listed. Pairs that share a bucket can only overstate each other's sum.
+    bucket = (found.gene.astype(np.int64) * len(design.genes) + found.target) % _BUCKETS
+    listed = (found.gene != NO_GENE) & (np.bincount(bucket, probability)[bucket] >= LEAST_PROBABILITY)
     rows = pd.DataFrame(
         {"gene": found.gene, "target": found.target, "signal": found.numbers(), "marker": found.marker}
         | {"probability": probability, "level": probability * (found.kind == LEVEL)}
-    )[found.gene != NO_GENE].sort_values("probability", ascending=False, kind="stable")
+    )[listed].sort_values("probability", ascending=False, kind="stable")
     signals = rows.groupby(["gene", "target", "signal"], as_index=False).agg(
         marker=("marker", "first"), probability=("probability", "sum"), level=("level", "sum")
     )

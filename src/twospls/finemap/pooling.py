@@ -36,38 +36,43 @@ def causes(design: Design, found: Explanations) -> Integers:
     return np.where(found.gene == NO_GENE, len(design.genes) + found.marker, found.gene)
 
 
-def normalise(log_odds: Floats, signal: Integers, ceiling: Floats | float = np.inf) -> Floats:
-    """Within each signal the explanations compete, and together they compete with there being no effect.
+class Competition:
+    """Within each signal the explanations compete, and together they compete with there being no effect."""
 
-    `ceiling` is, by signal, the highest log odds that an effect can reach.
-    """
-    starts = np.flatnonzero(np.diff(signal, prepend=-1))
-    top = np.maximum.reduceat(log_odds, starts)
-    odds = np.exp(log_odds - top[signal])
-    total = np.add.reduceat(odds, starts)
-    real = special.expit(-np.logaddexp(-top - np.log(total), -ceiling))
-    return np.asarray(odds * (real / total)[signal])
+    def __init__(self, evidence: Floats, signal: Integers, ceiling: Floats | float = np.inf) -> None:
+        """`ceiling` is, by signal, the highest log odds that an effect can reach."""
+        self._starts, self._ceiling = np.flatnonzero(np.diff(signal, prepend=-1)), ceiling
+        self._sizes = np.diff(self._starts, append=len(signal))
+        self._top = np.maximum.reduceat(evidence, self._starts).astype(float)
+        self._factors = np.exp(evidence - self._top.repeat(self._sizes))
+
+    def probabilities(self, prior_odds: Floats) -> Floats:
+        odds = self._factors * prior_odds
+        total = np.add.reduceat(odds, self._starts)
+        odds *= (special.expit(-np.logaddexp(-self._top - np.log(total), -self._ceiling)) / total).repeat(self._sizes)
+        return np.asarray(odds)
 
 
 def pool(design: Design, found: Explanations) -> tuple[Floats, Floats]:
     """Each explanation's probability, and by kind the prior odds of a cause with no other target."""
     targets, room, (level, variant) = len(design.genes), _room(design), cause_weights(design)
-    signal, cause, trans = found.numbers(), causes(design, found), found.kind != CIS
-    pair = np.unique(cause.astype(np.int64) * targets + found.target, return_inverse=True)[1]
-    ceiling, priors = _genetic_ceiling(design, found, signal), starting_priors(design)
-    probability = normalise(found.evidence + np.log(priors)[found.kind], signal, ceiling)
+    signal, cause, trans = found.numbers(), causes(design, found).astype(np.intp), found.kind != CIS
+    pair = np.unique(cause * targets + found.target, return_inverse=True)[1]
+    competition = Competition(found.evidence, signal, _genetic_ceiling(design, found, signal))
+    kind, priors = found.kind.astype(np.intp), starting_priors(design)
+    probability = competition.probabilities(priors[kind])
     per_voter = 1 + _UNSEEN * 100 / max(design.freedom, 100)
     for _ in range(_ROUNDS):
         votes = probability * trans
         others = np.maximum(np.bincount(cause, votes)[cause] - np.bincount(pair, votes)[pair], 0) * trans
         # The gamma's shape is told by the number of distinct causes, of which a hub is just one.
-        distinct = np.bincount(found.kind, votes / (1 + others), 4)
+        distinct = np.bincount(kind, votes / (1 + others), 4)
         distinct = (1 - _EVENING) * distinct + _EVENING * distinct[1:].mean() + _FIRST_GUESS
         shape = distinct / room / np.log1p(1 / _GAMMA_RATE)
         of_cause = np.r_[shape[LEVEL] * level + shape[VARIANT] * variant, np.full(len(design.markers), shape[BARE])]
         priors = np.r_[1, shape[1:] / (1 + _GAMMA_RATE) / targets]
-        odds = (priors * [1, 1, per_voter, per_voter])[found.kind] * (1 + others / of_cause[cause])
-        probability = normalise(found.evidence + np.log(odds), signal, ceiling)
+        odds = (priors * [1, 1, per_voter, per_voter])[kind] * (1 + others / of_cause[cause])
+        probability = competition.probabilities(odds)
     return probability, priors
 
 

@@ -1,14 +1,16 @@
 """Find the loci that act on each target, and weigh the explanations of each given the others."""
 
+import math
 from collections.abc import Generator, Iterable
 from typing import NamedTuple
 
 import numpy as np
 
 from twospls.arrays import Booleans, Floats
-from twospls.finemap.design import BARE, CIS, NO_GENE, Design, Explanations
-from twospls.finemap.evidence import COEXPRESSION, EVIDENCE, GENE, KIND, MARKER, PULL, Model, into_loci, weigh
+from twospls.finemap.design import BARE, NO_GENE, Design, Explanations
+from twospls.finemap.evidence import COEXPRESSION, EVIDENCE, GENE, KIND, MARKER, PULL, Model, weigh
 from twospls.finemap.pooling import starting_priors
+from twospls.finemap.steps import extend, into_loci, likeliest, with_odds
 
 # Targets share matrix products in blocks. A chunk takes whole blocks, so chunks cannot change a bit.
 BLOCK = 64
@@ -18,7 +20,6 @@ _LEAST_ODDS = _LEAST_SHARE = np.log(1e-4)
 # Of the explanations that make no effect, the best are kept if their Bayes factor passes this, by kind. Pooling may
 # yet raise them.
 _LEAST_EVIDENCE, _MOST_WEAK = np.array([-np.inf, *np.log([10, 3, 3])]), 150
-_COLLINEAR = 1e-4
 
 # A search asks for the products of some rows with all rows, and is sent them.
 _Search = Generator[list[int], Floats, Floats]
@@ -41,7 +42,7 @@ def search(design: Design, numbers: Iterable[int]) -> Explanations:
 
 def linkage(design: Design) -> float:
     """The |r| from which two markers are one locus. It stays above what chance gives."""
-    return float(np.clip(4 / np.sqrt(design.freedom), 0.4, 0.8))
+    return min(max(4 / math.sqrt(design.freedom), 0.4), 0.8)
 
 
 def linked(design: Design, marker: int, products: Floats) -> Booleans:
@@ -82,7 +83,7 @@ class _Target:
     def search(self) -> _Search:
         """Ends with rows as `weigh` gives them, and the number of their signal in a last column."""
         effects = [_Effect(marker, NO_GENE) for marker in self._own.marker[self._own.level > 0.5].tolist()]
-        most = int(np.clip(self._design.freedom // 8, 1, _MOST_EFFECTS))
+        most = min(max(self._design.freedom // 8, 1), _MOST_EFFECTS)
         for _ in range(_SWEEPS):
             while True:
                 yield from self._fetch(effects)
@@ -122,8 +123,10 @@ class _Target:
         design, row = self._design, self._markers + self._target
         given = self._rows(conditions)
         basis = np.empty((len(given) + 1, len(design.rows)), np.float32)
-        count = self._orthonormalise(basis, 0, given)
-        basis = basis[: self._orthonormalise(basis, count, [at.marker] if at else [])]
+        count = 0
+        for each in given:
+            count = extend(basis, count, self._products[each], each)
+        basis = basis[: extend(basis, count, self._products[at.marker], at.marker) if at else count]
         allowed = linked(design, at.marker, self._products[at.marker][: self._markers]) if at else self._everywhere
         found = weigh(
             self._products[row],
@@ -138,34 +141,9 @@ class _Target:
             _LEAST_SCORE / (4 if at else 1),
             self._floors,
         )
-        found = np.concatenate([found, self._in_cis(found)])
-        odds = self._log_odds(found)
-        kept = np.flatnonzero(odds > max(_LEAST_ODDS, odds.max(initial=0) + _LEAST_SHARE if at else _LEAST_ODDS))
-        return np.asarray(found[kept[np.argsort(-odds[kept], kind="stable")]])
-
-    def _orthonormalise(self, basis: Floats, count: int, rows: list[int]) -> int:
-        """Add each row's products, less what the vectors before it hold. Returns the new count."""
-        for row in rows:
-            products = self._products[row] - basis[:count, row] @ basis[:count] if count else self._products[row]
-            if products[row] > _COLLINEAR:
-                np.divide(products, np.sqrt(products[row]), out=basis[count])
-                count += 1
-        return count
-
-    def _in_cis(self, found: Floats) -> Floats:
-        """The target's own markers explain it as any bare marker does, with far higher prior odds."""
-        bare = found[: np.count_nonzero(found[:, KIND] == BARE)]
-        if not len(bare):
-            return bare
-        place = np.minimum(bare[:, MARKER].searchsorted(self._own.marker), len(bare) - 1)
-        present = bare[place, MARKER] == self._own.marker
-        own = bare[place[present]]
-        own[:, KIND] = CIS
-        own[:, EVIDENCE] += np.log(self._own.prior[present])
-        return np.asarray(own)
-
-    def _log_odds(self, found: Floats) -> Floats:
-        return np.asarray(found[:, EVIDENCE] + self._priors[found[:, KIND].astype(np.intp)])
+        found, odds = with_odds(found, self._own.marker, self._own.prior, self._priors)
+        least = max(_LEAST_ODDS, odds.max(initial=0) + _LEAST_SHARE) if at else _LEAST_ODDS
+        return np.asarray(found.take((-odds).argsort(kind="stable")[: np.count_nonzero(odds > least)], axis=0))
 
     def _loci(self, found: Floats, most: int) -> np.ndarray:
         design = self._design
@@ -173,11 +151,5 @@ class _Target:
 
     def _best(self, signal: Floats) -> _Effect | None:
         """What to condition on: the locus if it is likelier than not, and its gene if that is."""
-        if not len(signal):
-            return None
-        odds = self._log_odds(signal)
-        share = np.exp(odds - odds[0])
-        if odds[0] + np.log(share.sum()) < 0:
-            return None
-        gene = int(signal[0, GENE])
-        return _Effect(int(signal[0, MARKER]), gene if share @ (signal[:, GENE] == gene) > share.sum() / 2 else NO_GENE)
+        real, marker, gene = likeliest(signal, self._priors) if len(signal) else (False, 0, 0)
+        return _Effect(marker, gene) if real else None

@@ -26,12 +26,11 @@ def trans_rows(posterior: Posterior) -> pd.DataFrame:
 
 
 def summarise(rows: pd.DataFrame) -> pd.DataFrame:
-    """By signal: `target`, `probability`, `q_value`, `unexplained` and its likeliest `marker`."""
+    """By signal: `target`, `probability`, `q_value` and `unexplained`."""
     signals = rows.groupby("signal").agg({"target": "first", "probability": "sum", "bare": "sum"})
     signals["unexplained"] = (signals.pop("bare") / signals["probability"]).clip(0, 1)
     signals["probability"] = signals["probability"].clip(0, 1)
     signals["q_value"] = q_values(signals["probability"].to_numpy())
-    signals["marker"] = credible_sets(rows, "signal", "marker", 1e-9).set_index("signal")["marker"]
     return signals
 
 

@@ -58,18 +58,19 @@ def tables(atlas: Atlas, design: Design, posterior: Posterior, fdr: float, seed:
     signals = summarise(rows)
     signals = signals[(signals["q_value"] <= fdr) | signals.index.isin(edges["signal"][edges["q_value"] <= fdr])]
     rows = rows[rows["signal"].isin(signals.index)]
+    markers = credible_sets(rows, "signal", "marker").groupby("signal")["marker"].agg(["first", "min", "max"])
+    signals = signals.assign(marker=markers["first"])
     found = hot.find(design, Residuals(design, posterior), signals, seed)
     number = pd.Series(np.arange(1, len(signals) + 1), signals.index, dtype="Int64")
     hotspot = pd.Series(pd.NA, signals.index, dtype="Int64")
     for index, each in enumerate(found, 1):
         hotspot.loc[each.signals] = index
 
-    ends = credible_sets(rows, "signal", "marker").groupby("signal")["marker"].agg(["min", "max"])
     candidates = _candidates(atlas, rows, "signal", CREDIBLE).groupby("signal")["gene"].agg(name_list)
     signal_table = signals.assign(
         signal=number,
         target=atlas.genes[signals["target"]],
-        **_place(atlas, signals["marker"].to_numpy(), ends["min"].to_numpy(), ends["max"].to_numpy()),
+        **_place(atlas, *markers.to_numpy().T),
         candidates=candidates.reindex(signals.index, fill_value="").where(signals["unexplained"] < CREDIBLE, ""),
         hotspot=hotspot,
     )
