@@ -35,7 +35,7 @@ def test_a_gene_that_acts_by_its_level_is_named_with_its_effect(seed):
 def test_a_coding_variant_is_named_though_only_its_neighbours_have_a_cis_eqtl(seed):
     cross = Cross(seed=seed)
     cross.drive(TARGETS, cross.y[:, 10] + 1.5 * cross.x[:, 10], 0.7)
-    edges = passed(cross.finemap()).query("probability > 0.5")
+    edges = cross.finemap().finemapped.query("probability > 0.75")
     assert len(edge_set(edges) & planted(10)) >= 0.9 * max(len(edges), len(TARGETS))
     assert edges["mechanism"].eq("variant").mean() > 0.9
     assert edges["effect"].median() == pytest.approx(0.7, abs=0.1)

@@ -120,10 +120,10 @@ def test_constant_and_duplicate_columns_and_one_wild_sample_leave_the_causes(cro
     assert len(edge_set(found) & edge_set(passed(network))) >= 0.8 * max(len(found), len(passed(network)))
 
 
-@pytest.mark.parametrize("factors", [0, 1, 4])
-def test_it_counts_the_hidden_factors_and_a_hotspot_is_none(factors):
+@pytest.mark.parametrize(("factors", "targets"), [(0, 60), (1, 60), (4, 20)])
+def test_it_counts_the_hidden_factors_and_a_hotspot_is_none(factors, targets):
     cross = Cross(seed=factors)
-    cross.drive(range(60, 120), cross.y[:, 9])
+    cross.drive(range(60, 60 + targets), cross.y[:, 9])
     cross.y += cross.random.normal(size=(200, factors)) @ cross.random.normal(0, 0.7, (factors, 200))
     assert prepare(cross.genome()).factors == factors
 

@@ -1,6 +1,5 @@
 """Probabilities and credible sets against the truth: of our simulator, of other people's, and of yeast."""
 
-import numpy as np
 import pandas as pd
 import pytest
 from support import needs_yeast
@@ -49,7 +48,9 @@ def test_probabilities_are_calibrated_in_a_simulated_cross():
     pairs = pd.concat(tables)
     bins = pairs.groupby(pd.cut(pairs["probability"], [0, 0.2, 0.8, 1]), observed=False)[["probability", "true"]]
     assert bins.size().min() >= 50
-    np.testing.assert_allclose(bins.mean()["true"], bins.mean()["probability"], atol=0.15)
+    modesty = bins.mean()["true"] - bins.mean()["probability"]
+    assert modesty.abs().iloc[[0, 2]].max() < 0.05
+    assert -0.05 < modesty.iloc[1] < 0.2  # a hub's weak targets are held back: votes give them even odds at most
     assert pairs.query("q_value <= 0.05")["true"].mean() >= 0.9
 
 

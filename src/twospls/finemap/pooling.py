@@ -13,7 +13,7 @@ from twospls.finemap.design import BARE, CIS, LEVEL, NO_GENE, VARIANT, Design, E
 _ROUNDS = 15
 _GAMMA_RATE = 1.5
 # A gene also has targets that are too weak to vote: this many for each voter at 100 samples, and fewer with more.
-_UNSEEN = 1.0
+_UNSEEN = 2.0
 _FIRST_GUESS, _EVENING = 1.0, 0.05  # each kind starts with one cause, and gets a little of the others' count
 _FIRST_EFFECTS = 0.7  # of each kind for each target, until the targets are pooled
 _WEAK_LOCUS = 0.2  # in standard deviations of the target

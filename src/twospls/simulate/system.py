@@ -107,8 +107,8 @@ def simulate(
         {gene_names[gene]: marker_names[gene * markers : (gene + 1) * markers] for gene in range(instrumented)},
         pd.DataFrame(
             {
-                "regulator": [gene_names[gene] for gene in planted.row],
-                "target": [gene_names[gene] for gene in planted.col],
+                "regulator": np.array(gene_names)[planted.row],
+                "target": np.array(gene_names)[planted.col],
                 "effect": planted.data,
             }
         ),
