@@ -24,7 +24,7 @@ def enlarged(small: Results, edges: int = 200_000, genes: int = 20_000) -> Resul
     table = pd.DataFrame({"regulator": names[regulator], "target": names[other + (other >= regulator)]})
     for column in ("effect", "std_effect", "boot_mean", "iv_effect"):
         table[column] = random.normal(size=edges).round(5)
-    for column in ("frequency", "boot_sd", "iv_se"):
+    for column in ("frequency", "boot_sd", "iv_se", "probability"):
         table[column] = random.random(edges).round(4)
     table["p_value"] = 10 ** -random.exponential(2, edges)
     table = table.assign(confirmed=table["p_value"] < 4e-6, linked_genes=",".join(names[:20]), linked_to_target=False)

@@ -16,6 +16,7 @@ from twospls.results import read_table
 
 CONFIG = {"bootstrap": {"replicates": 20, "shard_size": 10}}
 TABLES = ("instruments.tsv", "edges.tsv", "consensus.tsv", "subnetworks.tsv", "cis_effects.tsv", "confirmed.tsv")
+TABLES += ("finemapped.tsv", "signals.tsv", "hotspots.tsv")
 
 
 @pytest.fixture(scope="module")
@@ -57,16 +58,20 @@ def test_the_outputs_agree_with_each_other(run):
     assert_frame_equal(table.sort_values(["target", "regulator"], ignore_index=True)[edges.columns], edges)
 
 
-def test_confirmed_edges_are_planted_and_vanish_under_permutation(run):
+def test_confirmed_and_finemapped_edges_are_planted_and_vanish_under_the_controls(run):
     edges, confirmed = run.table("demo/edges.tsv"), run.table("demo/confirmed.tsv")
     planted = edge_set(read_table(run.folder / "resources/demo/planted_edges.tsv"))
     assert_frame_equal(edges[edges["confirmed"]].reset_index(drop=True), confirmed)
     assert len(edge_set(confirmed) & planted) >= 0.85 * max(len(planted), len(confirmed))
+    named = edge_set(run.table("demo/finemapped.tsv").query("q_value <= 0.05"))
+    assert len(named & planted) >= 0.85 * max(len(planted), len(named))
     control = run.table("demo/negative_control.tsv")
-    assert control.iloc[0].tolist() == ["given", 0, len(edges), len(confirmed)]
-    assert control["permutation"].tolist() == [0, 1, 2, 3]
+    assert control.iloc[0].tolist() == ["given", 0, len(edges), len(confirmed), len(named)]
+    assert control["genotypes"][1:].tolist() == ["permuted"] * 3 + ["cis_kept"] * 3
+    assert control["permutation"].tolist() == [0, 1, 2, 3, 1, 2, 3]
     assert control["confirmed"][1:].max() <= len(confirmed) / 10
-    assert "They confirm at most a tenth as many" in run.path("demo/report.html").read_text()
+    assert control["finemapped"][4:].max(skipna=False) <= len(named) / 10
+    assert "It confirms at most a tenth as many" in run.path("demo/report.html").read_text()
 
 
 def test_listed_targets_get_the_rows_of_the_full_run(run, tmp_path):
@@ -111,15 +116,25 @@ def test_fit_in_python_is_the_same_estimator(run):
 
     tables = given("expression.tsv").T, given("genotypes.tsv").T, given("covariates.tsv")
     expression, genotypes, covariates = (table.drop("s250") for table in tables)
-    network = twospls.fit(expression, genotypes, run.table("demo/instruments.tsv"), covariates=covariates)
+    network = twospls.fit(
+        expression.drop(columns=run.table("demo/qc/dropped_genes.tsv")["gene"]),
+        genotypes.drop(columns=run.table("demo/qc/dropped_markers.tsv")["marker"]),
+        run.table("demo/instruments.tsv"),
+        covariates=covariates,
+        gene_positions=given("gene_positions.tsv"),
+        marker_positions=given("marker_positions.tsv"),
+    )
+    both = network.finemapped.merge(run.table("demo/finemapped.tsv"), "outer", ["regulator", "target"])
+    assert (both["probability_x"] - both["probability_y"]).abs().max(skipna=False) < 1e-4
     assert_frame_equal(network.edges, run.table("demo/edges.tsv")[network.edges.columns], rtol=1e-5)
 
 
 def test_other_chunks_shards_and_cores_give_the_same_files(run, tmp_path):
     shutil.copytree(run.folder, tmp_path / "copy")
-    config = {"chunks": {"stage1": 3, "stage2": 1}, "bootstrap": {"replicates": 20, "shard_size": 13, "gene_chunks": 2}}
+    config = {"chunks": {"stage1": 3, "stage2": 1, "finemap": 3}}
+    config["bootstrap"] = {"replicates": 20, "shard_size": 13, "gene_chunks": 2}
     other = Run(tmp_path / "copy", config, *(f"results/demo/{name}" for name in TABLES), cores=1)
-    assert {"stage1", "stage2", "bootstrap", "edges"} <= set(other.rules)
+    assert {"stage1", "stage2", "bootstrap", "finemap_search", "edges"} <= set(other.rules)
     for name in TABLES:
         assert other.path(f"demo/{name}").read_bytes() == run.path(f"demo/{name}").read_bytes()
 
@@ -128,3 +143,6 @@ def test_a_second_run_has_nothing_to_do_and_a_new_threshold_spares_the_bootstrap
     assert Run(run.folder, CONFIG, "--dry-run").rules == []
     stricter = Run(run.folder, CONFIG | {"consensus": {"min_frequency": 0.9}}, "--dry-run")
     assert stricter.rules == ["consensus", "enrichment", "provenance", "report"]
+    laxer = Run(run.folder, CONFIG | {"finemap": {"fdr": 0.1}}, "--dry-run")
+    assert "finemap" in laxer.rules
+    assert not {"finemap_search", "stage2", "bootstrap"} & set(laxer.rules)

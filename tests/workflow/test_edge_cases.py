@@ -8,9 +8,11 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
+from crosses import Cross
 from support import FEW_JOBS, Run, edge_set, write_dataset
 
-from twospls.simulate.system import simulate
+from twospls.results import split_names
+from twospls.simulate.system import Simulation, simulate
 
 AWKWARD = ["</script><b>x", "=SUM(A1)", "NA", "007", 'say "hi" & $x^$']
 
@@ -25,20 +27,22 @@ class Page(HTMLParser):
         self.texts.append(data.strip())
 
 
-def test_without_bootstrap_or_confirmation_the_outputs_say_so_and_invent_nothing(tmp_path):
+def test_without_bootstrap_confirmation_or_finemapping_the_outputs_say_so_and_invent_nothing(tmp_path):
     config = {"datasets": {"a": write_dataset(tmp_path, simulate(8, 60))}, "bootstrap": {"replicates": 0}}
-    run = Run(tmp_path, config | FEW_JOBS | {"confirm": {"enabled": False}})
+    run = Run(tmp_path, config | FEW_JOBS | {"confirm": {"enabled": False}, "finemap": {"enabled": False}})
     edges = run.table("a/edges.tsv")
-    assert not {"bootstrap", "confirm"} & set(run.rules)
+    assert not {"bootstrap", "confirm", "finemap_prepare", "finemap_control"} & set(run.rules)
     assert len(edges) >= 8
-    assert edges[["frequency", "boot_mean", "boot_sd", "p_value", "confirmed"]].isna().all(axis=None)
+    assert edges[["frequency", "boot_mean", "boot_sd", "p_value", "confirmed", "probability"]].isna().all(axis=None)
     assert run.table("a/consensus.tsv").empty
     assert run.table("a/subnetworks.tsv").empty
     assert json.loads(run.path("a/provenance.json").read_text())["bootstrap"] == {"replicates": 0, "skipped": True}
     assert not nx.get_edge_attributes(nx.read_graphml(run.path("a/network.graphml")), "frequency")
     assert "The bootstrap was skipped" in run.path("a/report.html").read_text()
     assert "Confirmation is turned off" in run.path("a/report.html").read_text()
-    assert run.table("a/negative_control.tsv")["confirmed"].isna().all()
+    assert "Fine-mapping is turned off" in run.path("a/report.html").read_text()
+    assert run.table("a/finemapped.tsv").empty
+    assert run.table("a/negative_control.tsv")[["confirmed", "finemapped"]].isna().all(axis=None)
 
 
 def test_one_gene_and_one_replicate_a_job_with_awkward_names(tmp_path):
@@ -58,10 +62,24 @@ def test_one_gene_and_one_replicate_a_job_with_awkward_names(tmp_path):
     chain = {(AWKWARD[i], AWKWARD[i + 1]) for i in range(4)}
     assert edge_set(run.table(f"{name}/consensus.tsv")) >= chain
     assert set(nx.read_graphml(run.path(f"{name}/network.graphml")).edges) >= chain
-    assert "\t=SUM" not in run.path(f"{name}/edges.tsv").read_text()
+    assert edge_set(run.table(f"{name}/finemapped.tsv")) >= chain
+    assert {gene for cell in run.table(f"{name}/signals.tsv")["candidates"] for gene in split_names(cell)} >= {
+        *AWKWARD[:4]
+    }
+    assert not any("\t=SUM" in content.decode() for content in run.files(name).values())
     texts = Page(run.path(f"{name}/report.html")).texts
     assert name in texts
     assert all(texts.count(gene) >= 2 for gene in AWKWARD)  # drawn, and in the table
+
+
+def test_beside_instruments_positions_let_any_gene_be_a_cause(tmp_path):
+    cross = Cross()
+    cross.drive(range(61, 200, 7), cross.y[:, 10] + 1.5 * cross.x[:, 10])
+    data = Simulation(*cross.frames()[:2], {"g030": ["m030"]}, None)
+    files = write_dataset(tmp_path, data, gene_positions=cross.genes[:-1], marker_positions=cross.markers)
+    run = Run(tmp_path, FEW_JOBS | {"datasets": {"a": files}}, "results/a/hotspots.tsv")
+    assert run.table("a/hotspots.tsv")["candidates"][0].startswith("g010")
+    assert run.table("a/qc/genes_not_candidates.tsv")["gene"].tolist() == ["g199"]
 
 
 def test_no_edges_is_a_result(tmp_path):

@@ -26,7 +26,7 @@ SETTINGS = {
     "qc": QC,
     "bootstrap": {"replicates": 0},
     "negative_control": {"permutations": 0},
-    "chunks": {"stage1": 1, "stage2": 1},
+    "chunks": {"stage1": 1, "stage2": 1, "finemap": 1},
 }
 tools = needs_tools("plink2")
 

@@ -17,7 +17,7 @@ from benchmarks.report import enlarged
 from twospls.report import explorer
 from twospls.report.content import Results
 from twospls.report.page import render, with_code
-from twospls.results import read_table
+from twospls.results import name_list, read_table
 from twospls.simulate.system import simulate
 
 pytestmark = needs_tools("chromium")
@@ -131,12 +131,30 @@ def test_the_first_screen_has_the_counts_the_control_and_the_warnings(page, resu
         12,
         *(len(results.tables[name]) for name in ("edges", "consensus")),
         results.tables["edges"]["confirmed"].sum(),
+        len(results.tables["finemapped"].query("q_value <= 0.05")),
     ]
     assert page.locator(".tiles b").all_inner_texts() == list(map(str, counts))
-    assert f"finds {results.tables['negative_control']['edges'][1]} edges" in page.inner_text("#summary")
+    (control,) = results.tables["negative_control"].query("genotypes == 'cis_kept'").itertuples()
+    quoted = f"finds {control.edges} edges, confirms {control.confirmed} and fine-maps {control.finemapped:.0f}"
+    assert quoted in page.inner_text("#summary")
     assert "With so few replicates (40)" in page.inner_text("ul.warning")
     box = page.locator("ul.warning").bounding_box()
     assert box["y"] + box["height"] < 800
+
+
+def test_hotspots_and_finemapped_edges_are_listed_and_a_failed_control_is_a_warning(show, results, tmp_path):
+    hotspot = {"hotspot": 1, "marker": "m01", "chrom": "<u>", "start": 1500, "end": 2500, "targets": 12}
+    hotspot |= {"candidates": name_list([ATTACK, "g05"]), "probabilities": "0.7,0.002", "unexplained": 0.25}
+    tables = {
+        "hotspots": pd.DataFrame([hotspot | {"strong_targets": 9, "threshold": 3}]),
+        "negative_control": results.tables["negative_control"].assign(confirmed=4, finemapped=4),
+    }
+    page = show(render(dataclasses.replace(results, tables={**results.tables, **tables}), 0, 50, tmp_path / "figures"))
+    cells = [text.replace("\xa0", " ") for text in page.locator("#hotspots td").all_inner_texts()]
+    assert cells == ["1", "<u>: 1,500\u20132,500", "12", "9 / 3", f"{ATTACK} 0.70, ACT1 <0.01", "0.25"]
+    named = results.tables["finemapped"].query("q_value <= 0.05")["regulator"].map(results.label)
+    assert page.locator("#finemapped td:first-child").all_inner_texts() == named.tolist() != []
+    assert all(f"The negative control {does}" in page.inner_text("ul.warning") for does in ("confirms", "fine-maps"))
 
 
 def test_names_stay_text(page, run):

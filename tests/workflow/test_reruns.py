@@ -17,12 +17,13 @@ CONFIG = FEW_JOBS | {
     "bootstrap": {"replicates": 5, "shard_size": 3},
     "report": {"subnetworks": 1},
 }
-TABLES = ["instruments.tsv", "edges.tsv", "consensus.tsv", "subnetworks.tsv"]
+TABLES = ["instruments.tsv", "edges.tsv", "consensus.tsv", "subnetworks.tsv", "finemapped.tsv"]
 TARGET = "results/a/consensus.tsv"
 MERGE = {"merge_bootstrap", "edges", "consensus"}
 ESTIMATES = {"stage2", "confirm", "bootstrap", *MERGE}
+FINEMAP = {"finemap_prepare", "finemap_search", "finemap"}
 INSTRUMENTS = {"choose_instruments", "decompose", "stage1", *ESTIMATES}
-EVERYTHING = {"read_inputs", "sample_qc", "genotype_qc", "expression_qc", *INSTRUMENTS}
+EVERYTHING = {"read_inputs", "sample_qc", "genotype_qc", "expression_qc", *INSTRUMENTS, *FINEMAP}
 
 
 def write_inputs(folder):
@@ -152,7 +153,7 @@ def test_cis_options_the_seed_and_the_rule_run_what_depends_on_them(base, folder
     config, results = CONFIG, [base.files("a", TABLES)]
     for change, rules in [
         ({"cis": {"window": 500}}, INSTRUMENTS),
-        ({"seed": 2}, ESTIMATES),
+        ({"seed": 2}, {"finemap", *ESTIMATES}),
         ({"rule": "1se"}, ESTIMATES),
     ]:
         run = Run(folder, config := config | change, TARGET)

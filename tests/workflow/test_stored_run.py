@@ -24,6 +24,8 @@ from twospls.study import Study
 
 STORED = ROOT / "tests" / "stored" / "format-1" / "run"
 OLD = STORED / "results" / "old"
+# Release 0.2.0 could confirm an edge on the markers of its regulator's parent alone, as it did g4 -> g2.
+CONFIRMATION = ("p_value", "confirmed", "iv_effect", "iv_se")
 KINDS = {
     "bootstrap/*": Shard,
     "work/audit/*": Audit,
@@ -54,6 +56,12 @@ def test_todays_workflow_keeps_its_shards_and_gives_its_tables_again(tmp_path):
     for shard in OLD.glob("bootstrap/*.npz"):
         assert "Kept the shard" in (folder / "logs/old/bootstrap" / f"{shard.stem}.log").read_text()
     for path in OLD.rglob("*.tsv"):
-        old = read_table(path)
-        assert_frame_equal(run.table(f"old/{path.relative_to(OLD)}")[old.columns], old, rtol=1e-4)
+        old, new = read_table(path), run.table(f"old/{path.relative_to(OLD)}")
+        if path.name == "confirmed.tsv":
+            assert edge_set(new) == edge_set(old) - {("g4", "g2")}
+        else:
+            same = [column for column in old.columns if "confirmed" not in old or column not in CONFIRMATION]
+            rows = new.query("genotypes != 'cis_kept'") if path.name == "negative_control.tsv" else new
+            assert_frame_equal(rows[same], old[same], rtol=1e-4)
+            assert list(new.columns[: old.shape[1]]) == list(old.columns)
     assert set(compare(Result.read(OLD), Result.read(run.path("old")))["change"]) == {"kept"}

@@ -9,6 +9,7 @@ from pandas.testing import assert_frame_equal
 from scipy import stats
 from support import DATA, ROOT, Run, needs_yeast, read_yeast
 
+from benchmarks import truth
 from twospls.results import read_table
 
 pytestmark = needs_yeast
@@ -54,9 +55,25 @@ def test_the_stable_edges_are_those_of_the_authors(paper):
 
 
 def test_real_genotypes_confirm_edges_and_permuted_ones_do_not(paper):
-    given, *permuted = paper.table("yeast/negative_control.tsv").itertuples()
-    assert given.confirmed >= 50
+    table = paper.table("yeast/negative_control.tsv")
+    given, *permuted = table.query("genotypes != 'cis_kept'").itertuples()
+    assert given.confirmed >= 40
     assert all(control.confirmed <= given.confirmed / 10 and control.edges > 1000 for control in permuted)
+    assert 0 < table.query("genotypes == 'cis_kept'")["confirmed"].mean() < given.confirmed / 2
+
+
+def test_the_known_causes_are_among_the_first_candidates_of_hotspots(full):
+    known = truth.known_genes(full.table("full/hotspots.tsv"))
+    assert known["kb"].count() >= 7
+    assert known["kb"].median() < 100
+    assert (known["rank"] <= 10).sum() >= 6
+    assert truth.knockout_precision(full.table("full/finemapped.tsv")) >= 0.25
+
+
+def test_a_target_of_amn1_beside_it_is_no_hub(full):
+    for table in full.table("full/finemapped.tsv").query("q_value <= 0.05"), full.table("full/confirmed.tsv"):
+        assert len(table) > 20
+        assert (table["regulator"] == "DSE3").sum() <= 5
 
 
 def test_go_slim_names_most_genes_and_is_tested_against_them_alone(paper):

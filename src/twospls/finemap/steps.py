@@ -1,0 +1,85 @@
+"""The small steps around each weighing. They are compiled because a search takes them many thousands of times."""
+
+import math
+
+import numpy as np
+
+from twospls.arrays import Floats, Integers
+from twospls.compiler import entry_point
+from twospls.finemap.design import BARE, CIS, NO_GENE
+from twospls.finemap.evidence import EVIDENCE, GENE, KIND, MARKER
+
+_COLLINEAR = 1e-4
+
+
+@entry_point(runtime=True)
+def extend(basis: Floats, count: int, products: Floats, row: int) -> int:
+    """Add a row's products, less what the first `count` orthonormal vectors hold. Returns the new count."""
+    new = basis[count]
+    for i in range(len(new)):
+        new[i] = products[i]
+    for k in range(count):
+        vector, weight = basis[k], basis[k, row]
+        for i in range(len(new)):
+            new[i] -= weight * vector[i]
+    if new[row] <= _COLLINEAR:
+        return count
+    scale = np.float32(1 / math.sqrt(new[row]))
+    for i in range(len(new)):
+        new[i] *= scale
+    return count + 1
+
+
+@entry_point(runtime=True)
+def with_odds(found: Floats, own: Integers, own_prior: Floats, priors: Floats) -> tuple[Floats, Floats]:
+    """The rows of `weigh` and those of the target's `own` markers, and the log odds of each.
+
+    Those markers explain the target as any bare marker does, with far higher prior odds.
+    """
+    rows, count, place = np.empty((len(found) + len(own), found.shape[1])), len(found), 0
+    for index in range(len(found)):
+        while place < len(own) and own[place] < found[index, MARKER] and found[index, KIND] == BARE:
+            place += 1
+        is_own = place < len(own) and own[place] == found[index, MARKER] and found[index, KIND] == BARE
+        for column in range(found.shape[1]):
+            rows[index, column] = rows[count if is_own else index, column] = found[index, column]
+        if is_own:
+            rows[count, KIND] = CIS
+            rows[count, EVIDENCE] += math.log(own_prior[place])
+            count += 1
+    odds = np.empty(count)
+    for index in range(count):
+        odds[index] = rows[index, EVIDENCE] + priors[int(rows[index, KIND])]
+    return rows[:count], odds
+
+
+@entry_point(runtime=True)
+def likeliest(signal: Floats, priors: Floats) -> tuple[bool, int, int]:
+    """Of a signal's rows, best first: whether it is likelier than not, its marker, and its gene if that is too."""
+    top, total, of_gene = signal[0, EVIDENCE] + priors[int(signal[0, KIND])], 0.0, 0.0
+    for row in signal:
+        share = math.exp(row[EVIDENCE] + priors[int(row[KIND])] - top)
+        total += share
+        of_gene += share * (row[GENE] == signal[0, GENE])
+    return top + math.log(total) >= 0, int(signal[0, MARKER]), int(signal[0, GENE]) if 2 * of_gene > total else NO_GENE
+
+
+@entry_point(runtime=True)
+def into_loci(marker: Integers, rows: Floats, chromosome: Integers, linkage: float, most: int) -> Integers:
+    """Number the loci of markers that are given best first. Each takes those that are linked to its best.
+
+    After `most` loci, the rest get -1.
+    """
+    locus, count = np.full(len(marker), -1, np.int32), 0
+    for lead in range(len(marker)):
+        if locus[lead] < 0 and count < most:
+            locus[lead], vector = count, rows[marker[lead]]
+            for other in range(lead + 1, len(marker)):
+                if locus[other] < 0 and chromosome[marker[other]] == chromosome[marker[lead]]:
+                    correlation, second = np.float32(0), rows[marker[other]]
+                    for i in range(len(vector)):
+                        correlation += vector[i] * second[i]
+                    if abs(correlation) >= linkage:
+                        locus[other] = count
+            count += 1
+    return locus
