@@ -7,7 +7,7 @@ datasets:
 #    genotypes: geno.vcf.gz          # VCF, BCF, PLINK 1 or 2, or a table; a list or chr*.vcf.gz for several
 #    gene_positions: genes.gtf       # GTF, GFF3, BED or a table; not needed with an expression BED
 #    marker_positions: markers.tsv   # optional, unless the genotypes are a plain table
-#    instruments: pairs.tsv          # optional: gene, marker; replaces cis mapping and all positions
+#    instruments: pairs.tsv          # optional: gene, marker; replaces cis mapping, and makes positions optional
 #    covariates: cov.tsv             # optional
 #    sample_map: donors.tsv          # optional: sample, donor
 #    gene_sets: sets.gmt             # optional: tests each subnetwork for enrichment
@@ -54,7 +54,7 @@ finemap:                      # which of the genes at a locus is the regulator
   fdr: 0.05                   # an edge with a q-value up to this is reported as fine-mapped
 
 negative_control:
-  permutations: 3             # fits with shuffled genotypes; 0 skips them
+  permutations: 3             # runs on shuffled data, of each kind; 0 skips them
 
 chunks:                       # jobs for the full-data fit; they do not change the result
   stage1: 2

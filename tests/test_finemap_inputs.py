@@ -148,7 +148,8 @@ def test_miscalls_are_counted_and_mended(rate):
     assert np.sum(expected.round() != true) <= np.sum(calls != true) / 3
 
 
-def test_the_control_loses_the_trans_effects(cross, network):
+def test_the_control_loses_the_trans_effects_and_can_fail(cross, network):
+    assert run.control(cross.genome(), 1, 1, 0.95, None).edges > 0
     counts = [run.control(cross.genome(), permutation, 1, 0.05, None).edges for permutation in range(1, 6)]
     assert sum(counts) <= len(passed(network)) / 10
 
