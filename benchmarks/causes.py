@@ -14,7 +14,6 @@ from matplotlib.figure import Figure
 from benchmarks import truth
 from benchmarks.common import isolated, job_costs, run_workflow, scratch, show, timed, warm_up
 from twospls import figures
-from twospls.finemap.signals import q_values
 from twospls.results import read_table
 
 BINS = [0.01, 0.05, 0.2, 0.4, 0.6, 0.8, 0.95, 1]
@@ -41,7 +40,8 @@ def findr(name: str) -> pd.DataFrame:
     best = np.argsort(-result["p"], axis=None, kind="stable")[:_MOST_PAIRS]
     regulator, target = (np.array(genes, object)[side] for side in np.unravel_index(best, result["p"].shape))
     pairs = pd.DataFrame({"regulator": regulator, "target": target, "probability": result["p"].ravel()[best]})
-    return pairs.assign(q_value=q_values(pairs["probability"].to_numpy(float))).query("regulator != target")
+    pairs = pairs.query("regulator != target")
+    return pairs.assign(q_value=(1 - pairs["probability"]).expanding().mean())
 
 
 def calibration(pairs: pd.DataFrame, true: pd.DataFrame) -> pd.DataFrame:

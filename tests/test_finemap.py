@@ -112,7 +112,8 @@ def test_the_tables_agree_with_each_other():
     assert edges["probability"].between(0.01, 1).all()
     assert not edges.duplicated(["regulator", "target"]).any()
     assert (edges["regulator"] != edges["target"]).all()
-    expected = [np.mean(1 - edges["probability"][edges["probability"] >= each]) for each in edges["probability"]]
+    false = (1 - edges["probability"]).where(edges["probability"] >= 0.5, 1)
+    expected = [false[edges["probability"] >= each].mean() for each in edges["probability"]]
     np.testing.assert_allclose(edges["q_value"], expected, atol=1e-9)
     both = edges.merge(signals, on="signal", suffixes=("", "_of_signal"))
     assert len(both) >= len(edges.query("q_value <= 0.05")) > 0

@@ -26,7 +26,7 @@ _LEANING = 2.5  # the mean |z| of co-expression, under which targets only lean t
 _BARE_HUBS = 3.0  # the least prior odds that a hub's cause is unmeasured
 # Of a hub that no gene's expression explains, this share goes to the genes at its locus all the same.
 _SILENT = 0.4
-_NEGLIGIBLE, _LEAST_SHARE, _LEAST_SIGNAL = 1e-4, 1e-3, 0.01
+_NEGLIGIBLE, _LEAST_ROW, _LEAST_SHARE, _LEAST_SIGNAL = 1e-4, 4e-4, 1e-3, 0.01
 
 
 class _Verdict(NamedTuple):
@@ -71,9 +71,12 @@ def decide(design: Design, found: Explanations, probability: Floats, priors: Flo
 
 
 def _without_negligible(found: Explanations, probability: Floats) -> Posterior:
+    """What is left of a signal takes the probability of what is dropped."""
     signal = found.numbers()
-    kept = (probability > _NEGLIGIBLE) & (np.bincount(signal, probability)[signal] >= _LEAST_SIGNAL)
-    return Posterior(found.take(kept), probability[kept])
+    total = np.bincount(signal, probability)
+    kept = np.flatnonzero((probability > _LEAST_ROW) & (total >= _LEAST_SIGNAL)[signal])
+    signal, probability = signal[kept], probability[kept]
+    return Posterior(found.take(kept), probability * (total[signal] / np.bincount(signal, probability)[signal]))
 
 
 def _modules(design: Design, found: Explanations, probability: Floats) -> Iterator[Integers]:

@@ -10,7 +10,7 @@ from scipy import special
 from twospls.arrays import Floats, Integers
 from twospls.finemap.design import BARE, CIS, LEVEL, NO_GENE, VARIANT, Design, Explanations
 
-_ROUNDS = 15
+_ROUNDS = 10
 _GAMMA_RATE = 1.5
 # A gene also has targets that are too weak to vote: this many for each voter at 100 samples, and fewer with more.
 _UNSEEN = 2.0

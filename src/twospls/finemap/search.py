@@ -16,10 +16,10 @@ from twospls.finemap.steps import extend, into_loci, likeliest, with_odds
 BLOCK = 64
 _MOST_EFFECTS, _SWEEPS = 10, 3
 _LEAST_SCORE = 4.0  # squared
-_LEAST_ODDS = _LEAST_SHARE = np.log(1e-4)
+_LEAST_ODDS, _LEAST_SHARE = np.log(1e-4), np.log(1e-3)
 # Of the explanations that make no effect, the best are kept if their Bayes factor passes this, by kind. Pooling may
 # yet raise them.
-_LEAST_EVIDENCE, _MOST_WEAK = np.array([-np.inf, *np.log([10, 3, 3])]), 150
+_LEAST_EVIDENCE, _MOST_WEAK = np.array([-np.inf, *np.log([10, 3, 3])]), 100
 
 # A search asks for the products of some rows with all rows, and is sent them.
 _Search = Generator[list[int], Floats, Floats]

@@ -11,9 +11,12 @@ CREDIBLE = 0.95
 
 
 def q_values(probability: Floats) -> Floats:
-    """The share of false ones that is expected among all that are at least as probable."""
+    """The share of false ones that is expected among all that are at least as probable.
+
+    A probability under a half can rest on the priors alone, so it counts as none.
+    """
     falling = np.sort(probability)[::-1]
-    false_share = np.cumsum(1 - falling) / np.arange(1, len(falling) + 1)
+    false_share = np.cumsum(1 - falling * (falling >= 0.5)) / np.arange(1, len(falling) + 1)
     return np.asarray(false_share[np.searchsorted(-falling, -probability, "right") - 1])
 
 
