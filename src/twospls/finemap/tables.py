@@ -66,12 +66,12 @@ def tables(atlas: Atlas, design: Design, posterior: Posterior, fdr: float, seed:
     for index, each in enumerate(found, 1):
         hotspot.loc[each.signals] = index
 
-    candidates = _candidates(atlas, rows, "signal", CREDIBLE).groupby("signal")["gene"].agg(name_list)
+    sets = _candidates(atlas, rows, "signal", CREDIBLE)
     signal_table = signals.assign(
         signal=number,
         target=atlas.genes[signals["target"]],
         **_place(atlas, *markers.to_numpy().T),
-        candidates=candidates.reindex(signals.index, fill_value="").where(signals["unexplained"] < CREDIBLE, ""),
+        candidates=_lists(sets["signal"], sets["gene"], signals.index).where(signals["unexplained"] < CREDIBLE, ""),
         hotspot=hotspot,
     )
     hotspots = _hotspot_table(atlas, found, rows.assign(hotspot=rows["signal"].map(hotspot)).dropna())
@@ -87,14 +87,15 @@ def _hotspot_table(atlas: Atlas, found: list[hot.Hotspot], rows: pd.DataFrame) -
         targets=("target", "nunique"), total=("probability", "sum"), bare=("bare", "sum")
     )
     best = _candidates(atlas, rows, "hotspot", _OF_HOTSPOT).groupby("hotspot").head(_MOST_CANDIDATES)
-    share = (best["probability"] / best["hotspot"].map(table["total"])).map("{:.2g}".format)
+    shares = best["probability"] / best["hotspot"].map(table["total"])
+    best = best.assign(share=[f"{share:.2g}" for share in shares])
     about = pd.DataFrame(found, table.index, hot.Hotspot._fields)
     return table.assign(
         hotspot=table.index,
         **_place(atlas, *(about[name].to_numpy(np.int64) for name in ("peak", "first", "last"))),
         **{name: about[name] for name in _TEST},
-        candidates=best.groupby("hotspot")["gene"].agg(name_list).reindex(table.index, fill_value=""),
-        probabilities=share.groupby(best["hotspot"]).agg(name_list).reindex(table.index, fill_value=""),
+        candidates=_lists(best["hotspot"], best["gene"], table.index),
+        probabilities=_lists(best["hotspot"], best["share"], table.index),
         unexplained=(table["bare"] / table["total"]).clip(0, 1),
     )
 
@@ -102,6 +103,14 @@ def _hotspot_table(atlas: Atlas, found: list[hot.Hotspot], rows: pd.DataFrame) -
 def _candidates(atlas: Atlas, rows: pd.DataFrame, within: str, level: float) -> pd.DataFrame:
     sets = credible_sets(rows[rows["gene"] != NO_GENE], within, "gene", level)
     return sets.assign(gene=atlas.genes[sets["gene"]])
+
+
+def _lists(keys: pd.Series, texts: pd.Series, index: pd.Index) -> pd.Series:
+    """A cell for each key of `index`, with that key's texts."""
+    cells: dict[int, list[str]] = {key: [] for key in index}
+    for key, text in zip(keys.tolist(), texts.tolist(), strict=True):
+        cells[key].append(text)
+    return pd.Series([name_list(each) for each in cells.values()], index, dtype=str)
 
 
 def _place(atlas: Atlas, marker: Integers, first: Integers, last: Integers) -> dict[str, object]:
