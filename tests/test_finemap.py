@@ -5,7 +5,9 @@ import pytest
 from crosses import SPACING, Cross, gene, passed
 from support import edge_set
 
+import twospls
 from twospls.results import split_names
+from twospls.simulate.system import simulate
 
 TARGETS = range(61, 200, 7)  # on other chromosomes than the causes
 SEEDS = range(5)
@@ -81,6 +83,21 @@ def test_an_indirect_effect_is_explained_away(seed):
     probability = cross.finemap().finemapped.set_index(["regulator", "target"])["probability"]
     assert min(probability[gene(9), gene(30)], probability[gene(30), gene(100)]) > 0.8
     assert probability.get((gene(9), gene(100)), 0) < 0.2
+
+
+def test_a_chain_with_little_noise_keeps_its_direction_and_its_effects():
+    data = simulate(5, 80, network=np.diag([0.8, -0.7, 0.9, 0.6], 1))
+    edges = twospls.fit(data.expression, data.genotypes, data.instruments).finemapped.query("probability > 0.2")
+    assert edge_set(edges) == edge_set(data.edges)
+    both = edges.merge(data.edges, on=["regulator", "target"])
+    np.testing.assert_allclose(both["effect_x"], both["effect_y"], atol=0.15)
+
+
+def test_a_mutual_pair_keeps_both_edges():
+    network = np.zeros((6, 6))
+    network[[0, 1], [1, 0]] = 0.6, -0.8
+    data = simulate(6, 300, noise=0.5, network=network)
+    assert edge_set(passed(twospls.fit(data.expression, data.genotypes, data.instruments))) == edge_set(data.edges)
 
 
 def test_coexpression_alone_makes_no_edge():

@@ -13,6 +13,8 @@ _BUCKETS = 8_388_593  # a prime
 _MOST_MEDIATORS = 50
 _INDIRECT = 0.12  # the prior odds that a target is reached through any one stronger target of the same gene
 _LEAST_SAY = 1.5  # how far the data can move those odds if the gene's expression shows nothing
+_MUTUAL = 0.02  # what is left of an edge's odds if the opposite edge is certain
+_BEYOND_DOUBT = 25.0  # a squared score
 _SIZE = 0.2  # of a slope's variance, for the penalty on one more predictor
 
 
@@ -24,19 +26,20 @@ def pair_table(design: Design, posterior: Posterior) -> pd.DataFrame:
     listed = (found.gene != NO_GENE) & (np.bincount(bucket, probability)[bucket] >= LEAST_PROBABILITY)
     rows = pd.DataFrame(
         {"gene": found.gene, "target": found.target, "signal": found.numbers(), "marker": found.marker}
-        | {"probability": probability, "level": probability * (found.kind == LEVEL)}
+        | {"pull": found.pull, "probability": probability, "level": probability * (found.kind == LEVEL)}
     )[listed].sort_values("probability", ascending=False, kind="stable")
     signals = rows.groupby(["gene", "target", "signal"], as_index=False).agg(
-        marker=("marker", "first"), probability=("probability", "sum"), level=("level", "sum")
+        marker=("marker", "first"), pull=("pull", "first"), probability=("probability", "sum"), level=("level", "sum")
     )
     signals = signals.assign(level=2 * signals["level"] > signals["probability"], otherwise=1 - signals["probability"])
     pairs = (
         signals.sort_values("probability", ascending=False, kind="stable")
         .groupby(["gene", "target"], as_index=False)
-        .agg({"signal": "first", "marker": "first", "level": "first", "otherwise": "prod"})
+        .agg({"signal": "first", "marker": "first", "pull": "first", "level": "first", "otherwise": "prod"})
     )
     pairs["probability"] = (1 - pairs.pop("otherwise")).clip(0, 1)
-    pairs = pairs[pairs["probability"] >= LEAST_PROBABILITY].reset_index(drop=True)
+    pairs = pairs[(pairs["probability"] >= LEAST_PROBABILITY) & (design.length[pairs["gene"]] > 0)]
+    pairs = pairs.assign(probability=_one_direction(pairs)).reset_index(drop=True)
 
     residuals, effect, direct = Residuals(design, posterior), np.zeros(len(pairs)), np.ones(len(pairs))
     columns = [pairs[name].to_numpy() for name in ("gene", "target", "signal", "marker", "level", "probability")]
@@ -50,6 +53,18 @@ def pair_table(design: Design, posterior: Posterior) -> pd.DataFrame:
             direct[own] = _directness(unit(responses), design.genes[target], cause, chance, design.freedom)
     pairs = pairs.assign(effect=effect, probability=pairs["probability"] * direct)
     return pairs[pairs["probability"] >= LEAST_PROBABILITY]
+
+
+def _one_direction(pairs: pd.DataFrame) -> Floats:
+    """Two genes' co-expression speaks for both directions, and one edge is enough to explain it.
+
+    An edge whose marker acts on the target beyond doubt is spared: it may be half of a feedback loop.
+    """
+    probability = pairs.set_index(["gene", "target"])["probability"]
+    forth, back = probability.to_numpy(), probability.reindex(probability.index.swaplevel(), fill_value=0).to_numpy()
+    doubt = special.expit((_BEYOND_DOUBT - pairs["pull"].to_numpy(float) ** 2) / 2)
+    holds = forth * (1 - (1 - _MUTUAL) * back * doubt)
+    return np.asarray(holds / (holds + 1 - forth))
 
 
 def _effects(responses: Floats, regulator: Floats, markers: Floats, level: np.ndarray) -> Floats:

@@ -6,6 +6,7 @@ from twospls.arrays import Booleans, Floats, Integers
 from twospls.compiler import allocating, entry_point
 from twospls.finemap.design import NO_GENE, Design, Posterior
 
+_REAL = 0.8  # more than co-expression can give: a target's own targets must stay in
 _RIDGE = 1e-4  # two signals can share a marker
 
 
@@ -20,7 +21,7 @@ class Residuals:
         self.best = best._replace(gene=np.where(of_gene > 0.5, best.gene, NO_GENE))  # by signal
         markers, gene = len(design.markers), self.best.gene
         terms = np.column_stack([best.marker, np.where(gene == NO_GENE, NO_GENE, markers + gene)]).astype(np.int64)
-        self._signals = markers + best.target.astype(np.int64), terms, np.bincount(signal, probability) > 0.5
+        self._signals = markers + best.target.astype(np.int64), terms, np.bincount(signal, probability) > _REAL
 
     def of(self, signals: Integers) -> Floats:
         """In the units of the design's rows."""

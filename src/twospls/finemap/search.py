@@ -16,6 +16,9 @@ from twospls.finemap.steps import extend, into_loci, likeliest, with_odds
 BLOCK = 64
 _MOST_EFFECTS, _SWEEPS = 10, 3
 _LEAST_SCORE = 4.0  # squared
+# A gene that explains this share of the target, while its marker stays under this squared score, may well be a target
+# of the target. Conditioning on it would hide the true regulators.
+_ECHO, _ECHO_SCORE = 0.25, 7.0
 _LEAST_ODDS, _LEAST_SHARE = np.log(1e-4), np.log(1e-3)
 # Of the explanations that make no effect, the best are kept if their Bayes factor passes this, by kind. Pooling may
 # yet raise them.
@@ -88,7 +91,8 @@ class _Target:
             while True:
                 yield from self._fetch(effects)
                 rest = self._weigh(effects)
-                best = self._best(rest[self._loci(rest, 1) == 0])
+                usable = rest[~self._echoes(rest)]
+                best = self._best(usable[self._loci(usable, 1) == 0])
                 if best is None or best in effects or len(effects) >= most:
                     break
                 effects.append(best)
@@ -144,6 +148,9 @@ class _Target:
         found, odds = with_odds(found, self._own.marker, self._own.prior, self._priors)
         least = max(_LEAST_ODDS, odds.max(initial=0) + _LEAST_SHARE) if at else _LEAST_ODDS
         return np.asarray(found.take((-odds).argsort(kind="stable")[: np.count_nonzero(odds > least)], axis=0))
+
+    def _echoes(self, found: Floats) -> Booleans:
+        return (found[:, PULL] ** 2 < _ECHO_SCORE) & (found[:, COEXPRESSION] ** 2 > _ECHO * self._design.freedom)
 
     def _loci(self, found: Floats, most: int) -> np.ndarray:
         design = self._design

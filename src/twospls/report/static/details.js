@@ -39,6 +39,7 @@ function edgeDetails(edge) {
       network.replicates && ["Frequency", `${share(of("frequency"))} of ${count(network.replicates, "replicate")}`],
       network.replicates && ["Bootstrap mean ± SD", `${rounded(of("boot_mean"))} ± ${rounded(of("boot_sd"), 2)}`],
       network.threshold && ["p-value", `${rounded(of("p_value"), 2)}: ${of("confirmed") ? "confirmed" : "not confirmed"}`],
+      !Number.isNaN(of("probability")) && ["Fine-mapped probability", of("probability").toFixed(2)],
       !Number.isNaN(of("iv_effect")) && ["Effect from the genetics alone ± SE", `${rounded(of("iv_effect"))} ± ${rounded(of("iv_se"), 2)}`],
       ["Instruments of the regulator", instrumentsOf(regulator)],
       ["Instruments of the target", instrumentsOf(target)],
