@@ -111,6 +111,13 @@ def test_coexpression_alone_makes_no_edge():
     assert loud <= 1
 
 
+def test_neighbours_that_share_a_variant_and_their_noise_do_not_regulate_each_other():
+    cross = Cross()
+    for first in (9, 30, 69, 90, 129, 150):
+        cross.y[:, first + 1] = cross.y[:, first] + 0.7 * cross.noise()
+    assert (cross.finemap().finemapped["probability"] < 0.5).all()
+
+
 def test_a_covariate_that_goes_with_a_locus_makes_no_signal_once_it_is_given():
     cross = Cross()
     diet = cross.x[:, 9] + 0.5 * cross.noise()

@@ -7,9 +7,10 @@ import numpy as np
 from twospls.arrays import Floats, Integers
 from twospls.compiler import entry_point
 from twospls.finemap.design import BARE, CIS, NO_GENE
-from twospls.finemap.evidence import EVIDENCE, GENE, KIND, MARKER
+from twospls.finemap.evidence import COEXPRESSION, EVIDENCE, GENE, KIND, MARKER
 
 _COLLINEAR = 1e-4
+_NEIGHBOURS = 10  # one in this many is as co-expressed with a gene as the best of the whole genome
 
 
 @entry_point(runtime=True)
@@ -31,10 +32,12 @@ def extend(basis: Floats, count: int, products: Floats, row: int) -> int:
 
 
 @entry_point(runtime=True)
-def with_odds(found: Floats, own: Integers, own_prior: Floats, priors: Floats) -> tuple[Floats, Floats]:
+def with_odds(found: Floats, own: Integers, own_prior: Floats, priors: Floats, genes: int) -> tuple[Floats, Floats]:
     """The rows of `weigh` and those of the target's `own` markers, and the log odds of each.
 
-    Those markers explain the target as any bare marker does, with far higher prior odds.
+    Those markers explain the target as any bare marker does, with far higher prior odds. A gene at one of them is a
+    neighbour, and neighbours are often co-expressed: they share enhancers, overlap, or are copies. So such a gene
+    loses most of what its co-expression gained it among all `genes`.
     """
     rows, count, place = np.empty((len(found) + len(own), found.shape[1])), len(found), 0
     for index in range(len(found)):
@@ -49,6 +52,9 @@ def with_odds(found: Floats, own: Integers, own_prior: Floats, priors: Floats) -
             count += 1
     odds = np.empty(count)
     for index in range(count):
+        if rows[index, GENE] != NO_GENE and len(own) and own[0] <= rows[index, MARKER] <= own[-1]:
+            gain = min(rows[index, COEXPRESSION] ** 2 / 2, math.log1p(genes / _NEIGHBOURS))
+            rows[index, EVIDENCE] -= gain * np.any(own == rows[index, MARKER])
         odds[index] = rows[index, EVIDENCE] + priors[int(rows[index, KIND])]
     return rows[:count], odds
 
