@@ -145,7 +145,7 @@ class _Target:
             _LEAST_SCORE / (4 if at else 1),
             self._floors,
         )
-        found, odds = with_odds(found, self._own.marker, self._own.prior, self._priors, len(design.genes))
+        found, odds = with_odds(found, self._own.marker, self._own.prior, self._priors)
         least = max(_LEAST_ODDS, odds.max(initial=0) + _LEAST_SHARE) if at else _LEAST_ODDS
         return np.asarray(found.take((-odds).argsort(kind="stable")[: np.count_nonzero(odds > least)], axis=0))
 

@@ -7,10 +7,10 @@ import numpy as np
 from twospls.arrays import Floats, Integers
 from twospls.compiler import entry_point
 from twospls.finemap.design import BARE, CIS, NO_GENE
-from twospls.finemap.evidence import COEXPRESSION, EVIDENCE, GENE, KIND, MARKER
+from twospls.finemap.evidence import EVIDENCE, GENE, KIND, MARKER
 
 _COLLINEAR = 1e-4
-_NEIGHBOURS = 10  # one in this many is as co-expressed with a gene as the best of the whole genome
+_NEIGHBOURS = 10  # one neighbour in this many follows a gene as closely as a target does
 
 
 @entry_point(runtime=True)
@@ -32,29 +32,33 @@ def extend(basis: Floats, count: int, products: Floats, row: int) -> int:
 
 
 @entry_point(runtime=True)
-def with_odds(found: Floats, own: Integers, own_prior: Floats, priors: Floats, genes: int) -> tuple[Floats, Floats]:
+def with_odds(found: Floats, own: Integers, own_prior: Floats, priors: Floats) -> tuple[Floats, Floats]:
     """The rows of `weigh` and those of the target's `own` markers, and the log odds of each.
 
     Those markers explain the target as any bare marker does, with far higher prior odds. A gene at one of them is a
-    neighbour, and neighbours are often co-expressed: they share enhancers, overlap, or are copies. So such a gene
-    loses most of what its co-expression gained it among all `genes`.
+    neighbour, and neighbours are often co-expressed: they share enhancers, overlap, or are copies. So however closely
+    the target follows such a gene, its evidence is only a few times that of the marker alone.
     """
-    rows, count, place = np.empty((len(found) + len(own), found.shape[1])), len(found), 0
-    for index in range(len(found)):
-        while place < len(own) and own[place] < found[index, MARKER] and found[index, KIND] == BARE:
+    rows, count, alone = np.empty((len(found) + len(own), found.shape[1])), len(found), np.zeros(len(own))
+    for index in range(len(found)):  # the bare markers come first
+        place, marker = 0, found[index, MARKER]
+        is_own = len(own) > 0 and own[0] <= marker <= own[-1]
+        while is_own and own[place] < marker:
             place += 1
-        is_own = place < len(own) and own[place] == found[index, MARKER] and found[index, KIND] == BARE
         for column in range(found.shape[1]):
-            rows[index, column] = rows[count if is_own else index, column] = found[index, column]
-        if is_own:
-            rows[count, KIND] = CIS
-            rows[count, EVIDENCE] += math.log(own_prior[place])
+            rows[index, column] = found[index, column]
+        if not is_own or own[place] != marker:
+            continue
+        if found[index, KIND] == BARE:
+            for column in range(found.shape[1]):
+                rows[count, column] = found[index, column]
+            alone[place] = found[index, EVIDENCE]
+            rows[count, KIND], rows[count, EVIDENCE] = CIS, alone[place] + math.log(own_prior[place])
             count += 1
+        else:
+            rows[index, EVIDENCE] = min(found[index, EVIDENCE], alone[place] + math.log(_NEIGHBOURS))
     odds = np.empty(count)
     for index in range(count):
-        if rows[index, GENE] != NO_GENE and len(own) and own[0] <= rows[index, MARKER] <= own[-1]:
-            gain = min(rows[index, COEXPRESSION] ** 2 / 2, math.log1p(genes / _NEIGHBOURS))
-            rows[index, EVIDENCE] -= gain * np.any(own == rows[index, MARKER])
         odds[index] = rows[index, EVIDENCE] + priors[int(rows[index, KIND])]
     return rows[:count], odds
 
