@@ -100,6 +100,18 @@ def test_a_mutual_pair_keeps_both_edges():
     assert edge_set(passed(twospls.fit(data.expression, data.genotypes, data.instruments))) == edge_set(data.edges)
 
 
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_feedback_loop_keeps_its_effects_and_makes_no_edge_of_what_passes_through_it(seed):
+    network = np.zeros((8, 8))
+    network[[0, 1, 2], [1, 0, 1]] = -0.9, 0.5, 0.8  # gene 2 reaches gene 0 only through gene 1
+    data = simulate(8, 300, noise=0.4, network=network, seed=seed)
+    edges = twospls.fit(data.expression, data.genotypes, data.instruments).finemapped.query("probability > 0.5")
+    assert edge_set(edges) == edge_set(data.edges)
+    assert edges["mechanism"].eq("level").all()
+    both = edges.merge(data.edges, on=["regulator", "target"])
+    np.testing.assert_allclose(both["effect_x"], both["effect_y"], atol=0.2)
+
+
 def test_coexpression_alone_makes_no_edge():
     loud = 0
     for seed in range(10):

@@ -6,6 +6,7 @@ from scipy import special
 
 from twospls.arrays import Floats
 from twospls.finemap.design import LEVEL, NO_GENE, Design, Posterior
+from twospls.finemap.feedback import holds, refit_loops
 from twospls.finemap.residuals import Residuals, unit
 
 LEAST_PROBABILITY = 0.01
@@ -43,15 +44,18 @@ def pair_table(design: Design, posterior: Posterior) -> pd.DataFrame:
 
     residuals, effect, direct = Residuals(design, posterior), np.zeros(len(pairs)), np.ones(len(pairs))
     columns = [pairs[name].to_numpy() for name in ("gene", "target", "signal", "marker", "level", "probability")]
+    on_marker = np.zeros(len(pairs))
     for own in pairs.groupby("gene").indices.values():
         (gene, *_), target, signal, marker, level, chance = (column[own] for column in columns)
         responses, regulator = residuals.of(signal), design.genes[gene].astype(float)
         effect[own] = _effects(responses, regulator, design.markers[marker], level)
         effect[own] *= design.length[target] / design.length[gene]
+        on_marker[own] = np.einsum("ij,ij->i", unit(responses), design.markers[marker])
         if len(own) > 1:
             cause = np.array([design.markers[marker[chance.argmax()]], regulator])
             direct[own] = _directness(unit(responses), design.genes[target], cause, chance, design.freedom)
-    pairs = pairs.assign(effect=effect, probability=pairs["probability"] * direct)
+    direct *= holds(pairs["pull"].to_numpy(float), on_marker * np.sqrt(design.freedom / (1 + 1e-6 - on_marker**2)))
+    pairs = refit_loops(design, pairs.assign(effect=effect, probability=pairs["probability"] * direct))
     return pairs[pairs["probability"] >= LEAST_PROBABILITY]
 
 
@@ -63,8 +67,8 @@ def _one_direction(pairs: pd.DataFrame) -> Floats:
     probability = pairs.set_index(["gene", "target"])["probability"]
     forth, back = probability.to_numpy(), probability.reindex(probability.index.swaplevel(), fill_value=0).to_numpy()
     doubt = special.expit((_BEYOND_DOUBT - pairs["pull"].to_numpy(float) ** 2) / 2)
-    holds = forth * (1 - (1 - _MUTUAL) * back * doubt)
-    return np.asarray(holds / (holds + 1 - forth))
+    kept = forth * (1 - (1 - _MUTUAL) * back * doubt)
+    return np.asarray(kept / (kept + 1 - forth))
 
 
 def _effects(responses: Floats, regulator: Floats, markers: Floats, level: np.ndarray) -> Floats:
