@@ -24,7 +24,8 @@ _SHOWS, _DROP = 2.0, 1.5  # an edge is doubted if its marker scores under the fi
 def holds(pull: Floats, score: Floats) -> Floats:
     """The chance that an edge is real, if its marker had the score `pull` in the search and has `score` on its own."""
     score = score * np.sign(pull)
-    return np.asarray(1 - special.expit(2 * (np.abs(pull) - score - _DROP)) * special.expit(2 * (_SHOWS - score)))
+    lost = (np.maximum(np.abs(pull) - score, 0) / _DROP) ** 4
+    return np.asarray(1 - lost / (1 + lost) * special.expit(2 * (_SHOWS - score)))
 
 
 def refit_loops(design: Design, pairs: pd.DataFrame) -> pd.DataFrame:
