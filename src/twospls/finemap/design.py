@@ -28,6 +28,10 @@ class Links(NamedTuple):
     def of(self, gene: int) -> "Links":
         return self.take(slice(*self.gene.searchsorted([gene, gene + 1])))
 
+    def cis_markers(self) -> Integers:
+        """Those that are likelier than not a cis-eQTL."""
+        return self.marker[self.level > 0.5]
+
 
 class Candidates(NamedTuple):
     """The links through which a gene could act on others."""

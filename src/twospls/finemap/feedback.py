@@ -61,8 +61,7 @@ def _refit(
 
     A regulator that does not act `by_level` enters as its marker, and so does the target's own cis-eQTL.
     """
-    own = design.links.of(target)
-    instruments = design.markers[np.r_[markers, own.marker[own.level > _LIKELY]]].astype(float)
+    instruments = design.markers[np.r_[markers, design.links.of(target).cis_markers()]].astype(float)
     causes, response = instruments.copy(), design.genes[target].astype(float)
     causes[np.flatnonzero(by_level)] = design.genes[genes[by_level]]
     ridge = _RIDGE * np.eye(len(instruments))

@@ -48,12 +48,13 @@ def pair_table(design: Design, posterior: Posterior) -> pd.DataFrame:
     for own in pairs.groupby("gene").indices.values():
         (gene, *_), target, signal, marker, level, chance = (column[own] for column in columns)
         responses, regulator = residuals.of(signal), design.genes[gene].astype(float)
-        effect[own] = _effects(responses, regulator, design.markers[marker], level)
+        markers, scaled = design.markers[marker], unit(responses)
+        effect[own] = _effects(responses, regulator, markers, level)
         effect[own] *= design.length[target] / design.length[gene]
-        on_marker[own] = np.einsum("ij,ij->i", unit(responses), design.markers[marker])
+        on_marker[own] = np.einsum("ij,ij->i", scaled, markers)
         if len(own) > 1:
-            cause = np.array([design.markers[marker[chance.argmax()]], regulator])
-            direct[own] = _directness(unit(responses), design.genes[target], cause, chance, design.freedom)
+            cause = np.array([markers[chance.argmax()], regulator])
+            direct[own] = _directness(scaled, design.genes[target], cause, chance, design.freedom)
     direct *= holds(pairs["pull"].to_numpy(float), on_marker * np.sqrt(design.freedom / (1 + 1e-6 - on_marker**2)))
     pairs = refit_loops(design, pairs.assign(effect=effect, probability=pairs["probability"] * direct))
     return pairs[pairs["probability"] >= LEAST_PROBABILITY]

@@ -85,7 +85,7 @@ class _Target:
 
     def search(self) -> _Search:
         """Ends with rows as `weigh` gives them, and the number of their signal in a last column."""
-        effects = [_Effect(marker, NO_GENE) for marker in self._own.marker[self._own.level > 0.5].tolist()]
+        effects = [_Effect(marker, NO_GENE) for marker in self._own.cis_markers().tolist()]
         most = min(max(self._design.freedom // 8, 1), _MOST_EFFECTS)
         for _ in range(_SWEEPS):
             while True:
