@@ -1,11 +1,14 @@
 """Fine-mapping names planted causes, and names nothing where no measured gene is the cause."""
 
 import numpy as np
+import pandas as pd
 import pytest
-from crosses import SPACING, Cross, gene, passed
+from crosses import SPACING, Cross, gene, marker, passed
 from support import edge_set
 
 import twospls
+from twospls.finemap.feedback import refit_loops
+from twospls.finemap.prepare import prepare
 from twospls.results import split_names
 from twospls.simulate.system import simulate
 
@@ -110,6 +113,20 @@ def test_a_feedback_loop_keeps_its_effects_and_makes_no_edge_of_what_passes_thro
     assert edges["mechanism"].eq("level").all()
     both = edges.merge(data.edges, on=["regulator", "target"])
     np.testing.assert_allclose(both["effect_x"], both["effect_y"], atol=0.2)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_the_refit_of_a_given_loop_keeps_a_coding_variant_only_for_the_gene_that_it_enters_by(seed):
+    cross = Cross(600, seed)
+    cross.drive([30], cross.y[:, 70] + 1.5 * cross.x[:, 70], 1.2)
+    cross.y[:, [9, 30]] = cross.y[:, [9, 30]] @ np.linalg.inv([[1, 0.9], [-0.7, 1]])
+    pairs = pd.DataFrame({"gene": [9, 30, 70, 70], "target": [30, 9, 30, 9]})
+    genome = cross.genome()
+    markers = pd.Index(genome.atlas.markers).get_indexer(pairs["gene"].map(marker))
+    pairs = pairs.assign(marker=markers, pull=0.0, level=False, effect=0.0, probability=1.0)
+    refitted = refit_loops(prepare(genome), pairs)
+    np.testing.assert_allclose(refitted["probability"], [1, 1, 1, 0], atol=0.1)
+    np.testing.assert_allclose(refitted["effect"][:2], [-0.9, 0.7], atol=0.25)
 
 
 def test_coexpression_alone_makes_no_edge():
