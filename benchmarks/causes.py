@@ -36,7 +36,9 @@ def findr(name: str) -> pd.DataFrame:
     genes = [*nearest.index, *expression.columns.difference(nearest.index)]
     levels = np.ascontiguousarray(expression[genes].T, np.float32)
     anchors = np.ascontiguousarray((calls - calls.min(axis=None))[nearest["marker"]].T, np.uint8)
-    result = findr.lib(loglv=0, rs=1, nth=1).pij_gassist(anchors, levels[: len(anchors)], levels, nodiag=True)
+    test = findr.lib(loglv=0, rs=1, nth=1).pij_gassist
+    result, seconds = timed(test, anchors, levels[: len(anchors)], levels, nodiag=True)
+    print(f"Findr on {name}: {seconds:.1f} CPU seconds")
     best = np.argsort(-result["p"], axis=None, kind="stable")[:_MOST_PAIRS]
     regulator, target = (np.array(genes, object)[side] for side in np.unravel_index(best, result["p"].shape))
     pairs = pd.DataFrame({"regulator": regulator, "target": target, "probability": result["p"].ravel()[best]})
@@ -82,9 +84,7 @@ def main() -> None:
         costs = job_costs(Path(place, "logs", truth.YEAST)).query("rule.str.startswith('finemap')")
     found = {("twospls", name): table for name, table in pairs.items()}
     if importlib.util.find_spec("findr"):
-        found |= {("Findr", name): findr(name) for name in truth.SIMULATED}
-        found["Findr", truth.YEAST], seconds = timed(findr, truth.YEAST)
-        print(f"Findr on yeast: {seconds:.1f} CPU seconds")
+        found |= {("Findr", name): findr(name) for name in folders}
 
     true = {name: truth.table(truth.DATA / name / "truth.tsv") for name in truth.SIMULATED}
     scored = {key: table for key, table in found.items() if key[1] in true}
