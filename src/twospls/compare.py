@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from twospls import FORMAT_VERSION
+from twospls.defaults import DEFAULTS
 from twospls.errors import InputError
 from twospls.network.consensus import stable
 from twospls.read import records
@@ -15,7 +16,6 @@ from twospls.read.edges import read_edges
 
 _PAIR = ["regulator", "target"]
 _CHANGES = ["reversed", "gained", "lost", "kept"]
-_DEFAULT_FREQUENCY = 0.8
 
 
 def table_of(path: Path) -> Path:
@@ -39,7 +39,7 @@ class Result(NamedTuple):
             raise InputError(f"{path} has format version {about['format_version']}.", "Upgrade twospls.")
         edges = read_edges(table)
         regulators = {gene for _, gene in records.read(instruments, ["gene"])} if instruments.exists() else None
-        threshold = about.get("config", {}).get("consensus", {}).get("min_frequency", _DEFAULT_FREQUENCY)
+        threshold = (DEFAULTS["consensus"] | about.get("config", {}).get("consensus", {}))["min_frequency"]
         return cls(edges.assign(stable=stable(edges, threshold)), regulators)
 
 

@@ -1,17 +1,11 @@
 """The Snakemake command that `twospls run` becomes."""
 
 import sys
-from pathlib import Path
 
+from twospls.defaults import workflow_root as workflow_root
 from twospls.errors import InputError
 
 PROFILES = ("laptop", "slurm")
-
-
-def workflow_root() -> Path:
-    """The folder of the Snakefile: inside an installed package, or else the checkout."""
-    package = Path(__file__).resolve().parent
-    return package / "_workflow" if (package / "_workflow").is_dir() else package.parents[1]
 
 
 def snakemake_command(arguments: list[str]) -> list[str]:

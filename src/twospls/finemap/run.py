@@ -5,13 +5,14 @@ from collections.abc import Collection
 from typing import NamedTuple
 
 from twospls.confirm.negative_control import shuffle_residuals
+from twospls.defaults import DEFAULTS
 from twospls.finemap import modules, pooling, search, tables
 from twospls.finemap.design import Design, Explanations, Posterior
 from twospls.finemap.genome import Genome
 from twospls.finemap.prepare import cis_fit, prepare
 from twospls.progress import track
 
-FDR = 0.05
+FDR: float = DEFAULTS["finemap"]["fdr"]
 
 
 class FinemapControl(NamedTuple):
@@ -24,7 +25,7 @@ def conclude(design: Design, found: Explanations) -> Posterior:
     return modules.decide(design, found, *pooling.pool(design, found))
 
 
-def finemap(genome: Genome, fdr: float = FDR, seed: int = 1) -> tables.Tables:
+def finemap(genome: Genome, fdr: float = FDR, seed: int = DEFAULTS["seed"]) -> tables.Tables:
     design, posterior = _analyse(genome, terminal=True)
     return tables.tables(genome.atlas, design, posterior, fdr, seed)
 

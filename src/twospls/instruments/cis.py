@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from twospls.arrays import Floats, Integers, Matrix, among
+from twospls.defaults import DEFAULTS
 from twospls.errors import InputError
 from twospls.estimator.sample import Sample
 from twospls.instruments.association import p_values
@@ -24,13 +25,13 @@ _PILOT_PERMUTATIONS = 10
 
 
 class Settings(NamedTuple):
-    window: int
-    p_value: float
-    max_correlation: float
-    max_instruments: int
-    test: str = "nominal"
-    permutations: int = 1000
-    fdr: float = 0.05
+    window: int = DEFAULTS["cis"]["window"]
+    p_value: float = DEFAULTS["cis"]["p_value"]
+    max_correlation: float = DEFAULTS["cis"]["max_correlation"]
+    max_instruments: int = DEFAULTS["cis"]["max_instruments"]
+    test: str = DEFAULTS["cis"]["test"]
+    permutations: int = DEFAULTS["cis"]["permutations"]
+    fdr: float = DEFAULTS["cis"]["fdr"]
     seed: int = 0
 
 

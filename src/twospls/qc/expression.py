@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from twospls.arrays import Floats, Matrix, impute_means
+from twospls.defaults import DEFAULTS
 from twospls.errors import InputError, few
 from twospls.estimator.sample import FOLDS, NEGLIGIBLE, full_sample, unit_residuals
 from twospls.qc import normalise
@@ -44,13 +45,13 @@ def check_covariates(covariates: Matrix) -> tuple[Matrix, Audit]:
 class Treatment(NamedTuple):
     """What to do to the expression, by config key."""
 
-    max_gene_missing: float = 0.2
-    min_expression: float | None = None
-    min_expressed_share: float = 0.2
-    normalisation: str = "none"
-    log: bool = False
-    inverse_normal: bool = False
-    expression_pcs: int = 0
+    max_gene_missing: float = DEFAULTS["qc"]["max_gene_missing"]
+    min_expression: float | None = DEFAULTS["qc"]["min_expression"]
+    min_expressed_share: float = DEFAULTS["qc"]["min_expressed_share"]
+    normalisation: str = DEFAULTS["qc"]["normalisation"]
+    log: bool = DEFAULTS["qc"]["log"]
+    inverse_normal: bool = DEFAULTS["qc"]["inverse_normal"]
+    expression_pcs: int = DEFAULTS["qc"]["expression_pcs"]
 
 
 def clean_phenotypes(expression: Matrix, covariates: Matrix, treatment: Treatment) -> tuple[Phenotypes, Audit, Audit]:

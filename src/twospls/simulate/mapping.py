@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from twospls.arrays import Matrix, names
+from twospls.defaults import DEFAULTS
 from twospls.errors import InputError
 from twospls.estimator.sample import full_sample
 from twospls.instruments.cis import Settings, map_instruments
@@ -13,10 +14,10 @@ from twospls.instruments.windows import find_windows
 from twospls.qc.components import principal_components
 from twospls.simulate.system import Simulation
 
-# The defaults of config/config.yaml, and the choices of docs/inputs.md for human data.
-CROSS = Settings(window=1000, p_value=0.05, max_correlation=0.9, max_instruments=3)
+CROSS = Settings()
+# The choices of docs/inputs.md for human data.
 HUMAN = CROSS._replace(window=1_000_000, test="permutation")
-_GENOTYPE_PCS, _MIN_MAF = 3, 0.05
+_GENOTYPE_PCS = 3
 _BLOCK = 10_000
 
 
@@ -51,7 +52,7 @@ def with_genotype_components(data: Simulation) -> Simulation:
 def _common(genotypes: pd.DataFrame) -> pd.DataFrame:
     calls = genotypes.to_numpy()
     frequency = (calls.mean(axis=0) - calls.min()) / max(np.ptp(calls), 1)
-    return genotypes.loc[:, np.minimum(frequency, 1 - frequency) >= _MIN_MAF]
+    return genotypes.loc[:, np.minimum(frequency, 1 - frequency) >= DEFAULTS["qc"]["min_maf"]]
 
 
 def _matrix(table: pd.DataFrame) -> Matrix:

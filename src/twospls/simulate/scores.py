@@ -10,12 +10,12 @@ import numpy as np
 import pandas as pd
 
 from twospls.api import Network, fit
+from twospls.defaults import DEFAULTS
 from twospls.errors import NotApplicable
 from twospls.simulate.system import Simulation, simulate
 
 MEASURES = ["power", "fdr", "aupr", "effect_error", "cpu_seconds"]
 _KEYS = ["setting", "samples", "method"]
-_FINEMAP_FDR = 0.05
 
 
 class Score(NamedTuple):
@@ -33,7 +33,11 @@ class Score(NamedTuple):
 
 
 def evaluate(
-    data: Simulation, method: str = "2spls", rule: str = "min", confirm: bool = False, finemap: bool = False
+    data: Simulation,
+    method: str = DEFAULTS["method"],
+    rule: str = DEFAULTS["rule"],
+    confirm: bool = False,
+    finemap: bool = False,
 ) -> dict[str, Any]:
     """The measures of a `Score`.
 
@@ -51,7 +55,7 @@ def evaluate(
     timing, edges = {"cpu_seconds": time.process_time() - started}, network.edges
     if finemap:
         pairs = network.finemapped
-        return _measures(data, pairs[pairs["q_value"] <= _FINEMAP_FDR], pairs, "probability") | timing
+        return _measures(data, pairs[pairs["q_value"] <= DEFAULTS["finemap"]["fdr"]], pairs, "probability") | timing
     if confirm:
         edges = edges[edges["confirmed"]].assign(effect=lambda table: table["iv_effect"])
     return _measures(data, edges, edges, "effect") | timing

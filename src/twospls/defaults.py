@@ -1,0 +1,15 @@
+"""The default of every setting. They stand in config/config.yaml, and nowhere else."""
+
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+
+def workflow_root() -> Path:
+    """The folder of the Snakefile: inside an installed package, or else the checkout."""
+    package = Path(__file__).resolve().parent
+    return package / "_workflow" if (package / "_workflow").is_dir() else package.parents[1]
+
+
+DEFAULTS: dict[str, Any] = yaml.safe_load((workflow_root() / "config" / "config.yaml").read_bytes())
