@@ -26,3 +26,5 @@ dependencies:
   - snakemake-minimal>=9.27,<10
   - snakemake-executor-plugin-slurm>=2.8
   - threadpoolctl>=3.5
+  - pip:
+      - bgen>=1.10  # conda-forge's package of this name is another library

@@ -3,11 +3,11 @@
 # With no data set, the built-in simulated cross runs.
 datasets:
 #  liver:                            # results go to results/liver/
-#    expression: expr.tsv            # a table, GCT, BED, xlsx or Parquet; a list for batches of samples
-#    genotypes: geno.vcf.gz          # VCF, BCF, PLINK 1 or 2, or a table; a list or chr*.vcf.gz for several
+#    expression: expr.tsv            # a table, GCT, BED, GEO matrix, xlsx or Parquet; a list for batches
+#    genotypes: geno.vcf.gz          # VCF, BCF, PLINK, BGEN, R/qtl2 or a table; a list or chr*.vcf.gz for several
 #    gene_positions: genes.gtf       # GTF, GFF3, BED or a table; not needed with an expression BED
 #    marker_positions: markers.tsv   # optional, unless the genotypes are a plain table
-#    instruments: pairs.tsv          # optional: gene, marker; replaces cis mapping, and makes positions optional
+#    instruments: pairs.tsv          # optional: gene, marker, or an eQTL scan; replaces cis mapping
 #    covariates: cov.tsv             # optional
 #    sample_map: donors.tsv          # optional: sample, donor
 #    gene_sets: sets.gmt             # optional: tests each subnetwork for enrichment

@@ -58,9 +58,7 @@ def test_more_replicates_keep_the_names_of_full_shards():
 
 
 def test_planning_does_not_import_the_numerical_stack():
-    code = (
-        "import sys; from twospls.plan import chunks, config, inputs, messages, resources, shards; print(*sys.modules)"
-    )
+    code = "import sys; from twospls.plan import chunks, config, inputs, messages, resources, settings, shards; print(*sys.modules)"
     modules = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert not {"numpy", "pandas", "numba", "snakemake"} & set(modules)
 
@@ -68,6 +66,7 @@ def test_planning_does_not_import_the_numerical_stack():
 def test_the_conda_environment_names_the_same_dependencies():
     pip = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
     conda = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
+    conda = [name for entry in conda for name in (entry["pip"] if isinstance(entry, dict) else [entry])]
     assert {re.sub("-base|-minimal", "", name) for name in conda} - {"pip", "python>=3.11"} == set(pip)
 
 

@@ -1,27 +1,60 @@
 """Causal gene regulatory networks by two-stage penalized least squares."""
 
+import importlib
 from typing import TYPE_CHECKING, Any
 
-if TYPE_CHECKING:
-    from twospls.api import Network, fit
+from twospls.errors import InputError
 
-__all__ = ["FORMAT_VERSION", "Network", "__version__", "fit", "snakefile"]
+if TYPE_CHECKING:
+    from twospls.api import Network, fit, run_bootstrap
+    from twospls.dataset import Dataset, make_dataset, map_cis, read_dataset, run_qc
+    from twospls.results import read_table
+    from twospls.simulate.study import simulate_study
+    from twospls.simulate.system import Simulation
+
+__all__ = [
+    "FORMAT_VERSION",
+    "Dataset",
+    "InputError",
+    "Network",
+    "Simulation",
+    "__version__",
+    "fit",
+    "make_dataset",
+    "map_cis",
+    "read_dataset",
+    "read_table",
+    "run_bootstrap",
+    "run_qc",
+    "simulate_study",
+    "snakefile",
+]
 __version__ = "0.2.0"
 # Of all that a run stores: intermediate files, shards and results.
 FORMAT_VERSION = 1
+_ON_DEMAND = {
+    "api": ("Network", "fit", "run_bootstrap"),
+    "dataset": ("Dataset", "make_dataset", "map_cis", "read_dataset", "run_qc"),
+    "results": ("read_table",),
+    "simulate.study": ("simulate_study",),
+    "simulate.system": ("Simulation",),
+}
 
 
 def snakefile() -> str:
     """The path of the packaged Snakefile, for a workflow that imports this one as a module."""
-    from twospls.launch import workflow_root
+    from twospls.defaults import workflow_root
 
     return str(workflow_root() / "Snakefile")
 
 
 def __getattr__(name: str) -> Any:
     # Every cluster job parses the Snakefile, which imports this package. NumPy must not come with it.
-    if name in ("Network", "fit"):
-        from twospls import api
-
-        return getattr(api, name)
+    for module, exported in _ON_DEMAND.items():
+        if name in exported:
+            return getattr(importlib.import_module(f"twospls.{module}"), name)
     raise AttributeError(f"module 'twospls' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

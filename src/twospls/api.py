@@ -1,31 +1,54 @@
 """The estimator for a notebook."""
 
-from collections.abc import Hashable, Iterable, Mapping
-from dataclasses import dataclass, field
-from typing import Any
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
 
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
+from twospls import bootstrap, steps
 from twospls.confirm import refit
-from twospls.confirm.linkage import TIGHT
-from twospls.errors import InputError, check_choice
-from twospls.estimator.sample import FOLDS, full_sample
+from twospls.dataset import Dataset
+from twospls.defaults import DEFAULTS, workflow_root
+from twospls.errors import InputError, check_choice, few
+from twospls.estimator.sample import full_sample
 from twospls.estimator.stage2 import STANDARD_ERRORS
+from twospls.estimator.system import Edges
 from twospls.finemap import run
-from twospls.finemap.genome import Genome, Placement, assemble
+from twospls.finemap.gather import gather
 from twospls.finemap.tables import Tables
+from twospls.heard import as_python_warnings
+from twospls.instruments.choose import Instruments, build_study, targets_of
 from twospls.instruments.strength import instrument_table
 from twospls.methods import METHODS, prepare
+from twospls.network.consensus import stable, subnetworks
 from twospls.network.tables import cis_effect_table, edge_table
+from twospls.plan.config import resolve
+from twospls.plan.inputs import TARGET_GROUPS
 from twospls.progress import track
-from twospls.read.frames import Frames, instrument_pairs, match_frames
-from twospls.read.placed_frames import positions_from_frame
+from twospls.read import ledger
+from twospls.read.frames import listing_of, read_frames
+from twospls.read.gene_map import GeneMap
+from twospls.study import Study
+
+_SHARD = 10  # replicates at a time, between two reports of progress
+
+
+class _Fit(NamedTuple):
+    """What the bootstrap repeats."""
+
+    data: Dataset
+    study: Study
+    edges: Edges
+    seed: int
+    rule: str
+    method: str
 
 
 @dataclass(frozen=True)
 class Network:
-    """The tables of the workflow's files of the same names, less the columns that need a bootstrap."""
+    """The tables of the workflow's files of the same names. `run_bootstrap` adds frequencies, and the last two."""
 
     edges: pd.DataFrame
     instruments: pd.DataFrame
@@ -34,37 +57,44 @@ class Network:
     signals: pd.DataFrame = field(default_factory=lambda: Tables.empty().signals)
     hotspots: pd.DataFrame = field(default_factory=lambda: Tables.empty().hotspots)
 
+    consensus: pd.DataFrame | None = None
+    subnetworks: pd.DataFrame | None = None
+    _fit: _Fit | None = field(default=None, repr=False, compare=False)
+
 
 def fit(
-    expression: pd.DataFrame,
-    genotypes: pd.DataFrame,
-    instruments: Mapping[Any, Any] | pd.DataFrame,
-    seed: int = 1,
+    expression: Any,
+    genotypes: Any = None,
+    instruments: Any = None,
+    seed: int = DEFAULTS["seed"],
     *,
-    covariates: pd.DataFrame | None = None,
-    rule: str = "min",
-    method: str = "2spls",
-    targets: str | Iterable[Hashable] = "instrumented",
-    confirm: bool = True,
-    confirm_p_value: float | None = None,
-    linkage: float = TIGHT,
-    finemap: bool = True,
-    finemap_fdr: float = run.FDR,
+    covariates: Any = None,
+    rule: str = DEFAULTS["rule"],
+    method: str = DEFAULTS["method"],
+    targets: str | Iterable[Hashable] = DEFAULTS["targets"],
+    confirm: bool = DEFAULTS["confirm"]["enabled"],
+    confirm_p_value: float | None = DEFAULTS["confirm"]["p_value"],
+    linkage: float = DEFAULTS["confirm"]["linkage"],
+    finemap: bool = DEFAULTS["finemap"]["enabled"],
+    finemap_fdr: float = DEFAULTS["finemap"]["fdr"],
     gene_positions: pd.DataFrame | None = None,
     marker_positions: pd.DataFrame | None = None,
 ) -> Network:
     """Infer a gene regulatory network by two-stage penalized least squares.
 
-    Samples are rows, and are matched by their index. Nothing is filtered, but a missing expression
-    value or genotype is replaced by its column's mean, as in the workflow.
+    Give either the `Dataset` that `map_cis` returns, or tables. A table is a DataFrame, an array or
+    AnnData, with samples in rows. They are matched by their index, and an array by its order.
+    Tables get the workflow's checks and warnings but none of its filters, and a missing expression
+    value or genotype is replaced by its column's mean.
 
     Args:
-        expression: samples x genes.
-        genotypes: samples x markers.
-        instruments: maps a gene to its own marker or markers, or is a table with the columns
-            `gene` and `marker`. No marker may belong to two genes.
+        expression: samples x genes, or a `Dataset`.
+        genotypes: samples x markers, perhaps centred or scaled. A missing call must be NaN.
+        instruments: maps a gene to its own marker or markers, or is a list of pairs, or a table
+            with the columns `gene` and `marker`. No marker may belong to two genes, except in the
+            table of an eQTL scan: one with p-values is pruned by the rules of cis mapping.
         seed: draws the folds of the cross-validation.
-        covariates: samples x covariates. A column that is not numeric is a category.
+        covariates: samples x covariates, or a Series. A column of text is a category.
         rule: "min" takes the lowest cross-validated error; "1se" takes a smaller model within one
             standard error of it.
         method: "2spls", or one of its rivals: "2sal", "2sls", "al" or "sml". See docs/simulation.md.
@@ -81,56 +111,95 @@ def fit(
         marker_positions: `marker`, `chrom` and `position`. `gene_positions` needs them.
 
     Raises:
-        ValueError: if the arguments do not fit together. The message says why.
+        InputError: a ValueError, if the arguments do not fit together. The message says why.
     """
     check_choice("rule", rule, STANDARD_ERRORS)
     check_choice("method", method, METHODS)
     for name, value in {"confirm_p_value": confirm_p_value, "linkage": linkage, "finemap_fdr": finemap_fdr}.items():
         if value is not None and not 0 < value <= 1:
             raise InputError(f"`{name}` is {value}.", "Make it more than 0 and at most 1.")
-    pairs, frames = instrument_pairs(instruments), match_frames(expression, genotypes, covariates)
     listed = None if isinstance(targets, str) else [str(gene) for gene in targets]
-    study = frames.study(pairs, targets if listed is None else listed)
-    system = study.system
+    if isinstance(targets, str):
+        check_choice("targets", targets, TARGET_GROUPS)
+    tables = {"genotypes": genotypes, "covariates": covariates}
+    tables |= {"gene_positions": gene_positions, "marker_positions": marker_positions}
     with threadpool_limits(1):  # more threads gain little here, and change the last digits
-        sample = full_sample(system.covariates, seed)
-        if sample.freedom + 1 < FOLDS:
-            raise InputError(
-                f"{system.samples} samples are too few for {len(system.covariates)} covariates.", "Use fewer."
-            )
+        with as_python_warnings(), ledger.recording(ledger.Ledger()):
+            data, clean, chosen = _take_in(expression, tables, instruments, listed or [])
+            calls, wanted = clean.genotypes(data.inputs), targets_of(str(targets), chosen) if listed is None else listed
+            study = build_study(clean.phenotypes, calls, chosen, wanted)
+            placed = data.placement(clean) if finemap else None
         found = Tables.empty()
-        if finemap:
-            genome = _genome(frames, pairs, gene_positions, marker_positions)
-            found = run.finemap(genome, finemap_fdr, seed).only(listed)
-        selector = prepare(system, sample, rule, method)
-        edges = selector.select(track(system.targets, "targets", terminal=True))
+        if placed:
+            own = chosen.choice.pairs if instruments is not None or data.inputs.gene_map.is_listed else []
+            found = run.finemap(gather(clean.phenotypes, clean.markers, calls, placed, own), finemap_fdr, seed).only(
+                listed
+            )
+        selector = prepare(study.system, full_sample(study.system.covariates, seed), rule, method)
+        edges = selector.select(track(study.system.targets, "targets", terminal=True))
         confirmation = refit.confirm(selector, edges, confirm_p_value) if confirm else None
-        tables = (
+        results = (
             edge_table(study, edges, confirmation, linkage, finemapped=found.finemapped if finemap else None),
-            instrument_table(study),
+            steps.describe_instruments(data.inputs, study, chosen)
+            if data.entry
+            else instrument_table(study, chosen.choice.gene_tests),
             cis_effect_table(study, edges),
             *found,
         )
-    genes, markers = ({str(label): label for label in frame.columns} for frame in (expression, genotypes))
-    labels = {"regulator": genes, "target": genes, "gene": genes, "marker": markers}
-    for table in tables:  # labels that are not text, such as numbers, go back to what they were
-        for column in labels.keys() & set(table.columns):
-            table[column] = table[column].map(labels[column]) if len(table) else table[column]
-    return Network(*tables)
+    return replace(Network(*map(data.relabel, results)), _fit=_Fit(data, study, edges, seed, rule, method))
 
 
-def _genome(
-    frames: Frames, pairs: list[tuple[str, str]], of_genes: pd.DataFrame | None, of_markers: pd.DataFrame | None
-) -> Genome:
-    if of_genes is not None and of_markers is None:
-        raise InputError("`gene_positions` cannot tie genes to markers alone.", "Give `marker_positions` too.")
-    placement = Placement(
-        positions_from_frame(of_genes, "gene", frames.expression.columns),
-        positions_from_frame(of_markers, "marker", frames.genotypes.columns),
-        ["`gene_positions`", "`marker_positions`"],
+def run_bootstrap(
+    network: Network,
+    replicates: int = DEFAULTS["bootstrap"]["replicates"],
+    min_frequency: float = DEFAULTS["consensus"]["min_frequency"],
+) -> Network:
+    """Repeat the fit on resamples, on one core. The frequencies are those that the workflow gives.
+
+    Returns the network with `frequency`, `boot_mean` and `boot_sd` in its `edges`, and with its
+    `consensus` and `subnetworks`.
+    """
+    given = {"bootstrap": {"replicates": replicates}, "consensus": {"min_frequency": min_frequency}}
+    replicates = resolve(given, workflow_root())["bootstrap"]["replicates"]
+    if not isinstance(network, Network) or network._fit is None:
+        raise InputError(f"`network` is a {type(network).__name__} that `fit` did not return.", "Call `fit` first.")
+    data, study, edges, seed, rule, method = network._fit
+    runs = [range(start, min(start + _SHARD, replicates)) for start in range(0, replicates, _SHARD)]
+    shards = (
+        ("A shard", bootstrap.run_shard(study, seed, rule, numbers, range(len(study.system.targets)), method))
+        for numbers in track(runs, f"runs of {_SHARD} replicates", terminal=True)
     )
-    expression, calls = frames.whole("expression"), frames.whole("genotypes")
-    markers = calls.rows.tolist()
-    return assemble(
-        expression, frames.covariates, markers, lambda some: [calls.take(some, calls.columns)], placement, pairs
-    )
+    with threadpool_limits(1):
+        support = bootstrap.merge(study, edges, shards, bootstrap.fingerprint(study, seed, rule, method), replicates)
+    tally = edge_table(study, edges, None, 1, support)
+    components = data.relabel(subnetworks(tally[stable(tally, min_frequency)]))
+    tally = data.relabel(tally[["regulator", "target", "frequency", "boot_mean", "boot_sd"]])
+    others = network.edges.drop(columns=tally.columns[2:], errors="ignore")
+    table = others.merge(tally, "left", ["regulator", "target"])
+    table = table[[*others.columns[:4], *tally.columns[2:], *others.columns[4:]]]
+    consensus = table[stable(table, min_frequency)].reset_index(drop=True)
+    return replace(network, edges=table, consensus=consensus, subnetworks=components)
+
+
+def _take_in(
+    first: Any, tables: dict[str, Any], instruments: Any, targets: list[str]
+) -> tuple[Dataset, steps.Clean, Instruments]:
+    """The steps that have not been run yet."""
+    if isinstance(first, Dataset):
+        if extra := [name for name, table in tables.items() if table is not None]:
+            raise InputError(f"A Dataset holds all its tables, but {few(extra)} is given too.", "Leave it out.")
+        data, listing = first, None if instruments is None else listing_of(instruments)
+    else:
+        listing = listing_of(instruments)
+        frames = read_frames(first, listing=listing, targets=targets, **tables)
+        data = Dataset(frames, [], ledger.Ledger().table(), labels=frames.labels)
+    clean, chosen = data.clean or steps.without_filters(data.inputs), data.chosen
+    if listing:
+        # A list that the caller wrote is taken as it is.
+        gene_map = GeneMap.listed("`instruments`", listing, listing.is_scan)
+        chosen = steps.choose_instruments(data.inputs, clean, gene_map, {})
+    if chosen is None:
+        raise InputError("The data set has no instruments yet.", "Call `twospls.map_cis` on it, or give `instruments`.")
+    if absent := sorted(set(targets).difference(clean.phenotypes.expression.rows)):
+        raise InputError(f"`targets` has {few(absent)}, which are absent or failed QC.", "Leave them out.")
+    return data, clean, chosen

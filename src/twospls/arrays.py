@@ -1,6 +1,6 @@
 """The array types that the library passes around."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -35,6 +35,9 @@ class Matrix(NamedTuple):
         down, across = positions(self.rows, rows), positions(self.columns, columns)
         values = np.ascontiguousarray(self.values[np.ix_(down, across)])
         return Matrix(self.rows[down], self.columns[across], values)
+
+
+Blocks = Callable[[Iterable[str]], Iterable[Matrix]]  # gives the genotypes of these markers, in any order
 
 
 def names(values: Iterable[str]) -> Names:

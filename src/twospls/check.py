@@ -1,78 +1,100 @@
-"""Read a config's inputs without running the workflow, and say what is there and what is wrong."""
+"""Take a config's inputs through the workflow's own first steps, and say what is there and what is wrong."""
 
+import logging
 import tempfile
+from contextlib import suppress
 from pathlib import Path
 
-from twospls import store
-from twospls.errors import Problems
-from twospls.instruments.choose import listed_targets, locate
-from twospls.instruments.given import usable_pairs
+from twospls import steps
+from twospls.errors import InputError, Problems
+from twospls.estimator.sample import full_sample
+from twospls.heard import hearing, log
+from twospls.instruments import coverage
+from twospls.instruments.choose import build_study, targets_of
 from twospls.network.enrichment import Enrichment
 from twospls.plan import simulation
 from twospls.plan.config import Config
 from twospls.plan.inputs import dataset_problems, input_files, reading_options
-from twospls.qc.samples import check_samples
-from twospls.read.dataset import read_dataset
+from twospls.plan.settings import cis_settings
+from twospls.qc.flags import flag_samples
+from twospls.read import ledger
 from twospls.read.gene_sets import read_gene_sets, symbols_of
+from twospls.rivals.least_squares import Equations
+from twospls.study import Study
 
 
 def check_config(config: Config) -> bool:
-    """Print the findings, and say whether all is well."""
-    faults = list(simulation.problems(config["simulation"]))
+    """Print the findings, and say whether the run would get through QC and the choice of instruments."""
+    faults, warnings = list(simulation.problems(config["simulation"])), list[str]()
+
+    def show(level: int, text: str) -> None:
+        warnings.extend([text] * (level >= logging.WARNING))
+        print(f"Warning: {text}" if level >= logging.WARNING else f"  {text}", flush=True)
+
     for fault in faults:
         print(f"Error: {fault}")
     sound = not faults
     for name, entry in config["datasets"].items():
-        problems, found = Problems(), list[str]()
+        print(f"{name}:", flush=True)
+        problems, files = Problems(), input_files(config, name)
         problems.messages += dataset_problems(config | {"datasets": {name: entry}})
-        files = input_files(config, name)
-        if "builtin" in entry:
-            found.append("Built in: the workflow makes its files")
+        absent = [path for path in files.values() if not Path(path).is_file()]
+        if "builtin" in entry and absent:
+            print("  Built in: the workflow makes its files, and until then they cannot be checked")
         elif {"expression", "genotypes"} <= files.keys():
-            absent = [path for path in files.values() if not Path(path).is_file()]
-            with problems.noting(already_said=tuple(f"Cannot read {path}:" for path in absent)):
-                _inspect(config, name, found, problems)
-        print(f"{name}:", *(f"  {line}" for line in found), sep="\n")
-        print(*(f"Error: {message}" for message in problems.messages), sep="\n", end="\n" * bool(problems.messages))
+            with hearing(show), tempfile.TemporaryDirectory(prefix="twospls-") as folder:
+                _inspect(config, name, Path(folder), problems, tuple(f"Cannot read {path}:" for path in absent))
+        for message in problems.messages:
+            print(f"Error: {message}")
         sound &= not problems.messages
-    print("No problems found." if sound else "Mend these and check again.")
+    if not config["bootstrap"]["replicates"]:
+        print("The bootstrap will be skipped, so edges will have no frequency and the consensus will be empty.")
+    well = f"The run can start, but read the {len(warnings)} warning(s) first." if warnings else "No problems found."
+    print(well if sound else "Mend these and check again.")
     return sound
 
 
-def _inspect(config: Config, name: str, found: list[str], problems: Problems) -> None:
-    files, qc = input_files(config, name), config["qc"]
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "genotypes.npz")
-        with store.writing(path, compress=True) as writer:
-            phenotypes, panel, gene_map = read_dataset(
-                files, writer=writer, found=found, warnings=found, **reading_options(config, name)
-            )
-            writer.finish(panel)
-        with problems.noting():
-            shared = set(phenotypes.expression.columns) & set(panel.samples)
-            found.append(f"Shared samples: {len(shared):,}")
-            audit = check_samples(
-                phenotypes, panel, store.blocks(path), qc["min_sample_call_rate"], qc["max_sample_missing"]
-            )
-            found.append(f"Usable samples: {audit.kept.sum():,}")
-    genes, markers = phenotypes.expression.rows, panel.markers.tolist()
-    with problems.noting():
-        if "instruments" in files:
-            choice = usable_pairs(gene_map.pairs(), genes, markers, files["instruments"])
-            found.append(f"Genes with instruments: {choice.audit.kept.sum():,}")
-        else:
-            windows = locate(gene_map, genes.tolist(), markers, config["cis"]["window"])
-            found.append(f"Genes with a position: {len(windows.genes):,}")
-            found.append(
-                f"Genes with markers within {config['cis']['window']:,} bp: {sum(windows.stop > windows.first):,}"
-            )
-    symbols = {}
-    with problems.noting():
-        if symbols := symbols_of(genes.tolist(), files.get("gene_symbols")):
-            found.append(f"Genes with a symbol: {len(symbols):,}")
-    with problems.noting():
-        if "gene_sets" in files:
-            named = Enrichment(genes, read_gene_sets(files["gene_sets"]), symbols).audit.kept.sum()
-            found.append(f"Genes in a gene set: {named:,}")
-    if "targets" in files:
-        found.append(f"Targets: {len(listed_targets(files['targets'], genes)[0]):,}")
+def _inspect(config: Config, name: str, folder: Path, problems: Problems, already_said: tuple[str, ...]) -> None:
+    files, options, qc = input_files(config, name), reading_options(config, name), config["qc"]
+    inputs = steps.Stored({key: folder / key for key in ("phenotypes", "genotypes", "gene_map")})
+    genes, study, symbols = [], None, {}
+    with problems.noting(already_said):
+        steps.read(files, options, inputs.paths)
+        genes = inputs.phenotypes.expression.rows.tolist()
+        _count(inputs, config["cis"]["window"])
+        clean = steps.quality_control(inputs, qc)
+        instruments = steps.choose_instruments(inputs, clean, inputs.gene_map, cis_settings(config, name))
+        log.info("Genes with instruments: %s", f"{instruments.choice.audit.kept.sum():,}")
+        study = build_study(
+            clean.phenotypes, clean.genotypes(inputs), instruments, targets_of(config["targets"], instruments)
+        )
+        log.info("Targets: %s", f"{len(study.system.targets):,}")
+        flag_samples(clean.phenotypes, study, qc["outlier_z"], qc["check_swaps"])
+        if inputs.gene_map.is_listed and (config["finemap"]["enabled"] or "plotted_positions" in files):
+            with ledger.recording(ledger.Ledger()):
+                for note in coverage.chromosome_notes(steps.placement(inputs, clean, files, options)):
+                    log.info("%s", note)
+        _check_method(config["method"], study)
+    with problems.noting(already_said), ledger.recording(ledger.Ledger()):
+        if genes and (symbols := symbols_of(genes, files.get("gene_symbols"))):
+            log.info("Genes with a symbol: %s", f"{len(symbols):,}")
+    with problems.noting(already_said), ledger.recording(ledger.Ledger()):
+        if (sets := read_gene_sets(files["gene_sets"]) if "gene_sets" in files else []) and study:
+            named = Enrichment(study.genes.astype(object), sets, symbols).audit.kept.sum()
+            log.info("Genes in a gene set: %s", f"{named:,}")
+
+
+def _count(inputs: steps.Inputs, window: int) -> None:
+    """What the files have in common before QC."""
+    expression, panel = inputs.phenotypes.expression, inputs.panel
+    log.info("Shared samples: %s", f"{len(set(expression.columns) & set(panel.samples)):,}")
+    if not inputs.gene_map.is_listed:
+        with suppress(InputError):  # the choice of instruments raises it again
+            windows = coverage.locate(inputs.gene_map, expression.rows.tolist(), panel.markers.tolist(), window)
+            log.info("Genes with a position: %s", f"{len(windows.genes):,}")
+            log.info("Genes with markers within %s bp: %s", f"{window:,}", f"{sum(windows.stop > windows.first):,}")
+
+
+def _check_method(method: str, study: Study) -> None:
+    if method == "2sls":  # it alone has a limit on the number of instruments
+        Equations(study.system, full_sample(study.system.covariates))

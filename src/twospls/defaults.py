@@ -1,4 +1,4 @@
-"""The default of every setting. They stand in config/config.yaml, and nowhere else."""
+"""The defaults of the settings, from config/config.yaml."""
 
 from pathlib import Path
 from typing import Any
@@ -13,3 +13,5 @@ def workflow_root() -> Path:
 
 
 DEFAULTS: dict[str, Any] = yaml.safe_load((workflow_root() / "config" / "config.yaml").read_bytes())
+# A simulation's settings have their defaults in `simulate.setting.Setting`. Planning needs this one, without NumPy.
+SIMULATED_GENES = 300

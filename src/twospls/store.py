@@ -3,10 +3,12 @@
 A file is a NumPy `.npz` archive. Its member `header.json` gives the format version, the kind of
 record and the record's plain fields; every array field is a member of its own, in JSON if it holds
 names. A record is any dataclass or named tuple of arrays, plain values and other such records.
-Its class and field names are part of the format.
+Its class and field names are part of the format. A field with a default may be absent, as it is
+from files older than the field.
 """
 
 import dataclasses
+import inspect
 import json
 import struct
 import zipfile
@@ -51,7 +53,7 @@ def load(path: Location, kind: type[Record], mapped: bool = False) -> Record:
                     fields[name] = build(hint, f"{prefix}{name}.")
                 elif prefix + name in header["fields"]:
                     fields[name] = header["fields"][prefix + name]
-                else:
+                elif _has_array(archive, prefix + name) or not _has_default(kind, name):
                     fields[name] = _read_array(archive, prefix + name, mapped)
             return kind(**fields)
 
@@ -126,6 +128,14 @@ def _reading(path: Location) -> Iterator[zipfile.ZipFile]:
 
 def _is_record(kind: Any) -> bool:
     return dataclasses.is_dataclass(kind) or hasattr(kind, "_fields")
+
+
+def _has_default(kind: Any, field: str) -> bool:
+    return inspect.signature(kind).parameters[field].default is not inspect.Parameter.empty
+
+
+def _has_array(archive: zipfile.ZipFile, name: str) -> bool:
+    return f"{name}.json" in archive.NameToInfo or f"{name}.npy" in archive.NameToInfo
 
 
 def _leaves(record: object, prefix: str) -> Iterator[tuple[str, Any]]:

@@ -20,6 +20,10 @@ class Study:
     local: Floats  # by gene without instruments: its nearest marker's genotypes, or zeros if unknown
     checksum: str  # of the data and the names of genes and markers
 
+    def pairs(self) -> list[tuple[str, str]]:
+        """Each instrument's gene and marker."""
+        return list(zip(self.genes[self.system.owner].tolist(), self.markers.tolist(), strict=True))
+
 
 def assemble(
     expression: Matrix,

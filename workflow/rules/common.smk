@@ -1,6 +1,6 @@
 import re
 
-from twospls.plan import chunks, inputs, messages, resources, shards, simulation
+from twospls.plan import chunks, inputs, messages, resources, settings, shards, simulation
 
 ENVIRONMENT = str(ROOT / "environment.yml")
 RESULTS = [
@@ -22,15 +22,6 @@ RESULTS = [
     "qc/summary.tsv",
     "report.html",
     "report_figures",
-]
-EXPRESSION_KEYS = [
-    "max_gene_missing",
-    "min_expression",
-    "min_expressed_share",
-    "normalisation",
-    "log",
-    "inverse_normal",
-    "expression_pcs",
 ]
 READ_LATER = ("targets", "gene_sets", "gene_symbols", "plotted_positions", "placed_markers")
 STUDY = "results/{dataset}/work/study.npz"
@@ -83,13 +74,8 @@ def fit_minutes(wildcards, input, attempt):
     return resources.fit_minutes(wildcards, input, attempt, config["method"])
 
 
-def cis_settings(wildcards):
-    """Only what the choice of instruments depends on, so that no other change makes it run again."""
-    if "instruments" in inputs.input_files(config, wildcards.dataset):
-        return None
-    if config["cis"]["test"] == "permutation":
-        return config["cis"] | {"seed": config["seed"]}
-    return {key: value for key, value in config["cis"].items() if key not in ("permutations", "fdr")}
+def reading_options(wildcards):
+    return inputs.reading_options(config, wildcards.dataset)
 
 
 def dataset_config(wildcards):

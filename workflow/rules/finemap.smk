@@ -6,6 +6,7 @@ rule finemap_prepare:
         genotypes="results/{dataset}/work/genotypes.npz",
         gene_map="results/{dataset}/work/gene_map.npz",
         clean="results/{dataset}/work/clean_phenotypes.npz",
+        study=branch(lambda w: "instruments" in inputs.input_files(config, w.dataset), then=STUDY, otherwise=[]),
     output:
         **audits("candidates"),
         genome=GENOME,
@@ -21,6 +22,7 @@ rule finemap_prepare:
         mem_mb=resources.prepare_memory,
         runtime=resources.table_minutes,
     params:
+        options=reading_options,
         stamps=stamps("plotted_positions", "placed_markers"),
     script:
         "../scripts/finemap_prepare.py"

@@ -12,6 +12,7 @@ rule choose_instruments:
         size_file=SIZE,
         table="results/{dataset}/instruments.tsv",
         without="results/{dataset}/qc/genes_without_instruments.tsv",
+        unused="results/{dataset}/qc/dropped_instruments.tsv",
     log:
         "logs/{dataset}/choose_instruments.log",
     conda:
@@ -21,7 +22,7 @@ rule choose_instruments:
         mem_mb=resources.table_memory,
         runtime=resources.table_minutes,
     params:
-        cis=cis_settings,
+        cis=lambda w: settings.cis_settings(config, w.dataset),
         targets=config["targets"],
         stamps=stamps("targets"),
     script:

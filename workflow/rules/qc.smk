@@ -7,6 +7,7 @@ rule read_inputs:
         phenotypes="results/{dataset}/work/phenotypes.npz",
         genotypes="results/{dataset}/work/genotypes.npz",
         gene_map="results/{dataset}/work/gene_map.npz",
+        table="results/{dataset}/qc/dropped_on_reading.tsv",
     log:
         "logs/{dataset}/read_inputs.log",
     conda:
@@ -16,7 +17,7 @@ rule read_inputs:
         mem_mb=resources.table_memory,
         runtime=resources.table_minutes,
     params:
-        options=lambda w: inputs.reading_options(config, w.dataset),
+        options=reading_options,
         stamps=stamps(but=READ_LATER),
     script:
         "../scripts/read_inputs.py"
@@ -39,8 +40,7 @@ rule sample_qc:
         mem_mb=resources.table_memory,
         runtime=resources.table_minutes,
     params:
-        min_call_rate=config["qc"]["min_sample_call_rate"],
-        max_missing=config["qc"]["max_sample_missing"],
+        qc=settings.qc_settings(config, "samples"),
     script:
         "../scripts/sample_qc.py"
 
@@ -50,6 +50,7 @@ rule genotype_qc:
     input:
         **audits("samples"),
         genotypes="results/{dataset}/work/genotypes.npz",
+        gene_map="results/{dataset}/work/gene_map.npz",
     output:
         **audits("markers"),
         table="results/{dataset}/qc/dropped_markers.tsv",
@@ -62,9 +63,7 @@ rule genotype_qc:
         mem_mb=resources.table_memory,
         runtime=resources.table_minutes,
     params:
-        min_call_rate=config["qc"]["min_marker_call_rate"],
-        min_maf=config["qc"]["min_maf"],
-        min_hwe_p_value=config["qc"]["min_hwe_p_value"],
+        qc=settings.qc_settings(config, "markers"),
     script:
         "../scripts/genotype_qc.py"
 
@@ -85,7 +84,7 @@ rule genotype_components:
         mem_mb=resources.table_memory,
         runtime=resources.table_minutes,
     params:
-        components=config["qc"]["genotype_pcs"],
+        qc=settings.qc_settings(config, "components"),
     script:
         "../scripts/genotype_components.py"
 
@@ -95,6 +94,7 @@ rule expression_qc:
     input:
         **audits("samples"),
         phenotypes="results/{dataset}/work/phenotypes.npz",
+        gene_map="results/{dataset}/work/gene_map.npz",
         components=["results/{dataset}/work/genotype_components.npz"] if config["qc"]["genotype_pcs"] else [],
     output:
         **audits("genes", "covariates"),
@@ -110,6 +110,6 @@ rule expression_qc:
         mem_mb=resources.table_memory,
         runtime=resources.table_minutes,
     params:
-        treatment={key: config["qc"][key] for key in EXPRESSION_KEYS},
+        qc=settings.qc_settings(config, "expression"),
     script:
         "../scripts/expression_qc.py"

@@ -65,6 +65,7 @@ rule diagnostics:
         mem_mb=resources.table_memory,
         runtime=resources.table_minutes,
     params:
+        options=reading_options,
         stamps=stamps("plotted_positions"),
     script:
         "../scripts/diagnostics.py"

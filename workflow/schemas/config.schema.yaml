@@ -32,6 +32,11 @@ properties:
         gene_sets: *path
         gene_symbols: *path
         missing_values: {type: array, items: {type: [string, number]}}
+        genotype_codes: {type: array, minItems: 2, maxItems: 3, uniqueItems: true, items: {type: [string, number]}}
+        gene_unit: &unit {enum: [auto, bp, kb, Mb, cM]}
+        marker_unit: *unit
+        chromosome_names: {type: object, additionalProperties: {type: [string, integer]}}
+        prune_instruments: {type: [boolean, "null"]}
   seed: *count_or_zero
   method: &method {enum: [2spls, 2sal, 2sls, al, sml]}
   rule: &rule {enum: [min, 1se]}

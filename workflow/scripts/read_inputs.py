@@ -1,22 +1,16 @@
 from typing import Any
 
-from twospls import store
+from twospls import steps, store
 from twospls.arrays import names
-from twospls.job import job, log
+from twospls.job import job
 from twospls.qc.audit import Audit
-from twospls.read.dataset import read_dataset
+from twospls.results import write_table
 
 snakemake: Any
 
-with job(snakemake), store.writing(snakemake.output.genotypes, compress=True) as writer:
-    found, audit, lost = list[str](), Audit.of("file", names(map(str, snakemake.input))), list[str]()
-    phenotypes, panel, gene_map = read_dataset(
-        dict(snakemake.input.items()), writer=writer, found=found, warnings=lost, **snakemake.params.options
-    )
-    log.info("\n".join(found))
-    for warning in lost:
-        audit.warn(warning)
+with job(snakemake):
+    said = steps.read(dict(snakemake.input.items()), snakemake.params.options, snakemake.output)
+    audit = Audit.of("file", names(map(str, snakemake.input)))
+    audit.notes, audit.warnings = said.notes, said.warnings
     store.save(snakemake.output.files, audit)
-    writer.finish(panel)
-    store.save(snakemake.output.phenotypes, phenotypes)
-    store.save(snakemake.output.gene_map, gene_map, compress=True)
+    write_table(snakemake.output.table, said.table())

@@ -1,52 +1,30 @@
-"""From the workflow's clean data to the genome, and an account of what fine-mapping makes of it."""
+"""From clean data to the genome, and an account of what fine-mapping makes of it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from twospls.errors import InputError
+from twospls.arrays import Blocks
 from twospls.finemap.design import Design
-from twospls.finemap.genome import Blocks, Genome, Placement, assemble
+from twospls.finemap.genome import Genome, Placement, assemble
 from twospls.qc.audit import Audit
-from twospls.read.annotation import read_gene_positions
 from twospls.read.dataset import Phenotypes
-from twospls.read.gene_map import GeneMap, marker_positions
-from twospls.read.genotypes.panel import Panel
+from twospls.read.gene_map import GeneMap
 
 
 def gather(
-    clean: Phenotypes,
-    panel: Panel,
-    markers: Sequence[str],
-    genotypes: Blocks,
-    gene_map: GeneMap,
-    files: Mapping[str, str],
-    problems: list[str],
+    clean: Phenotypes, markers: Sequence[str], genotypes: Blocks, placed: GeneMap, listed: Iterable[tuple[str, str]]
 ) -> Genome:
-    """Beside an `instruments` file positions are optional, so a fault in them goes to `problems` and stops nothing."""
-
-    def placed_by(placement: Placement) -> Genome:
-        return assemble(clean.expression, clean.covariates, markers, genotypes, placement, gene_map.pairs())
-
-    mapped = Placement(gene_map.genes, gene_map.markers, gene_map.sources)
-    if not gene_map.pairs():
-        return placed_by(mapped)
-    try:
-        gene_file, marker_file = files.get("plotted_positions"), files.get("placed_markers")
-        genes = read_gene_positions(gene_file, clean.expression.rows.tolist())[1] if gene_file else mapped.genes
-        sources = [gene_file or "", marker_file or "the genotypes"]
-        return placed_by(Placement(genes, marker_positions(marker_file, panel), sources))
-    except InputError as error:
-        problems.append(f"Fine-mapping does without positions. {error}")
-        return placed_by(mapped)
+    """`listed` are the user's own pairs of gene and marker, as far as they became instruments."""
+    placement = Placement(placed.genes, placed.markers, placed.sources)
+    return assemble(clean.expression, clean.covariates, markers, genotypes, placement, listed)
 
 
-def audit_of(genome: Genome, design: Design, markers: int, problems: Sequence[str]) -> Audit:
+def audit_of(genome: Genome, design: Design, markers: int, warnings: Sequence[str]) -> Audit:
     """Which genes can be named as a cause. `markers` is the number that passed QC."""
     atlas = genome.atlas
     audit = Audit.of("gene", atlas.genes)
-    for problem in problems:
-        audit.warn(problem)
+    audit.warnings += warnings
     lacking = ~np.isin(np.arange(len(atlas.genes)), genome.neighbours.gene)
     audit.drop(lacking & (atlas.gene_start < 0), "no instrument, and no position of its own or of the markers")
     audit.drop(lacking, "no marker on its chromosome")

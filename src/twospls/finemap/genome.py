@@ -1,19 +1,19 @@
 """Every gene and marker that passed QC, in a fixed order, with their names and places."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from twospls.arrays import Floats, Integers, Matrix, Names, among, names, positions
+from twospls.arrays import Blocks, Floats, Integers, Matrix, Names, among, names, positions
 from twospls.estimator.sample import full_sample
 from twospls.finemap.miscalls import mended
 from twospls.instruments.association import p_values
 from twospls.instruments.cis import by_window
 from twospls.instruments.windows import Windows, find_windows
-from twospls.read.chromosomes import common_names
+from twospls.read.chromosomes import Spelling, spell_alike
 from twospls.read.positions import Positions
 
 MOST_GENOTYPES = 100_000_000  # markers x samples. Every job holds them all
@@ -22,8 +22,6 @@ _MOST_MARKERS = 200_000
 _REACH_IN_GENES, _MOST_REACH = 10, 1_000_000
 _MOST_VARIANT_MARKERS = 5
 _CIS_LEVEL = 0.05
-
-Blocks = Callable[[Iterable[str]], Iterable[Matrix]]  # gives the genotypes of these markers, in any order
 
 
 class Neighbours(NamedTuple):
@@ -84,13 +82,16 @@ def assemble(
 
     placed_genes = _table(placement.genes, genes, "gene").sort_values("gene", ignore_index=True)
     placed_markers = _table(placement.markers, markers, "marker").rename(columns={"start": "position"})
-    windows = _windows(placed_genes, placed_markers, placement.sources)
+    spelling = spell_alike(placement.genes.survey(), placement.markers.survey())
+    windows = _windows(placed_genes, placed_markers, placement.sources, spelling)
     ordered = [*windows.markers, *sorted(known_markers.difference(windows.markers))]
     if len(ordered) > (room := min(_MOST_MARKERS, MOST_GENOTYPES // len(samples))):
         kept = {marker for _, marker in pairs} | _cis_markers(expression, covariates, blocks, windows)
         spaced = np.linspace(0, len(ordered) - 1, max(room - len(kept), room // 2), dtype=int)
         kept |= {ordered[index] for index in spaced}
-        windows = _windows(placed_genes, placed_markers[placed_markers["marker"].isin(kept)], placement.sources)
+        windows = _windows(
+            placed_genes, placed_markers[placed_markers["marker"].isin(kept)], placement.sources, spelling
+        )
         ordered = [marker for marker in ordered if marker in kept]
 
     calls, index = np.empty((len(ordered), len(samples)), np.float32), pd.Index(ordered)
@@ -105,13 +106,11 @@ def _table(placed: Positions, known: Iterable[str], kind: str) -> pd.DataFrame:
     return pd.DataFrame(placed.take(among(placed.name, known))._asdict()).rename(columns={"name": kind})
 
 
-def _windows(genes: pd.DataFrame, markers: pd.DataFrame, sources: Sequence[str]) -> Windows:
+def _windows(genes: pd.DataFrame, markers: pd.DataFrame, sources: Sequence[str], spelling: Spelling) -> Windows:
     if genes.empty or markers.empty:
-        chrom = markers["chrom"].map(common_names(markers["chrom"]))
-        ordered = markers.assign(chrom=chrom).sort_values(["chrom", "position", "marker"])["marker"]
-        return Windows(names(ordered), names([]), *np.zeros((3, 0), np.int64))
+        return Windows.without_genes(markers)
     extent = genes.groupby("chrom")["start"].agg(np.ptp).sum()
-    return find_windows(genes, markers, min(_MOST_REACH, _REACH_IN_GENES * extent // len(genes)), sources)
+    return find_windows(genes, markers, min(_MOST_REACH, _REACH_IN_GENES * extent // len(genes)), sources, spelling)
 
 
 def _cis_markers(expression: Matrix, covariates: Matrix, blocks: Blocks, windows: Windows) -> set[str]:
@@ -132,7 +131,7 @@ def _atlas(
     genes: Names, markers: Names, placed_genes: pd.DataFrame, placed_markers: pd.DataFrame, windows: Windows
 ) -> Atlas:
     at = placed_markers.set_index("marker").reindex(markers)
-    chromosome = pd.factorize(at["chrom"].map(common_names(placed_markers["chrom"])))[0]
+    chromosome = np.append(pd.factorize(windows.chrom)[0], np.full(len(markers) - len(windows.chrom), -1))
     of_genes, rows = np.full((3, len(genes)), -1), positions(genes, windows.genes)
     if len(rows):
         on = np.where(windows.nearest >= 0, chromosome[windows.nearest], -1)

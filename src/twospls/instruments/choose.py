@@ -1,70 +1,68 @@
 """From clean data to the study that the estimator takes."""
 
 import os
-from collections.abc import Callable, Iterable, Iterator
-from typing import Any
+from collections.abc import Iterable
+from typing import NamedTuple
 
 import pandas as pd
 
-from twospls.arrays import Floats, Matrix, Names, among
+from twospls.arrays import Blocks, Matrix, Names
 from twospls.errors import InputError, few
 from twospls.estimator.sample import full_sample
+from twospls.instruments import coverage
 from twospls.instruments.cis import Choice, Settings, map_instruments
-from twospls.instruments.given import usable_pairs
-from twospls.instruments.windows import Windows, find_windows
+from twospls.instruments.given import take_listed
 from twospls.plan.inputs import TARGET_GROUPS
-from twospls.qc.genotypes import clean_blocks
+from twospls.qc.audit import Audit
 from twospls.read import records
 from twospls.read.dataset import Phenotypes
 from twospls.read.gene_map import GeneMap
-from twospls.read.genotypes.panel import Panel
 from twospls.read.identifiers import gene_speller
-from twospls.read.positions import Positions
 from twospls.study import Study, assemble
 
 
-def build_study(
-    clean: Phenotypes,
-    panel: Panel,
-    stored: Callable[[], Iterable[Floats]],
-    markers: list[str],
-    gene_map: GeneMap,
-    cis: dict[str, Any] | None,
-    targets: str,
-) -> tuple[Study, Choice]:
-    """`stored` gives the genotypes' blocks anew, `markers` passed QC, and `cis` is None for given pairs."""
-    expression, nearest = clean.expression, {}
+class Instruments(NamedTuple):
+    choice: Choice
+    nearest: dict[str, str]  # each placed gene's marker, if positions were used
+    unused: pd.DataFrame  # gene, marker, reason: of the user's pairs
 
-    def genotypes(wanted: Iterable[str]) -> Iterator[Matrix]:
-        return clean_blocks(panel, stored(), expression.columns.tolist(), wanted)
 
-    if cis is None:
-        choice = usable_pairs(gene_map.pairs(), expression.rows, markers, gene_map.sources[0])
+def choose(clean: Phenotypes, markers: list[str], genotypes: Blocks, gene_map: GeneMap, cis: Settings) -> Instruments:
+    """Take the user's pairs, or else map them. `markers` are those that passed QC."""
+    expression, sample = clean.expression, full_sample(clean.covariates.values)
+    if gene_map.is_listed:
+        (choice, unused), nearest = take_listed(gene_map, expression, markers, genotypes, sample, cis), {}
     else:
-        windows, sample = (
-            locate(gene_map, expression.rows.tolist(), markers, cis["window"]),
-            full_sample(clean.covariates.values),
-        )
-        choice = map_instruments(expression, genotypes(windows.covered()), sample, windows, Settings(**cis))
-        nearest = windows.nearest_markers()
-        if unplaced := len(markers) - len(windows.markers):
-            choice.audit.warn(f"{unplaced:,} of {len(markers):,} markers have no position in {gene_map.sources[1]}.")
+        genes, before = expression.rows.tolist(), Audit.of("gene", expression.rows)
+        for note in coverage.chromosome_notes(gene_map):
+            before.note(note)
+        windows = coverage.locate(gene_map, genes, markers, cis.window)
+        for warning in coverage.gaps(gene_map, genes, markers, windows):
+            before.warn(warning)
+        choice = map_instruments(expression, genotypes(windows.covered()), sample, windows, cis)
+        choice.audit.notes[:0], choice.audit.warnings[:0] = before.notes, before.warnings
+        nearest, unused = windows.nearest_markers(), pd.DataFrame(columns=["gene", "marker", "reason"])
     choice.audit.note(f"Instruments: {len(choice.pairs):,} markers for {choice.audit.kept.sum():,} genes.")
-
-    wanted = choice.audit.kept_names if targets == "instrumented" else expression.rows.tolist()
-    if targets not in TARGET_GROUPS:
-        wanted, unknown = listed_targets(os.path.expanduser(targets), expression.rows)
-        if unknown:
-            choice.audit.warn(f"{targets} lists targets that are absent or failed QC: {few(unknown)}.")
-    nearest = {gene: nearest[gene] for gene in set(wanted).difference(choice.audit.kept_names) if gene in nearest}
-    needed = Matrix.stack(genotypes([*(marker for _, marker in choice.pairs), *nearest.values()]))
-    return assemble(expression, needed, clean.covariates, choice.pairs, wanted, nearest), choice
+    return Instruments(choice, nearest, unused)
 
 
-def locate(gene_map: GeneMap, genes: list[str], markers: list[str], window: int) -> Windows:
-    placed_genes = _placed(gene_map.genes, "gene", genes, gene_map.sources[0]).sort_values("gene", ignore_index=True)
-    placed_markers = _placed(gene_map.markers, "marker", markers, gene_map.sources[1])
-    return find_windows(placed_genes, placed_markers.rename(columns={"start": "position"}), window, gene_map.sources)
+def targets_of(targets: str, instruments: Instruments) -> list[str]:
+    """`targets` is the config's: a group, or a file."""
+    audit = instruments.choice.audit
+    if targets in TARGET_GROUPS:
+        return audit.kept_names if targets == "instrumented" else list(audit.names.tolist())
+    wanted, unknown = listed_targets(os.path.expanduser(targets), audit.names)
+    if unknown:
+        audit.warn(f"{targets} lists targets that are absent or failed QC: {few(unknown)}.")
+    return wanted
+
+
+def build_study(clean: Phenotypes, genotypes: Blocks, instruments: Instruments, targets: Iterable[str]) -> Study:
+    targets, pairs = set(targets), instruments.choice.pairs
+    others = targets.difference(gene for gene, _ in pairs)
+    nearest = {gene: marker for gene, marker in instruments.nearest.items() if gene in others}
+    needed = Matrix.stack(genotypes([*(marker for _, marker in pairs), *nearest.values()]))
+    return assemble(clean.expression, needed, clean.covariates, pairs, targets, nearest)
 
 
 def listed_targets(path: str, genes: Names) -> tuple[list[str], list[str]]:
@@ -77,14 +75,3 @@ def listed_targets(path: str, genes: Names) -> tuple[list[str], list[str]]:
         )
     unknown = [gene for gene in listed if gene not in known and gene.lower() not in ("gene", "target")]
     return [gene for gene in listed if gene in known], unknown
-
-
-def _placed(positions: Positions, kind: str, known: list[str], source: str) -> pd.DataFrame:
-    placed = positions.take(among(positions.name, known))
-    if not len(placed.name):
-        raise InputError(
-            f"No gene has an instrument: {source} places none of the {kind}s. "
-            f"It has {few(positions.name)}; the data have {few(known)}.",
-            f"Use the same {kind} names in both files.",
-        )
-    return pd.DataFrame(placed._asdict()).rename(columns={"name": kind})

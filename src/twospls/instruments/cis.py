@@ -19,7 +19,8 @@ from twospls.instruments.windows import Windows
 from twospls.qc.audit import Audit
 
 # Strengths are compared at this many decimals, so that rounding error does not decide a tie.
-_DECIMALS = 10
+DECIMALS = 10
+WITHOUT = "No instrument for"  # such genes stay in the study
 # The nominal test permutes a few times too, only to learn how many genes it passes by chance.
 _PILOT_PERMUTATIONS = 10
 
@@ -67,7 +68,7 @@ def _map(
         hits = np.flatnonzero(p_values(correlation, sample.freedom) < settings.p_value)
         for hit in hits:
             directions.add(int(places[hit]), markers[hit])
-        found.append(np.array([places[hits], np.full(len(hits), gene), -np.abs(correlation[hits]).round(_DECIMALS)]))
+        found.append(np.array([places[hits], np.full(len(hits), gene), -np.abs(correlation[hits]).round(DECIMALS)]))
     candidates = np.hstack(found)
     marker, gene_of, weakness = candidates[:, np.lexsort(candidates)]
     ranked = np.column_stack([gene_of, marker]).astype(np.int64)
@@ -75,9 +76,10 @@ def _map(
     audit, tested, gene_tests = Audit.of("gene", expression.rows), windows.stop > windows.first, None
 
     def keep(genes: Integers | slice | np.ndarray | list[int], otherwise: str) -> None:
-        audit.drop(~among(audit.names, windows.genes[genes]), otherwise)
+        audit.drop(~among(audit.names, windows.genes[genes]), otherwise, verb=WITHOUT)
 
     keep(slice(None), "no position")
+    keep(np.isfinite(windows.distance), "no marker on its chromosome")
     keep(tested, f"no marker within {settings.window:,} bp")
     keep(ranked[:, 0], f"no marker with p under {settings.p_value:g}")
     if strict:
@@ -90,14 +92,17 @@ def _map(
         )
     elif tested.any():
         _warn_if_lax(audit, p_values(chance.best[tested, 1:], sample.freedom) < settings.p_value, settings.p_value)
-    chosen = _allot(map(np.ndarray.tolist, ranked), directions, settings)
+    chosen = allot(map(np.ndarray.tolist, ranked), directions, settings)
     keep(list(chosen), "its markers went to other genes")
+    advice = windows.advice()
     if not chosen:
         raise InputError(
             f"No gene has an instrument ({audit.explain()}).",
             "Check that genes and markers are placed on the same assembly, in base pairs. "
-            f"Then widen `cis: window` or raise `cis: {'fdr' if strict else 'p_value'}`.",
+            f"Then widen `cis: window` or raise `cis: {'fdr' if strict else 'p_value'}`. {advice}".strip(),
         )
+    if advice:
+        audit.warn(f"Only {tested.sum():,} genes have a marker within {settings.window:,} bp. {advice}")
     pairs = [(str(windows.genes[gene]), str(windows.markers[marker])) for gene in chosen for marker in chosen[gene]]
     return Choice(pairs, audit, gene_tests)
 
@@ -123,7 +128,7 @@ def _warn_if_lax(audit: Audit, passed_by_chance: np.ndarray, p_value: float) -> 
         )
 
 
-def _allot(candidates: Iterable[list[int]], directions: Spill, settings: Settings) -> dict[int, list[int]]:
+def allot(candidates: Iterable[list[int]], directions: Spill, settings: Settings) -> dict[int, list[int]]:
     """Go through all (gene, marker) pairs from the strongest down.
 
     A contested marker thus goes to the gene with the stronger association, and the other gene
@@ -135,7 +140,7 @@ def _allot(candidates: Iterable[list[int]], directions: Spill, settings: Setting
         if len(chosen.get(gene, [])) == settings.max_instruments:
             continue
         linkage = (abs(float(directions[marker] @ directions[other])) for other in signals[gene])
-        if all(round(r, _DECIMALS) < settings.max_correlation for r in linkage):
+        if all(round(r, DECIMALS) < settings.max_correlation for r in linkage):
             signals[gene].append(marker)
             if marker not in taken:
                 chosen.setdefault(gene, []).append(marker)

@@ -1,10 +1,16 @@
 """Take the user's gene-marker pairs in place of cis mapping."""
 
-from twospls.arrays import Names, among
+import numpy as np
+import pandas as pd
+
+from twospls.arrays import Blocks, Matrix, Names, among
 from twospls.errors import InputError, few
+from twospls.estimator.sample import Sample
 from twospls.files import Location
-from twospls.instruments.cis import Choice
+from twospls.instruments.cis import WITHOUT, Choice, Settings
+from twospls.instruments.pruning import breaks_the_method, prune
 from twospls.qc.audit import Audit
+from twospls.read.gene_map import GeneMap
 
 
 def usable_pairs(pairs: list[tuple[str, str]], genes: Names, markers: list[str], source: Location) -> Choice:
@@ -19,11 +25,47 @@ def usable_pairs(pairs: list[tuple[str, str]], genes: Names, markers: list[str],
             "Use the names of the expression and genotype files, and see the tables in qc/ for what was dropped.",
         )
     audit = Audit.of("gene", genes)
-    audit.drop(~among(genes, (gene for gene, _ in pairs)), "not in the instruments file")
-    audit.drop(~among(genes, (gene for gene, _ in usable)), "its markers are absent or failed QC")
+    audit.drop(~among(genes, (gene for gene, _ in pairs)), "not in the instruments file", verb=WITHOUT)
+    audit.drop(~among(genes, (gene for gene, _ in usable)), "its markers are absent or failed QC", verb=WITHOUT)
     if lost := sorted(set(pairs).difference(usable)):
         audit.warn(
             f"{len(lost):,} of {len(pairs):,} given instruments name a gene or marker that is absent or failed QC: "
             f"{few(' '.join(pair) for pair in lost)}."
         )
     return Choice(usable, audit)
+
+
+def take_listed(
+    gene_map: GeneMap, expression: Matrix, markers: list[str], genotypes: Blocks, sample: Sample, settings: Settings
+) -> tuple[Choice, pd.DataFrame]:
+    """Also the pairs that were not taken, each with its reason."""
+    source, table = (
+        gene_map.sources[0],
+        pd.DataFrame({"gene": gene_map.paired_genes, "marker": gene_map.paired_markers}),
+    )
+    pairs, audit, _ = usable_pairs(gene_map.pairs(), expression.rows, markers, source)
+    absent = [~among(gene_map.paired_genes, expression.rows), ~among(gene_map.paired_markers, markers)]
+    reasons = [f"the {kind} is absent or failed QC" for kind in ("gene", "marker")]
+    table["reason"] = pd.Series(np.select(absent, reasons, ""), dtype=object)
+    is_unfit = breaks_the_method(pairs, len(expression.columns))
+    if gene_map.prune or (is_unfit and gene_map.prune is None):
+        usable = table.assign(p_value=gene_map.p_values if len(gene_map.p_values) else np.nan)[table["reason"] == ""]
+        why = prune(usable, expression, genotypes({marker for _, marker in pairs}), sample, settings)
+        table.loc[why.index, "reason"] = why
+        pairs = list(zip(usable["gene"][why == ""], usable["marker"][why == ""], strict=True))
+        counts = "; ".join(f"{reason}: {count:,}" for reason, count in why[why != ""].value_counts().items())
+        if not pairs:
+            raise InputError(
+                f"No gene has an instrument: no pair in {source} meets the rules of cis mapping ({counts}).",
+                "Raise `cis: p_value`, or set `prune_instruments: false`.",
+            )
+        audit.drop(~among(audit.names, (gene for gene, _ in pairs)), "its markers were pruned", verb=WITHOUT)
+        if counts:
+            say = audit.note if gene_map.prune else audit.warn
+            say(f"Pruned the {len(why):,} pairs of {source} to {len(pairs):,} by the rules of cis mapping ({counts}).")
+    elif is_unfit:
+        audit.warn(
+            f"{source} gives a gene more markers than {len(expression.columns):,} samples can bear, so its edges will "
+            "hardly be confirmed. Set `prune_instruments: true`."
+        )
+    return Choice(pairs, audit), table[table["reason"] != ""]

@@ -3,7 +3,8 @@
 import pandas as pd
 
 from twospls.estimator.sample import full_sample
-from twospls.instruments.association import f_statistics, p_values, regress
+from twospls.estimator.slopes import regress
+from twospls.instruments.association import f_statistics, p_values
 from twospls.study import Study
 
 WEAK = 10  # the F statistic under which an instrument is commonly called weak

@@ -10,7 +10,7 @@ from twospls.errors import InputError, Problems
 from twospls.files import sha256
 from twospls.plan import simulation
 from twospls.plan.config import Config
-from twospls.plan.genotype_files import companions, expand, main_files
+from twospls.plan.genotype_files import companions, expand, main_files, parts
 
 BUILTIN_FILES = {
     "demo": ("expression", "genotypes", "gene_positions", "marker_positions", "covariates"),
@@ -19,6 +19,10 @@ BUILTIN_FILES = {
 _POSITIONS = {"gene_positions": "plotted_positions", "marker_positions": "placed_markers"}
 _BATCH_KEYS = ("expression", "covariates", "sample_map")
 _FILE_KEYS = ("instruments", *_POSITIONS, "gene_sets", "gene_symbols")
+READING_KEYS = (
+    *("missing_values", "genotype_field", "genotype_codes"),
+    *("gene_unit", "marker_unit", "chromosome_names", "prune_instruments"),
+)
 TARGET_GROUPS = ("instrumented", "all")
 _HASHED_BYTES = 20_000_000
 
@@ -31,7 +35,9 @@ def input_files(config: Config, dataset: str) -> dict[str, str]:
         files |= _numbered(key, expand(entry.get(key) or []))
     files |= {key: os.path.expanduser(entry[key]) for key in _FILE_KEYS if entry.get(key)}
     for key, path in _numbered("genotypes", main_files(entry.get("genotypes") or [])).items():
-        files |= {key: path} | dict(zip((f"{key}_variants", f"{key}_samples"), companions(path), strict=False))
+        beside = companions(path)
+        files |= {key: path} | dict(zip((f"{key}_variants", f"{key}_samples")[2 - len(beside) :], beside, strict=True))
+        files |= {f"{key}_part{number}": part for number, part in enumerate(parts(path), 1)}
     if config["targets"] not in TARGET_GROUPS:
         files["targets"] = os.path.expanduser(config["targets"])
     for key, beside_pairs in _POSITIONS.items():
@@ -58,8 +64,8 @@ def stamps(config: Config, dataset: str, files: Mapping[str, str]) -> dict[str, 
 
 
 def reading_options(config: Config, dataset: str) -> dict[str, Any]:
-    entry = config["datasets"][dataset]
-    return {"missing_values": entry.get("missing_values", []), "genotype_field": entry.get("genotype_field", "auto")}
+    """Those that the data set has. `read/options.py` holds the defaults."""
+    return {key: value for key, value in config["datasets"][dataset].items() if key in READING_KEYS}
 
 
 def check_inputs(config: Config) -> None:
@@ -99,7 +105,7 @@ def _problems(config: Config) -> Iterator[InputError]:
 
 
 def _config_key(key: str) -> str:
-    return re.sub(r"(_\d+)?(_variants|_samples)?$", "", key)
+    return re.sub(r"(_\d+)?(_variants|_samples|_part\d+)?$", "", key)
 
 
 def _missing(path: str, key: str) -> Iterator[InputError]:

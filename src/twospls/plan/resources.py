@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from twospls import FORMAT_VERSION
+from twospls.defaults import SIMULATED_GENES
 from twospls.files import write_text
 from twospls.plan.chunks import chunk_range, replicate_range
 
@@ -24,7 +25,7 @@ _SECONDS_PER_TARGET_AND_CELL = 1e-7  # a cell is one regulator in one sample
 _SECONDS_PER_SVD_OPERATION = 5e-9
 _SECONDS_PER_LASSO_OPERATION = 5e-8
 _RIVAL_FACTOR = 50
-_SIMULATED_GENES, _ASSUMED_SAMPLES = 300, 1000  # the latter for a user's genotypes
+_ASSUMED_SAMPLES = 1000  # for a user's genotypes
 
 
 class Size(NamedTuple):
@@ -121,7 +122,7 @@ def simulation_minutes(study: dict[str, Any]) -> Callable[..., int]:
 
 def _simulated_size(study: dict[str, Any], wildcards: Any) -> Size:
     setting = study["settings"][wildcards.setting]
-    genes = setting.get("genes", _SIMULATED_GENES)
+    genes = setting.get("genes", SIMULATED_GENES)
     samples = int(wildcards.samples) if wildcards.samples.isdecimal() else _ASSUMED_SAMPLES
     return Size(samples, genes, genes * setting.get("markers", 1), genes)
 
@@ -146,5 +147,5 @@ def _replicates(wildcards: Any) -> int:
 
 
 def _megabytes(path: Any) -> float:
-    packed = str(path).endswith((".gz", ".bgz", ".bz2", ".xz", ".bcf", ".pgen", ".xlsx"))
+    packed = str(path).endswith((".gz", ".bgz", ".bz2", ".xz", ".bcf", ".pgen", ".bgen", ".zip", ".xlsx"))
     return os.path.getsize(path) / 1e6 * (_COMPRESSION if packed else 1)

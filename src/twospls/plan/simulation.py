@@ -5,8 +5,9 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
+from twospls.defaults import SIMULATED_GENES
 from twospls.errors import InputError
-from twospls.plan.genotype_files import companions, main_files
+from twospls.plan.genotype_files import companions, main_files, parts
 
 Section = dict[str, Any]  # the config's `simulation`
 NAME = r"\w[\w.-]*"
@@ -24,7 +25,6 @@ _NEEDS = {
     "bystanders": ("activity_hotspots",),
     "family_effect": ("sibling_share",),
 }
-_DEFAULT_GENES = 300
 
 
 def score_files(study: Section) -> Iterator[str]:
@@ -48,7 +48,7 @@ def method_of(study: Section, name: str) -> dict[str, Any]:
 
 def design_files(study: Section, name: str) -> list[str]:
     paths = main_files(study["settings"][name].get("genotypes", []))
-    return [file for path in paths for file in (path, *companions(path))]
+    return [file for path in paths for file in (path, *companions(path), *parts(path))]
 
 
 def figures(study: Section) -> dict[str, Any]:
@@ -95,7 +95,7 @@ def _idle_keys(entry: Section) -> Iterator[tuple[str, str]]:
 
 
 def _impossible_sizes(entry: Section) -> Iterator[tuple[str, str]]:
-    effects, genes = entry.get("cis_effect"), entry.get("genes", _DEFAULT_GENES)
+    effects, genes = entry.get("cis_effect"), entry.get("genes", SIMULATED_GENES)
     if isinstance(effects, list) and len(effects) != entry.get("markers", 1):
         yield f"has {len(effects)} cis effects", "Give one, or as many as `markers`."
     if entry.get("cyclic") and entry.get("hubs"):

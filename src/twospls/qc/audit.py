@@ -10,6 +10,7 @@ import pandas as pd
 from twospls.arrays import Booleans, Floats, Integers, Names
 
 log = logging.getLogger(__name__)
+_ALL = slice(None)
 
 
 @dataclass
@@ -34,7 +35,7 @@ class Audit:
     def kept_names(self) -> list[str]:
         return list(self.names[self.kept].tolist())
 
-    def drop(self, failed: Booleans, reason: str, value: Floats | None = None) -> None:
+    def drop(self, failed: Booleans, reason: str, value: Floats | None = None, verb: str = "Dropped") -> None:
         """Drop those that failed, if no earlier reason has."""
         failed = failed & self.kept
         if failed.any():
@@ -42,7 +43,7 @@ class Audit:
             self.verdict[failed] = len(self.reasons)
             if value is not None:
                 self.value[failed] = value[failed]
-            log.info("Dropped %d of %d %ss: %s", failed.sum(), len(failed), self.kind, reason)
+            log.info("%s %d of %d %ss: %s", verb, failed.sum(), len(failed), self.kind, reason)
 
     def note(self, text: str) -> None:
         log.info("%s", text)
@@ -52,13 +53,13 @@ class Audit:
         log.warning("%s", text)
         self.warnings.append(text)
 
-    def counts(self) -> dict[str, int]:
+    def counts(self, among: Booleans | slice = _ALL) -> dict[str, int]:
         """How many each reason dropped."""
-        counts = Counter(self.verdict.tolist())
-        return {reason: counts[number] for number, reason in enumerate(self.reasons, 1)}
+        counts = Counter(self.verdict[among].tolist())
+        return {reason: counts[number] for number, reason in enumerate(self.reasons, 1) if counts[number]}
 
-    def explain(self) -> str:
-        return "; ".join(f"{reason}: {count:,}" for reason, count in self.counts().items())
+    def explain(self, among: Booleans | slice = _ALL) -> str:
+        return "; ".join(f"{reason}: {count:,}" for reason, count in self.counts(among).items())
 
     def dropped(self) -> pd.DataFrame:
         gone = ~self.kept

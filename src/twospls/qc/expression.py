@@ -1,5 +1,6 @@
-"""Drop genes and covariates that carry no information, and normalise and fill in the rest."""
+"""Drop genes that carry no information, and normalise and fill in the rest."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -7,39 +8,18 @@ import numpy as np
 from twospls.arrays import Floats, Matrix, impute_means
 from twospls.defaults import DEFAULTS
 from twospls.errors import InputError, few
-from twospls.estimator.sample import FOLDS, NEGLIGIBLE, full_sample, unit_residuals
-from twospls.qc import normalise
+from twospls.estimator.sample import full_sample
+from twospls.qc import normalise, scale
 from twospls.qc.audit import Audit
 from twospls.qc.components import principal_components
+from twospls.qc.covariates import NO_CATEGORIES, check_covariates
 from twospls.read.dataset import Phenotypes
 
-# In units of the gene's spread: far beyond biology on a log scale, so probably a code for "missing".
-_ABSURD = 1000
-_COUNTS = 50  # whole numbers that reach this are no log scale
+_FEW_GENES = 100  # to rest size factors on, unless they are most of the genes
 _NORMALISATIONS = {
     "tmm": ("TMM", normalise.tmm_sizes),
     "median_of_ratios": ("the median of ratios", normalise.median_of_ratios_sizes),
 }
-
-
-def check_covariates(covariates: Matrix) -> tuple[Matrix, Audit]:
-    audit, samples = Audit.of("covariate", covariates.rows), len(covariates.columns)
-    audit.drop(np.isnan(covariates.values.sum(axis=1)), "no values")
-    basis, redundant = np.full((1, samples), samples**-0.5), np.zeros(len(audit.names), dtype=bool)
-    for row in np.flatnonzero(audit.kept):
-        direction, length = unit_residuals(covariates.values[row], basis)
-        redundant[row] = length <= np.sqrt(NEGLIGIBLE) * np.std(covariates.values[row]) * np.sqrt(samples)
-        if not redundant[row]:
-            basis = np.vstack([basis, direction])
-    audit.drop(redundant, "constant, or collinear with those before it")
-    if not audit.kept.all():
-        audit.warn(f"Dropped covariates that add nothing to the others: {few(audit.names[~audit.kept])}.")
-    if samples - audit.kept.sum() < FOLDS:
-        raise InputError(
-            f"{audit.kept.sum()} covariates leave too little freedom in {samples} samples: {few(audit.kept_names)}.",
-            f"Use at most {samples - FOLDS}. A column of text counts once for each of its levels but one.",
-        )
-    return covariates.take(audit.kept_names, covariates.columns), audit
 
 
 class Treatment(NamedTuple):
@@ -54,13 +34,15 @@ class Treatment(NamedTuple):
     expression_pcs: int = DEFAULTS["qc"]["expression_pcs"]
 
 
-def clean_phenotypes(expression: Matrix, covariates: Matrix, treatment: Treatment) -> tuple[Phenotypes, Audit, Audit]:
+def clean_phenotypes(
+    expression: Matrix, covariates: Matrix, treatment: Treatment, levels: Mapping[str, list[str]] = NO_CATEGORIES
+) -> tuple[Phenotypes, Audit, Audit]:
     """The cleaned data, and the audits of the genes and of the covariates."""
-    usable, audit = check_covariates(covariates)
+    usable, audit = check_covariates(covariates, levels)
     expression, gene_audit = check_genes(expression, usable, treatment)
     if treatment.expression_pcs:
         components = principal_components([expression.values], usable, treatment.expression_pcs, "expression")
-        usable, audit = check_covariates(Matrix.stack([covariates, components]))
+        usable, audit = check_covariates(Matrix.stack([covariates, components]), levels)
         audit.note("Expression components can hold true trans effects, which are then removed with them.")
     if usable.rows.size:
         audit.note(f"Used: {few(usable.rows, 30)}.")
@@ -86,23 +68,14 @@ def check_genes(expression: Matrix, covariates: Matrix, treatment: Treatment) ->
         )
     audit.note(f"Missing values replaced by their gene's mean: {np.isnan(values[audit.kept]).sum():,}.")
     kept = Matrix(expression.rows[audit.kept], expression.columns, filled[audit.kept])
-    _warn_of_absurd_values(kept, audit)
+    scale.warn_of_absurd_values(kept, audit)
     return kept, audit
 
 
 def _transform(expression: Matrix, audit: Audit, treatment: Treatment) -> Floats:
     values, known = expression.values, expression.values[~np.isnan(expression.values)]
-    if (
-        treatment.normalisation == "none"
-        and known.size
-        and known.min() >= 0
-        and known.max() > _COUNTS
-        and np.all(known % 1 == 0)
-    ):
-        audit.warn(
-            "The expression looks like raw counts and is not normalised, so sequencing depth will link all genes. "
-            "Set `qc: {normalisation: tmm, inverse_normal: true}`."
-        )
+    if treatment.normalisation == "none":
+        scale.warn_of_raw_counts(values, audit)
     if (treatment.normalisation != "none" or treatment.log) and np.any(known < 0):
         raise InputError(
             f"`qc: normalisation` and `qc: log` need counts, but the expression goes down to {known.min():g}.",
@@ -110,12 +83,17 @@ def _transform(expression: Matrix, audit: Audit, treatment: Treatment) -> Floats
         )
     if treatment.normalisation != "none":
         name, estimate = _NORMALISATIONS[treatment.normalisation]
-        counts = values[audit.kept & ~np.isnan(values).any(axis=1)]
-        sizes = counts.sum(axis=0)
+        counts = values[audit.kept]
+        sizes = np.nansum(counts, axis=0)
         if not np.all(sizes > 0) or not np.all((sizes := estimate(counts)) > 0):
             raise InputError(
                 f"{name} finds no counts to compare in the samples {few(expression.columns[~(sizes > 0)])}.",
                 "Remove empty samples. For sparse counts, use `tmm`.",
+            )
+        usable = len(normalise.without_zeros(counts))
+        if treatment.normalisation == "median_of_ratios" and usable < min(_FEW_GENES, len(counts) / 2):
+            audit.warn(
+                f"The size factors rest on the {usable} genes with no count of zero. For sparse counts, use `tmm`."
             )
         sizes = sizes / np.exp(np.log(sizes).mean())
         values = values / sizes
@@ -127,16 +105,3 @@ def _transform(expression: Matrix, audit: Audit, treatment: Treatment) -> Floats
         values = normalise.inverse_normal(values)
         audit.note("Each gene's values replaced by normal quantiles.")
     return values
-
-
-def _warn_of_absurd_values(expression: Matrix, audit: Audit) -> None:
-    distance = np.abs(expression.values - np.median(expression.values, axis=1, keepdims=True))
-    typical = np.median(distance, axis=1, keepdims=True)
-    absurd = (distance > _ABSURD * typical) & (typical > 0)
-    if absurd.any():
-        values, counts = np.unique(expression.values[absurd], return_counts=True)
-        audit.warn(
-            f"{absurd.sum():,} expression values, such as {values[counts.argmax()]:g}, lie over {_ABSURD:,} median "
-            f"deviations from their gene's median, in {few(expression.rows[absurd.any(axis=1)])}. They were kept "
-            "and dominate those genes. If they stand for missing values, list them under `missing_values`."
-        )

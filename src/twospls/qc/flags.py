@@ -6,7 +6,7 @@ import pandas as pd
 from twospls.arrays import Floats
 from twospls.errors import few
 from twospls.estimator.sample import full_sample
-from twospls.instruments.association import regress
+from twospls.estimator.slopes import regress
 from twospls.qc.audit import Audit
 from twospls.read.dataset import Phenotypes
 from twospls.study import Study

@@ -1,14 +1,14 @@
 """Drop markers that are often missing, constant or rare, and fill in the missing calls of the rest."""
 
-import re
 from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from twospls.arrays import Floats, Matrix, among, impute_means, names, positions
-from twospls.errors import InputError
+from twospls.arrays import Booleans, Floats, Matrix, among, impute_means, names, positions
+from twospls.errors import InputError, few
 from twospls.qc import hardy_weinberg
 from twospls.qc.audit import Audit
+from twospls.read.chromosomes import Survey, in_order, not_diploid, survey
 from twospls.read.genotypes.panel import Panel
 
 _ROUNDING = 1e-12  # lets a frequency that equals its limit pass
@@ -21,7 +21,14 @@ def check_markers(
     min_call_rate: float,
     min_maf: float,
     min_hwe_p_value: float = 0,
+    genes: Survey | None = None,
 ) -> Audit:
+    """`genes` help to tell which of the markers' chromosomes is X."""
+    if panel.is_scaled and (min_maf or min_hwe_p_value):
+        raise InputError(
+            f"The genotypes run from {panel.lowest:g} to {panel.highest:g}, so they show no allele frequencies.",
+            "Give calls or dosages from 0 to 2, or set `min_maf` and `min_hwe_p_value` to 0.",
+        )
     chosen, figures = positions(panel.samples, samples), []
     for block in genotypes:
         block = block[:, chosen]
@@ -37,9 +44,13 @@ def check_markers(
     audit.note(f"Genotypes read as {coding}.")
     audit.drop(call_rate < min_call_rate, f"call rate under {min_call_rate:g}", call_rate)
     audit.drop(~(spread > 0), "constant")
-    audit.drop(maf < min_maf - _ROUNDING, f"minor allele frequency under {min_maf:g}", maf)
+    audit.drop((maf < min_maf - _ROUNDING) & (min_maf > 0), f"minor allele frequency under {min_maf:g}", maf)
     if min_hwe_p_value:
-        _drop_out_of_equilibrium(audit, panel, equilibrium, min_hwe_p_value, diploid=high - low == 2)
+        exempt = in_order(not_diploid(survey(panel.chrom, panel.position), genes or {}))
+        _drop_out_of_equilibrium(
+            audit, among(panel.chrom, exempt), equilibrium, min_hwe_p_value, diploid=high - low == 2
+        )
+        audit.note(f"Hardy-Weinberg equilibrium was tested{f', except on {few(exempt, 8)}' * bool(exempt)}.")
     if not audit.kept.any():
         raise InputError(
             f"No marker passed QC ({audit.explain()}).",
@@ -62,13 +73,11 @@ def clean_blocks(
         start += len(block)
 
 
-def _drop_out_of_equilibrium(audit: Audit, panel: Panel, p_values: Floats, limit: float, diploid: bool) -> None:
-    exempt = [name for name in set(panel.chrom) if re.fullmatch(r"(?i)(chr)?(X|Y|M|MT)", name)]
-    failed = (p_values < limit) & ~among(panel.chrom, exempt)
+def _drop_out_of_equilibrium(audit: Audit, exempt: Booleans, p_values: Floats, limit: float, diploid: bool) -> None:
+    failed = (p_values < limit) & ~exempt
     if not diploid or failed[audit.kept].sum() > audit.kept.sum() / 2:
         raise InputError(
             "These genotypes are not those of outbred diploids, so the Hardy-Weinberg filter does not apply.",
             "Set `qc: min_hwe_p_value` to 0. Haploids, inbred lines and backcrosses are never in equilibrium.",
         )
     audit.drop(failed, f"Hardy-Weinberg p under {limit:g}", p_values)
-    audit.note("Hardy-Weinberg equilibrium was tested, except on X, Y and MT.")

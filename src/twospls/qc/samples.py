@@ -7,7 +7,8 @@ import numpy as np
 from twospls.arrays import Floats, Names, among, positions
 from twospls.errors import InputError, few
 from twospls.estimator.sample import FOLDS
-from twospls.qc.audit import Audit
+from twospls.qc.audit import Audit, log
+from twospls.qc.losses import by_covariate, warn_of_levels
 from twospls.read.dataset import Phenotypes
 from twospls.read.genotypes.panel import Panel
 
@@ -34,16 +35,19 @@ def check_samples(
     unknown = np.isnan(covariates.take(covariates.rows, shared).values)
     audit.drop(by_sample(unknown[~unknown.all(axis=1)].sum(axis=0)) > 0, "a covariate is missing")
 
-    kept = int(audit.kept.sum())
+    gaps = by_covariate(covariates.rows[unknown.any(axis=1) & ~unknown.all(axis=1)], phenotypes.levels)
+    kept, which = int(audit.kept.sum()), f" Covariates with missing values: {few(gaps, 10)}." * bool(gaps)
     if kept < FOLDS:
         raise InputError(
             f"Only {kept} of {len(audit.names)} samples are usable, and cross-validation needs {FOLDS}. "
-            f"{audit.explain()}",
+            f"{audit.explain()}.{which}",
             "Check that the files name the samples alike, or relax the limits under `qc`.",
         )
     if kept < len(audit.names):
         left_out = few(audit.names[~audit.kept])
-        audit.warn(f"Using {kept:,} of {len(audit.names):,} samples. Left out {left_out} ({audit.explain()}).")
+        audit.warn(f"Using {kept:,} of {len(audit.names):,} samples. Left out {left_out} ({audit.explain()}).{which}")
+        warn_of_levels(audit, covariates, phenotypes.levels)
+    log.info("Usable samples: %s", f"{kept:,}")
     return audit
 
 

@@ -1,42 +1,40 @@
 """Gene positions from a table, BED, GTF or GFF3."""
 
-import logging
 import re
 from collections import defaultdict
 from collections.abc import Collection, Iterator
 from itertools import islice
 from urllib.parse import unquote
 
-from twospls.arrays import names
 from twospls.errors import InputError, few
 from twospls.files import Location
-from twospls.read import records, text
+from twospls.read import chromosomes, ledger, text
 from twospls.read.identifiers import gene_speller
+from twospls.read.maps import read_map
 from twospls.read.positions import Positions, base_pairs, parse_positions
+from twospls.read.tables import is_text
 
-log = logging.getLogger(__name__)
 _ATTRIBUTE = re.compile(r'(\w+)(?:=| +"?)([^;"]*)')
 # An expression file may use any of these. The earlier ones win, as they are the less ambiguous.
 _NAMING = ("gene_id", "ID", "locus_tag", "Name", "gene_name", "gene")
 Locus = tuple[dict[str, str], tuple[str, int, int]]  # its names by attribute; chrom, start and end
 
 
-def read_gene_positions(path: Location, genes: Collection[str]) -> tuple[str, Positions]:
-    """The file's format, and its genes, named as in `genes` where they are among them."""
-    first = [] if text.first_bytes(path).startswith((b"PK", b"PAR1")) else next(_features(path), (0, []))[1]
+def read_gene_positions(
+    path: Location, genes: Collection[str], unit: str = "auto", keep: Collection[str] = ()
+) -> tuple[str, Positions]:
+    """The file's format, and its genes, named as in `genes` where they are among them.
+
+    A chromosome's accession gives way to the name that a GFF3 has for it, unless it is one to `keep`.
+    """
+    first = next(_features(path), (0, []))[1] if is_text(path) else []
     if len(first) >= 9 and first[3].isdecimal() and first[4].isdecimal() and first[6] in "+-.?":
-        return "GFF3" if "=" in first[8].split(";")[0] else "GTF", _read_gff(path, genes)
-    if len(first) >= 3 and re.search(r"\.bed(\.b?gz)?$", str(path).lower()):
-        format, positions = "BED", parse_positions(path, "gene", _bed_rows(path), zero_based=True)
-    else:
-        format, positions = (
-            "table",
-            parse_positions(path, "gene", records.read(path, ["gene", "chrom", "start", "end"])),
-        )
-    spelled = names(map(gene_speller(genes), positions.name))
-    if len(set(spelled)) < len(spelled):  # two versions of one gene: match only exact names
-        return format, positions
-    return format, positions._replace(name=spelled)
+        return "GFF3" if "=" in first[8].split(";")[0] else "GTF", _read_gff(path, genes, keep)
+    if len(first) < 3 or not re.search(r"\.bed(\.b?gz)?$", str(path).lower()):
+        return "table", read_map(path, "gene", genes, unit)
+    spell, known = gene_speller(genes), set(genes)
+    matters = (lambda name: spell(name) in known) if known else None
+    return "BED", parse_positions(path, "gene", _bed_rows(path), zero_based=True, matters=matters).respelled(spell)
 
 
 def _features(path: Location) -> Iterator[tuple[int, list[str]]]:
@@ -57,17 +55,17 @@ def _bed_rows(path: Location) -> Iterator[tuple[int, str, str, str, str]]:
         yield line, cells[3], cells[0], cells[1], cells[2]
 
 
-def _read_gff(path: Location, genes: Collection[str]) -> Positions:
-    spell, wanted, loci = gene_speller(genes), set(genes), _loci(path)
+def _read_gff(path: Location, genes: Collection[str], keep: Collection[str]) -> Positions:
+    spell, wanted, loci = gene_speller(genes), set(genes), _loci(path, keep)
     found: dict[str, tuple[str, int, int] | None] = {}
     for key in _NAMING:
         places = defaultdict(set)
         for attributes, place in loci:
             if (name := spell(attributes.get(key, "").removeprefix("gene:").removeprefix("gene-"))) in wanted:
                 places[name].add(place)
-        found = {name: each.pop() if len(each) == 1 else None for name, each in places.items()} | found
+        found = {name: _main_locus(list(each)) for name, each in places.items()} | found
     if ambiguous := [name for name, place in found.items() if place is None]:
-        log.warning("%s has several loci for %s, so they have no position.", path, few(ambiguous))
+        ledger.warn(f"{path} has several loci for {few(ambiguous)}, so they have no position.")
     if not found:  # the caller's message shows what the file has
         found = {
             next((attributes[key] for key in _NAMING if key in attributes), ""): place for attributes, place in loci
@@ -75,14 +73,24 @@ def _read_gff(path: Location, genes: Collection[str]) -> Positions:
     return Positions.of([(name, *place) for name, place in found.items() if place])
 
 
-def _loci(path: Location) -> list[Locus]:
+def _main_locus(places: list[tuple[str, int, int]]) -> tuple[str, int, int] | None:
+    main = chromosomes.main_copy([chrom for chrom, *_ in places]) if len(places) > 1 else 0
+    return None if main is None else places[main]
+
+
+def _loci(path: Location, keep: Collection[str]) -> list[Locus]:
     """The gene features; or, in a GTF that has none, the span of each gene's other features."""
     genes, spans = list[Locus](), dict[tuple[str, str], Locus]()
+    aliases = dict[str, str]()
     for line, cells in _features(path):
         if len(cells) < 9:
             raise InputError(
                 f"{path}, line {line}: {len(cells)} of 9 columns.", "If the file was cut off, copy it again."
             )
+        if cells[2] == "region" and chromosomes.is_accession(cells[0]) and cells[0] not in keep:
+            about = dict(_ATTRIBUTE.findall(cells[8]))
+            aliases[cells[0]] = "MT" if about.get("genome") == "mitochondrion" else about.get("chromosome", cells[0])
+        cells[0] = aliases.get(cells[0], cells[0])
         if (is_gene := cells[2].endswith("gene")) or not genes:
             attributes = {key: unquote(value) for key, value in _ATTRIBUTE.findall(cells[8]) if key in _NAMING}
             start, end = sorted(base_pairs(path, line, cell) for cell in cells[3:5])

@@ -7,8 +7,9 @@ import numpy as np
 from twospls.arrays import Matrix, among, names
 from twospls.errors import InputError, few
 from twospls.files import Location
+from twospls.read import ledger
 from twospls.read.expression import Expression
-from twospls.read.identifiers import gene_speller
+from twospls.read.identifiers import gene_speller, respell
 
 
 def claim_samples(holder: dict[str, Location], samples: Iterable[str], path: Location) -> None:
@@ -18,7 +19,7 @@ def claim_samples(holder: dict[str, Location], samples: Iterable[str], path: Loc
             raise InputError(f"Sample {sample!r} is in both {holder[sample]} and {path}.", "Keep it in one file.")
 
 
-def join_expression(batches: dict[str, Expression], genes_in_rows: bool, warnings: list[str]) -> Matrix:
+def join_expression(batches: dict[str, Expression], genes_in_rows: bool) -> Matrix:
     """Genes x samples. `genes_in_rows` is of the first file; each other is turned to share its genes."""
     (first_path, first), *others = ((path, batch.matrix) for path, batch in batches.items())
     matrices = [first if genes_in_rows else first.transposed()]
@@ -26,7 +27,7 @@ def join_expression(batches: dict[str, Expression], genes_in_rows: bool, warning
     spell, holder = gene_speller(genes.tolist()), dict[str, Location]()
     claim_samples(holder, matrices[0].columns, first_path)
     for path, given in others:
-        sides = (matrix._replace(rows=names(map(spell, matrix.rows))) for matrix in (given, given.transposed()))
+        sides = (matrix._replace(rows=names(respell(matrix.rows, spell))) for matrix in (given, given.transposed()))
         matrix = max(sides, key=lambda side: among(side.rows, matrices[0].rows).sum())
         genes = genes[among(genes, matrix.rows)]
         if not len(genes):
@@ -38,6 +39,8 @@ def join_expression(batches: dict[str, Expression], genes_in_rows: bool, warning
         claim_samples(holder, matrix.columns, path)
         matrices.append(matrix)
     if lost := sorted({gene for matrix in matrices for gene in matrix.rows}.difference(genes)):
-        warnings.append(f"Genes that are not in every batch of expression were left out: {few(lost)}.")
+        for path, matrix in zip(batches, matrices, strict=True):
+            ledger.leave_out("gene", matrix.rows[~among(matrix.rows, genes)], path, "not in every batch")
+        ledger.warn(f"Genes that are not in every batch of expression were left out: {few(lost)}.")
     values = np.hstack([matrix.take(genes, matrix.columns).values for matrix in matrices])
     return Matrix(genes, names(holder), values)

@@ -1,34 +1,49 @@
 """Covariates in either orientation, with categories turned into indicators."""
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from twospls.arrays import Floats, Matrix, Names, names
-from twospls.errors import InputError, few
+from twospls.errors import InputError, Problems, few
 from twospls.files import Location
+from twospls.read import headers, ledger
 from twospls.read.batches import claim_samples
+from twospls.read.categories import Cells, Encoded, encode
 from twospls.read.delimited import clean_name, plain_key
-from twospls.read.identifiers import respell_samples
+from twospls.read.identifiers import as_in_r, respell_samples
+from twospls.read.layout import counts_rows, is_summary
 from twospls.read.matrices import check_names
-from twospls.read.numbers import Numbers
+from twospls.read.numbers import Numbers, is_number
 from twospls.read.tables import open_table
 
+_PLINK_MISSING = -9
 
-class _Cells(NamedTuple):
-    """One covariate in one file."""
 
-    text: Names
-    values: Floats  # infinite where the text is no number
-    places: Names
+class Covariates(NamedTuple):
+    rows: Names
+    columns: Names  # the samples
+    values: Floats
+    levels: dict[str, list[str]]  # by category. The first level has no row: the others are compared with it
+
+    @classmethod
+    def of(cls, encoded: Mapping[str, Encoded], samples: Sequence[str]) -> "Covariates":
+        rows = {name: values for each in encoded.values() for name, values in each.rows.items()}
+        levels = {name: each.levels for name, each in encoded.items() if each.levels}
+        return cls(names(rows), names(samples), np.array(list(rows.values())).reshape(-1, len(samples)), levels)
+
+    @property
+    def matrix(self) -> Matrix:
+        return Matrix(self.rows, self.columns, self.values)
 
 
 def read_covariates(
     paths: Location | list[str], samples: Collection[str], renamed: Mapping[str, str], also_missing: Iterable[object]
-) -> Matrix:
-    """Covariates x samples, from one file or from one for each batch of samples."""
-    holder, columns = dict[str, Location](), dict[str, list[_Cells]]()
+) -> Covariates:
+    """From one file, or from one for each batch of samples. `renamed` gives the samples' other names."""
+    holder, columns = dict[str, Location](), dict[str, list[Cells]]()
+    also_missing = {str(code).strip().lower() for code in also_missing}
     for number, path in enumerate(paths if isinstance(paths, list) else [paths]):
         across, covariates = _read_file(path, samples, renamed, also_missing)
         spelled = {name.casefold(): name for name in columns if name not in covariates}
@@ -41,63 +56,103 @@ def read_covariates(
         claim_samples(holder, across, path)
         for name, cells in covariates.items():
             columns.setdefault(name, []).append(cells)
-    encoded: dict[str, Floats] = {}
+    encoded, problems = {}, Problems(most=10)
     for name, parts in columns.items():  # a category's levels are those of all batches
-        encoded |= _encode(name, _Cells(*map(np.concatenate, zip(*parts, strict=True))), list(holder))
-    return Matrix(names(encoded), names(holder), np.array(list(encoded.values())).reshape(-1, len(holder)))
+        with problems.noting():
+            cells = Cells(*map(np.concatenate, zip(*parts, strict=True)))
+            encoded[name] = encode(name, cells, list(holder), also_missing)
+    problems.raise_any()
+    return Covariates.of(encoded, list(holder))
 
 
 def _read_file(
-    path: Location, samples: Collection[str], renamed: Mapping[str, str], also_missing: Iterable[object]
-) -> tuple[list[str], dict[str, _Cells]]:
-    """The samples are in the header or in the column that names most of `samples`."""
+    path: Location, samples: Collection[str], renamed: Mapping[str, str], also_missing: Collection[str]
+) -> tuple[list[str], dict[str, Cells]]:
     table, known = open_table(path), {*samples, *renamed}
     lines, rows = zip((table.header_line, table.header), *table.rows(), strict=True)
     grid = np.array([[clean_name(cell) for cell in row] for row in rows], dtype=object)
-    if known.isdisjoint(grid.flat):
-        for side in (grid[0, 1:], grid[1:, 0]):
-            side[:] = respell_samples(side.tolist(), known)
-    line_of = np.broadcast_to(np.array(lines)[:, None], grid.shape)
-    in_column = [len(known.intersection(column)) for column in grid[1:].T]
-    if "iid" in (keys := list(map(plain_key, grid[0]))):  # PLINK's families can repeat the individuals' names
-        in_column[keys.index("iid")] += len(grid)
-    if max(in_column) > len(known.intersection(grid[0, 1:])):
-        order = np.roll(np.arange(len(in_column)), -np.argmax(in_column))
-        grid, line_of = grid.T[order], line_of.T
-    across, down = list(grid[0, 1:]), list(grid[1:, 0])
-    if known.isdisjoint(across):
+    line_of, is_plinks = np.broadcast_to(np.array(lines)[:, None], grid.shape), False
+    if (column := _sample_column(grid, known)) is not None:
+        if not _has_header(grid[0], column, known):
+            grid, line_of = np.vstack([_header(path, grid, column), grid]), np.vstack([line_of[0], line_of])
+        is_plinks = plain_key(grid[0, column]) == "iid"
+        order = np.roll(np.arange(grid.shape[1]), -column)
+        grid, line_of = grid.T[order], line_of.T[order]
+    grid[0, 1:] = _spelled(grid[0, 1:].tolist(), known)
+    if known.isdisjoint(grid[0, 1:]):
         raise InputError(
-            f"{path} shares no sample with the expression. It has {few(across)} across and {few(down)} down; "
-            f"the expression has {few(samples)}.",
+            f"{path} shares no sample with the expression. It has {few(grid[0, 1:])} across and "
+            f"{few(grid[1:, 0])} down; the expression has {few(samples)}.",
             "Use the same sample names in all files.",
         )
-    # Neither PLINK's family nor the row number that R and pandas write is a covariate.
-    labels = [row for row, name in enumerate(down, 1) if not name or plain_key(name) == "fid"]
-    grid, line_of = (np.delete(part, labels, axis=0) for part in (grid, line_of))
-    own = set(samples).issuperset(known.intersection(across))
-    across, down = [name if own else renamed.get(name, name) for name in across], list(grid[1:, 0])
+    for axis, unused in enumerate(_not_data(path, grid)):
+        grid, line_of = (np.delete(part, unused, axis) for part in (grid, line_of))
+    own = set(samples).issuperset(known.intersection(grid[0, 1:]))
+    across, down = [name if own else renamed.get(name, name) for name in grid[0, 1:]], list(grid[1:, 0])
     check_names(path, across, "the list of samples")
     check_names(path, down, "the list of covariates")
 
-    numbers, covariates = Numbers(table, also_missing, {}), {}
+    numbers, covariates = Numbers(table, [*also_missing, *[_PLINK_MISSING] * is_plinks]), {}
     for name, cells, places in zip(down, grid[1:, 1:], line_of[1:, 1:], strict=True):
         values = np.array([numbers.value(line, cell) for line, cell in zip(places, cells, strict=True)], dtype=float)
-        covariates[name] = _Cells(cells, values, names(f"{path}, line {line}" for line in places))
+        covariates[name] = Cells(cells, values, names(f"{path}, line {line}" for line in places))
     numbers.check_decimal_marks()
     return across, covariates
 
 
-def _encode(name: str, cells: _Cells, samples: list[str]) -> dict[str, Floats]:
-    text, values, places = cells
-    is_text = np.isinf(values)
-    if not is_text.any():
-        return {name: values}
-    if np.isfinite(values).sum() > is_text.sum():
-        first = int(np.argmax(is_text))
-        raise InputError(
-            f"{places[first]}: {text[first]!r} is not a number, "
-            f"unlike most values of the covariate {name!r} (sample {samples[first]!r}).",
-            "Correct the cell or write NA. If the covariate is a category, give every level a name.",
-        )
-    levels = np.unique(text[~np.isnan(values)])[1:]
-    return {f"{name}={level}": np.where(np.isnan(values), np.nan, text == level) for level in levels}
+def _spelled(found: list[str], known: set[str]) -> list[str]:
+    """R may have changed the names on either side."""
+    spelled, listed = respell_samples(found, known), set(found)
+    changed = known - listed
+    return [as_in_r(name) if name not in known and as_in_r(name) in changed else name for name in spelled]
+
+
+def _sample_column(grid: Names, known: set[str]) -> int | None:
+    """The column that names most samples, or None if the header names more."""
+
+    def shared(cells: Names) -> int:
+        return len(known.intersection(_spelled(cells.tolist(), known)))
+
+    keys, counts = list(map(plain_key, grid[0])), [shared(column) for column in grid[1:].T]
+    if "iid" in keys:  # PLINK's families can repeat the individuals' names
+        return keys.index("iid")
+    if max(counts) <= shared(grid[0, 1:]):
+        return None
+    # Row numbers and ages can match numbered samples, too.
+    named = [index for index, key in enumerate(keys) if key in (*headers.INDIVIDUAL, "id") and counts[index]]
+    best = max(named or range(len(counts)), key=counts.__getitem__)
+    is_second_too = best == 0 and not named and len(counts) > 1 and np.array_equal(grid[1:, 0], grid[1:, 1])
+    return 1 if is_second_too else best
+
+
+def _has_header(first: Names, column: int, known: set[str]) -> bool:
+    values = first[column + 1 :].tolist()
+    return first[column] not in known and not (all(map(is_number, values)) and any("." in cell for cell in values))
+
+
+def _header(path: Location, grid: Names, column: int) -> list[str]:
+    """For a file without one. If the samples are in the second column it is PLINK's, with the family first."""
+    is_components = ".eigenvec" in str(path)
+    header = [f"PC{index - column}" if is_components else f"column {index + 1}" for index in range(grid.shape[1])]
+    header[column] = "sample"
+    if column == 1:
+        header[:2] = "FID", "IID"
+    ledger.note(f"{path} has no header; its samples are in column {column + 1}")
+    return header
+
+
+def _not_data(path: Location, grid: Names) -> tuple[list[int], list[int]]:
+    """Of a grid with the samples across: the rows that are no covariates, and the columns that are no samples."""
+    reasons = {}
+    for row, (name, *cells) in enumerate(grid[1:].tolist(), 1):
+        if plain_key(name) in headers.ROW_NUMBER and (counts_rows(cells) or not name):
+            reasons[row] = "row numbers" if all(map(str.isdecimal, cells)) else "it has no name"
+        elif plain_key(name) in ("fid", "sid"):
+            reasons[row] = "part of PLINK's name for a sample"
+    totals = [column for column, name in enumerate(grid[0, 1:], 1) if is_summary(name)]
+    for row, reason in reasons.items():
+        ledger.leave_out("covariate", [grid[row, 0] or "(no name)"], path, reason)
+    ledger.leave_out("row", grid[0, totals], path, "a total or summary")
+    if unused := [grid[row, 0] or "(no name)" for row in reasons] + grid[0, totals].tolist():
+        ledger.note(f"Left out parts of {path} that are not data: {few(unused)}")
+    return list(reasons), totals

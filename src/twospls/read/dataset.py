@@ -1,22 +1,24 @@
 """All of a data set's files, read together so that every problem is reported at once."""
 
 from collections.abc import Mapping, Sequence, Sized
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 from twospls import store
-from twospls.arrays import Matrix, names
+from twospls.arrays import Matrix, Names, names
 from twospls.errors import Problems
 from twospls.plan.inputs import paths_of
-from twospls.read import records
+from twospls.read import ledger, records
 from twospls.read.batches import join_expression
-from twospls.read.covariates import read_covariates
+from twospls.read.covariates import Covariates, read_covariates
 from twospls.read.expression import Expression, check_gene_names, read_expression
 from twospls.read.gene_map import GeneMap, read_gene_map
 from twospls.read.genotypes.batches import into_batches, overview, store_batches
-from twospls.read.genotypes.panel import Panel, open_genotypes
+from twospls.read.genotypes.formats import open_genotypes
+from twospls.read.genotypes.panel import Panel
 from twospls.read.genotypes.source import Source
-from twospls.read.samples import match_samples
+from twospls.read.options import Options
+from twospls.read.samples import Matched, as_donors, match_samples
 from twospls.read.tables import open_table
 
 
@@ -24,6 +26,7 @@ from twospls.read.tables import open_table
 class Phenotypes:
     expression: Matrix
     covariates: Matrix
+    levels: dict[str, list[str]] = field(default_factory=dict)  # as in `Covariates`
 
 
 class Dataset(NamedTuple):
@@ -39,63 +42,114 @@ def read_dataset(
     writer: store.Writer,
     found: list[str],
     warnings: list[str] | None = None,
+    **options: Any,
 ) -> Dataset:
-    """Read `files`, by config key.
+    """As `read_files`, with the ledger's notes going to `found` and its warnings to `warnings`."""
+    with ledger.recording(ledger.Ledger(found, [] if warnings is None else warnings)):
+        return read_files(files, Options(missing_values, genotype_field, **options), writer)
 
-    The genotypes go to `writer`, a line about each key to `found`, and what the batches lost to `warnings`.
-    """
-    problems, paths, warnings = Problems(), paths_of(files, "genotypes"), [] if warnings is None else warnings
-    donors, tables, sources = dict[str, str](), dict[str, Expression](), dict[str, Source]()
-    batches = matched = panel = covariates = None
+
+def read_files(files: Mapping[str, str], options: Options, writer: store.Writer) -> Dataset:
+    """Read `files`, by config key. The genotypes go to `writer`."""
+    problems, donors, tables = Problems(), dict[str, str](), dict[str, Expression]()
     for path in paths_of(files, "sample_map"):
         with problems.noting():
             donors = records.read_sample_map(path, donors)
     for path in paths_of(files, "expression"):
         with problems.noting():
-            tables[path] = read_expression(path, missing_values)
+            tables[path] = read_expression(path, options.missing_values)
     given = next(iter(tables.values()), None)
-    labels = [donors.get(name, name) for _, matrix, _ in tables.values() for name in (*matrix.columns, *matrix.rows)]
-    for path in paths:
-        with problems.noting():
-            sources[path] = open_genotypes(path, labels, missing_values, genotype_field)
-    with problems.noting():
-        batches = into_batches(sources)
+    matched, panel, unplaced = _read_genotypes(paths_of(files, "genotypes"), tables, donors, options, writer, problems)
 
-    with problems.noting():
-        if given and batches:
-            genotyped, named = overview(batches), (next(iter(tables)), paths[0])
-            matched = match_samples(given.matrix, genotyped, donors, named)
-            side = "rows" if matched.turned else "columns"
-            if len(tables) > 1:
-                matched = match_samples(join_expression(tables, not matched.turned, warnings), genotyped, donors, named)
-            genes, samples = matched.expression.values.shape
-            shape = f"{genes:,} genes x {samples:,} samples"
-            found.append(f"Expression: {given.format}{_in_files(tables)}, {shape}, samples in {side}")
-            check_gene_names(named[0], matched.expression.rows)
-    with problems.noting():
-        if batches:
-            genotyped = overview(batches)
-            panel = store_batches(batches, matched.genotyped if matched else genotyped.samples, writer, warnings)
-            found.append(
-                f"Genotypes: {genotyped.format}{_in_files(paths)}, "
-                f"{len(panel.markers):,} markers x {len(panel.samples):,} samples"
-            )
+    covariates = None
     with problems.noting():
         if "covariates" in files and matched:
-            covariates = read_covariates(
-                paths_of(files, "covariates"), matched.expression.columns, matched.renamed, missing_values
-            )
-            found.append(f"Covariates: {len(covariates.rows):,}, with categories as indicators")
+            paths, samples = paths_of(files, "covariates"), matched.expression.columns
+            covariates = read_covariates(paths, samples, matched.renamed, options.missing_values)
+            ledger.note(f"Covariates: {len(covariates.rows):,}, with categories as indicators")
         elif "covariates" in files:
             list(open_table(files["covariates"]).rows())  # all that can be checked without the samples
-    gene_names = (matched.expression.rows if matched else given.matrix.rows if given else names([])).tolist()
-    gene_map = read_gene_map(files, gene_names, given, panel, problems, found)
+    genes = matched.expression.rows if matched else given.matrix.rows if given else names([])
+    genes, gene_map = _read_gene_map(files, genes, given, panel, options, problems, unplaced)
     problems.raise_any()
     assert matched is not None
     assert panel is not None
+    covariates = covariates or Covariates.of({}, matched.expression.columns.tolist())
     return Dataset(
-        Phenotypes(matched.expression, covariates or Matrix.without_rows(matched.expression.columns)), panel, gene_map
+        Phenotypes(matched.expression._replace(rows=genes), covariates.matrix, covariates.levels), panel, gene_map
     )
+
+
+def _read_genotypes(
+    paths: list[str],
+    tables: dict[str, Expression],
+    donors: Mapping[str, str],
+    options: Options,
+    writer: store.Writer,
+    problems: Problems,
+) -> tuple[Matched | None, Panel | None, str]:
+    """The expression on the genotypes' samples, the genotypes, and why they might have no positions."""
+    labels = [
+        name
+        for table in tables.values()
+        for side in (table.matrix.columns, table.matrix.rows if table.may_be_turned else names(table.titles.values()))
+        for name in as_donors(side.tolist(), donors)
+    ]
+    sources, matched, panel, mismatch = dict[str, Source](), None, None, Problems()
+    for path in paths:
+        with problems.noting():
+            sources[path] = open_genotypes(path, labels, options)
+    with problems.noting():
+        if not (batches := into_batches(sources)):
+            return None, None, ""
+        genotyped = overview(batches)
+        with mismatch.noting():
+            matched = _match(tables, genotyped, donors, paths[0]) if tables else None
+        panel = store_batches(
+            batches, matched.genotyped if matched else genotyped.samples, writer, bool(options.genotype_codes)
+        )
+        shape = f"{len(panel.markers):,} markers x {len(panel.samples):,} samples"
+        ledger.note(f"Genotypes: {genotyped.format}{_in_files(paths)}, {shape}")
+    # If a file cannot be read, what it seems to name says nothing against the others.
+    is_sound = panel is not None and len(sources) == len(paths)
+    problems.messages += [text for text in mismatch.messages if is_sound or "share no sample" not in text]
+    return matched, panel, next((source.unplaced for source in sources.values()), "")
+
+
+def _match(tables: dict[str, Expression], genotyped: Source, donors: Mapping[str, str], path: str) -> Matched:
+    first, given = next(iter(tables.items()))
+    matched = match_samples(given, genotyped, donors, (first, path))
+    side = "rows" if matched.turned else "columns"
+    if len(tables) > 1:
+        titles = {name: title for table in tables.values() for name, title in table.titles.items()}
+        joined = given._replace(matrix=join_expression(tables, not matched.turned), may_be_turned=False, titles=titles)
+        matched = match_samples(joined, genotyped, donors, (first, path))
+    genes, samples = matched.expression.values.shape
+    ledger.note(
+        f"Expression: {given.format}{_in_files(tables)}, {genes:,} genes x {samples:,} samples, samples in {side}"
+    )
+    check_gene_names(first, matched.expression.rows)
+    return matched
+
+
+def _read_gene_map(
+    files: Mapping[str, str],
+    genes: Names,
+    given: Expression | None,
+    panel: Panel | None,
+    options: Options,
+    problems: Problems,
+    unplaced: str,
+) -> tuple[Names, GeneMap]:
+    """Also the genes' names: those of the expression's second column, if the first holds only row numbers."""
+    positions, own = given.positions if given else None, Problems()
+    gene_map = read_gene_map(files, genes.tolist(), positions, panel, options, own, unplaced)
+    if given and given.other_names.keys() >= set(genes) and len(genes) and not gene_map.names_any(genes.tolist()):
+        genes, own = names(given.other_names[gene] for gene in genes), Problems()
+        ledger.note(f"Genes are named by the second column of {files['expression']}, as the first holds row numbers")
+        gene_map = read_gene_map(files, genes.tolist(), positions, panel, options, own, unplaced)
+    problems.messages += own.messages
+    return genes, gene_map
 
 
 def _in_files(paths: Sized) -> str:

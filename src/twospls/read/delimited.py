@@ -14,6 +14,7 @@ from twospls.results import unguard
 
 _DELIMITERS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", " ": "spaces"}
 _SAMPLED_LINES = 200
+_WIDER_THAN_RECORDS = 10
 _BLANK = re.compile(r'[\s;,|"]*')
 _SPACED_DECIMALS = re.compile(r'\s"?-?\d+,\d+"?\s+"?-?\d')  # as in "YAL009W 0,23 1,4"
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\ufeff"))
@@ -32,8 +33,9 @@ def plain_key(header: str) -> str:
 class DelimitedText:
     """Finds the delimiter and the header. Titles, comments, empty rows and empty margins are skipped."""
 
-    def __init__(self, path: Location, skip: int = 0) -> None:
-        self.path, self._skip = path, skip
+    def __init__(self, path: Location, skip: int = 0, stop: int | None = None) -> None:
+        """The table lies between the lines `skip` and `stop`."""
+        self.path, self._skip, self._stop = path, skip, stop
         sample = list(islice(self._lines(), _SAMPLED_LINES))
         # The body of the table is what most lines look like; a title or a comment is not.
         body = [line for _, line in sample if not line.startswith("#")]
@@ -67,6 +69,8 @@ class DelimitedText:
 
     def _lines(self) -> Iterator[tuple[int, str]]:
         for number, line in text.lines(self.path):
+            if number == self._stop:
+                return
             if number > self._skip and not _BLANK.fullmatch(line) and not line.startswith(("sep=", '"sep=')):
                 yield number, line
 
@@ -98,8 +102,20 @@ class DelimitedText:
         self.header_line, cells = wide[0]
         if delimiter == "," and _SPACED_DECIMALS.search(body[-1]):
             return False
+        self._refuse_short_header([line for line in sample if line[0] < self.header_line][-1:], cells)
         self.header = [""] * (len(cells) == usual - 1) + [clean_name(cell) for cell in cells]
         return True
+
+    def _refuse_short_header(self, above: list[tuple[int, str]], cells: list[str]) -> None:
+        """A header that lacks cells would pass for a title, and the first row for the header."""
+        is_row = len(set(cells)) < len(cells) or any(re.fullmatch(r"-?\d+\.\d+", cell.strip()) for cell in cells)
+        for number, line in above if is_row and len(cells) >= _WIDER_THAN_RECORDS else ():
+            if len(cells) > (width := filled_width(self._split(line)[self._margin :])) > 0.7 * len(cells):
+                raise InputError(
+                    f"{self.path}, line {number}: the header has {width} cells, {len(cells) - width} fewer than the "
+                    f"rows, which have {len(cells)}.",
+                    "Give every column a name, those that describe the rows too.",
+                )
 
 
 def filled_width(cells: list[str]) -> int:

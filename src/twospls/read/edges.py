@@ -18,7 +18,7 @@ _FIX = "Give a folder such as results/liver, or a table of edges that twospls wr
 
 def read_edges(path: Location) -> pd.DataFrame:
     table = open_table(path)
-    header, numbers = list(map(plain_key, table.header)), Numbers(table, (), {})
+    header, numbers = list(map(plain_key, table.header)), Numbers(table, ())
     if absent := [column for column in _REQUIRED if column not in header]:
         raise InputError(f"{path}, line {table.header_line}: there is no column {absent[0]!r}.", _FIX)
     places = [header.index(column) if column in header else None for column in _COLUMNS]

@@ -1,70 +1,103 @@
-"""DataFrames with samples in rows, as `twospls.fit` takes them."""
+"""Tables in memory, as the same data set that files give."""
 
-import warnings
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from twospls.arrays import Booleans, Floats, Matrix, impute_means, names
-from twospls.errors import InputError, check_choice, few
+from twospls.arrays import Floats, Matrix, impute_means, names
+from twospls.errors import InputError, few
 from twospls.estimator.sample import FOLDS
+from twospls.read.arguments import as_frames, as_pairs
+from twospls.read.dataset import Phenotypes
+from twospls.read.expression import check_gene_names
+from twospls.read.framed_values import as_covariates, as_genotypes, numeric_columns
+from twospls.read.gene_map import GeneMap
+from twospls.read.genotypes.panel import Panel
+from twospls.read.limits import BLOCK_CELLS
+from twospls.read.pairs import Listing, p_value_column
+from twospls.read.placed_frames import positions_from_frame
 from twospls.study import Study, assemble
 
 
-def instrument_pairs(instruments: Mapping[Any, Any] | pd.DataFrame) -> list[tuple[str, str]]:
-    if isinstance(instruments, pd.DataFrame):
-        if not {"gene", "marker"} <= set(instruments.columns):
-            raise InputError(f"`instruments` has the columns {few(instruments.columns)}.", "Name them gene and marker.")
-        instruments = instruments.groupby("gene")["marker"].agg(list).to_dict()
+class Frames(NamedTuple):
+    phenotypes: Phenotypes
+    panel: Panel
+    gene_map: GeneMap
+    calls: Floats
+    labels: dict[str, dict[str, Hashable]]  # for "gene" and "marker": by name, the label that the caller used
+
+    def blocks(self) -> Iterator[Floats]:
+        return iter(np.array_split(self.calls, self.calls.size // BLOCK_CELLS + 1))
+
+
+def instrument_pairs(instruments: Any) -> list[tuple[str, str]]:
+    return listing_of(instruments).pairs
+
+
+def listing_of(instruments: Any) -> Listing:
+    """Only the table of a scan, which has p-values and is pruned, may give a marker to two genes."""
+    table = as_pairs(instruments)
+    stated = p_value_column(list(table.columns))
+    p_values = pd.to_numeric(table.iloc[:, stated[0]], errors="coerce") if stated else np.full(len(table), np.nan)
+    listing = Listing.of(zip(map(str, table["gene"]), map(str, table["marker"]), p_values, strict=True), bool(stated))
     owners: dict[str, str] = {}
-    for gene, markers in instruments.items():
-        for marker in map(str, markers if pd.api.types.is_list_like(markers) else [markers]):
-            if owners.setdefault(marker, str(gene)) != str(gene):
-                raise InputError(
-                    f"Marker {marker!r} is an instrument of both {owners[marker]!r} and {gene!r}.",
-                    "Keep it for one gene.",
-                )
+    for gene, marker in listing.pairs:
+        if owners.setdefault(marker, gene) != gene and not listing.is_scan:
+            raise InputError(
+                f"Marker {marker!r} is an instrument of both {owners[marker]!r} and {gene!r}.", "Keep it for one gene."
+            )
     if not owners:
         raise InputError("No gene has an instrument.", "Give `instruments` a marker for at least one gene.")
-    return [(gene, marker) for marker, gene in owners.items()]
+    return listing
 
 
-class Frames(NamedTuple):
-    """With text for labels, numbers for covariates, and the samples that all three share."""
-
-    expression: pd.DataFrame
-    genotypes: pd.DataFrame
-    covariates: Matrix
-
-    @property
-    def samples(self) -> list[str]:
-        return list(self.covariates.columns.tolist())
-
-    def study(self, pairs: list[tuple[str, str]], targets: str | Iterable[Hashable]) -> Study:
-        regulators = [gene for gene, _ in pairs]
-        if isinstance(targets, str):
-            check_choice("targets", targets, ["instrumented", "all"])
-            targets = self.expression.columns if targets == "all" else regulators
-        wanted = [str(gene) for gene in targets]
-        return assemble(
-            _matrix("expression", self.expression, self.samples, regulators + wanted),
-            _matrix("genotypes", self.genotypes, self.samples, [marker for _, marker in pairs]),
-            self.covariates,
-            pairs,
-            wanted,
-            nearest={},
+def read_frames(
+    expression: Any,
+    genotypes: Any,
+    covariates: Any = None,
+    listing: Listing | None = None,
+    gene_positions: pd.DataFrame | None = None,
+    marker_positions: pd.DataFrame | None = None,
+    targets: Iterable[str] = (),
+) -> Frames:
+    """The `targets`, and the genes and markers of a plain `listing`, must be columns of numbers."""
+    given = {"expression": expression, "genotypes": genotypes} | (
+        {} if covariates is None else {"covariates": covariates}
+    )
+    frames = as_frames(given)
+    labels = {
+        kind: {str(label): label for label in frames[name].columns}
+        for kind, name in (("gene", "expression"), ("marker", "genotypes"))
+    }
+    frames = {name: _with_text_labels(name, frame) for name, frame in frames.items()}
+    if len(shared := set.intersection(*(set(frame.index) for frame in frames.values()))) < FOLDS:
+        raise InputError(
+            f"The tables share {len(shared)} samples, and cross-validation needs {FOLDS}. "
+            + "; ".join(f"{name} has {few(frame.index)}" for name, frame in frames.items()),
+            "Put samples in rows, with the same index in every table.",
         )
+    pairs = listing.pairs if listing and not listing.is_scan else []
+    genes = numeric_columns("expression", frames["expression"], {*targets, *(gene for gene, _ in pairs)}, shared)
+    calls = as_genotypes(numeric_columns("genotypes", frames["genotypes"], {marker for _, marker in pairs}, shared))
+    check_gene_names("`expression`", genes.rows, refuse=False)
+    encoded = as_covariates(frames.get("covariates", frames["expression"].iloc[:, :0]))
 
-    def whole(self, name: str) -> Matrix:
-        """All columns of "expression" or "genotypes", but for those that hold something else than finite numbers."""
-        frame: pd.DataFrame = getattr(self, name)
-        faulty = frame.columns[_numbers(frame.loc[self.samples])[1].any(axis=0)]
-        if len(faulty):
-            message = f"Fine-mapping leaves out columns of `{name}` that are not finite numbers: {few(faulty)}."
-            warnings.warn(message, stacklevel=4)
-        return _matrix(name, frame, self.samples, list(frame.columns.difference(faulty)))
+    if gene_positions is not None and marker_positions is None:
+        raise InputError("`gene_positions` cannot tie genes to markers alone.", "Give `marker_positions` too.")
+    gene_map = GeneMap.of(
+        ["`gene_positions`", "`marker_positions`"],
+        positions_from_frame(gene_positions, "gene", frames["expression"].columns),
+        positions_from_frame(marker_positions, "marker", frames["genotypes"].columns),
+    )
+    blank, span = (
+        names([""] * len(calls.rows)),
+        (extreme.reduce(calls.values, axis=None) for extreme in (np.fmin, np.fmax)),
+    )
+    lowest, highest = map(float, span)
+    panel = Panel(calls.rows, calls.columns, lowest, highest, blank, np.zeros(len(blank), np.int64), blank)
+    return Frames(Phenotypes(genes, encoded.matrix, encoded.levels), panel, gene_map, calls.values, labels)
 
 
 def study_from_frames(
@@ -74,60 +107,24 @@ def study_from_frames(
     covariates: pd.DataFrame | None,
     targets: str | Iterable[Hashable],
 ) -> Study:
-    return match_frames(expression, genotypes, covariates).study(pairs, targets)
-
-
-def match_frames(expression: pd.DataFrame, genotypes: pd.DataFrame, covariates: pd.DataFrame | None) -> Frames:
-    if covariates is None:
-        covariates = expression.iloc[:, :0]
-    frames = {"expression": expression, "genotypes": genotypes, "covariates": covariates}
-    frames = {name: _with_text_labels(name, frame) for name, frame in frames.items()}
-    complete = frames["covariates"].dropna().index
-    samples = sorted(set(complete).intersection(frames["expression"].index, frames["genotypes"].index))
-    if len(samples) < FOLDS:
-        raise InputError(
-            f"The tables share {len(samples)} samples, and cross-validation needs {FOLDS}. "
-            + "; ".join(f"{name} has {few(frame.index)}" for name, frame in frames.items() if frame.shape[1]),
-            "Put samples in rows, with the same index in every table.",
-        )
-    if unused := set().union(*(frame.index for frame in frames.values())).difference(samples):
-        warnings.warn(f"Left out samples that some table lacks: {few(sorted(unused))}.", stacklevel=3)
-    encoded = (
-        pd.get_dummies(frames["covariates"].loc[samples], prefix_sep="=", drop_first=True)
-        if covariates.shape[1]
-        else frames["covariates"]
+    """Straight to the estimator's arrays, for tables of the same samples that need no QC."""
+    phenotypes, panel, _, calls, _ = read_frames(expression, genotypes, covariates)
+    groups: dict[str, Iterable[Hashable]] = {
+        "all": phenotypes.expression.rows,
+        "instrumented": [gene for gene, _ in pairs],
+    }
+    wanted = list(map(str, groups[targets] if isinstance(targets, str) else targets))
+    filled = phenotypes.expression._replace(values=impute_means(phenotypes.expression.values))
+    return assemble(
+        filled, Matrix(panel.markers, panel.samples, impute_means(calls)), phenotypes.covariates, pairs, wanted, {}
     )
-    return Frames(frames["expression"], frames["genotypes"], _matrix("covariates", encoded, samples, list(encoded)))
 
 
 def _with_text_labels(name: str, frame: pd.DataFrame) -> pd.DataFrame:
-    frame = frame.rename(index=str, columns=str)
+    frame = frame.set_axis(list(map(str, frame.index))).set_axis(list(map(str, frame.columns)), axis=1)
     for labels in (frame.index, frame.columns):
         if labels.has_duplicates:
             raise InputError(
                 f"`{name}` repeats {few(labels[labels.duplicated()].unique())}.", "Make the labels unique."
             )
     return frame
-
-
-def _matrix(name: str, frame: pd.DataFrame, samples: list[str], columns: list[str]) -> Matrix:
-    columns = sorted(set(columns))
-    if absent := [column for column in columns if column not in frame.columns]:
-        raise InputError(f"`{name}` has no column {few(absent)}.", f"Use its names, such as {few(frame.columns)}.")
-    chosen = frame.loc[samples, columns]
-    values, faulty = _numbers(chosen)
-    if len(bad := np.argwhere(faulty)):
-        row, column = bad[0]
-        raise InputError(
-            f"`{name}`, sample {samples[row]!r}, column {columns[column]!r}: "
-            f"{chosen.iat[row, column]} is not a finite number.",
-            "Correct it, or make it NaN.",
-        )
-    return Matrix(names(columns), names(samples), impute_means(np.ascontiguousarray(values.T)))
-
-
-def _numbers(frame: pd.DataFrame) -> tuple[Floats, Booleans]:
-    """The values, and which cells are neither missing nor a finite number."""
-    plain = all(map(pd.api.types.is_numeric_dtype, frame.dtypes))
-    values = (frame if plain else frame.apply(pd.to_numeric, errors="coerce")).to_numpy(float, na_value=np.nan)
-    return values, ~np.isfinite(values) & frame.notna().to_numpy(bool)

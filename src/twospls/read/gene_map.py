@@ -1,16 +1,20 @@
 """What ties markers to genes: either both sets of positions, or the user's pairs."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
 
-from twospls.arrays import Names, names
-from twospls.errors import InputError, Problems
-from twospls.read import records
+import numpy as np
+
+from twospls.arrays import Floats, Names, names
+from twospls.errors import InputError, Problems, few
+from twospls.read import chromosomes, ledger
 from twospls.read.annotation import read_gene_positions
-from twospls.read.expression import Expression
 from twospls.read.genotypes.panel import Panel
-from twospls.read.identifiers import gene_speller
-from twospls.read.positions import Positions, parse_positions
+from twospls.read.maps import read_map
+from twospls.read.options import Options
+from twospls.read.pairs import Listing, read_listing
+from twospls.read.positions import Positions
 
 
 @dataclass(frozen=True)
@@ -20,60 +24,110 @@ class GeneMap:
     markers: Positions
     paired_genes: Names
     paired_markers: Names
+    p_values: Floats = field(default_factory=lambda: np.zeros(0))  # by pair: as a scan states them, or NaN
+    prune: bool | None = None  # whether pairs must obey the rules of cis mapping; None if the pairs must show it
+
+    @classmethod
+    def of(cls, sources: list[str], genes: Positions, markers: Positions) -> "GeneMap":
+        return cls(sources, genes, markers, names([]), names([]))
+
+    @classmethod
+    def listed(cls, source: str, listing: Listing, prune: bool | None) -> "GeneMap":
+        genes, markers = (names(pair[side] for pair in listing.p_values) for side in (0, 1))
+        p_values, nowhere = np.array(list(listing.p_values.values()), dtype=float), Positions.none()
+        prune = True if prune is None and listing.is_scan else prune
+        return cls([source], nowhere, nowhere, genes, markers, p_values, prune)
+
+    @property
+    def is_listed(self) -> bool:
+        return len(self.sources) == 1
+
+    @cached_property
+    def spelling(self) -> chromosomes.Spelling:
+        return chromosomes.spell_alike(self.genes.survey(), self.markers.survey())
 
     def pairs(self) -> list[tuple[str, str]]:
         return list(zip(self.paired_genes, self.paired_markers, strict=True))
+
+    def names_any(self, genes: Collection[str]) -> bool:
+        return not set(genes).isdisjoint([*self.genes.name, *self.paired_genes])
 
 
 def read_gene_map(
     files: Mapping[str, str],
     genes: list[str],
-    given: Expression | None,
+    own_positions: Positions | None,
     panel: Panel | None,
+    options: Options,
     problems: Problems,
-    found: list[str],
+    unplaced: str = "",
 ) -> GeneMap:
+    """`own_positions` are the expression file's. `unplaced` says why the genotypes have none, if their format does."""
     placed_genes = placed_markers = Positions.none()
-    pairs = []
     if "instruments" in files:
+        listing, prune = Listing({}, False), options.prune_instruments
         with problems.noting():
-            pairs, spell = records.read_pairs(files["instruments"]), gene_speller(genes)
-            pairs = [(spell(gene), marker) for gene, marker in pairs]
-            found.append(f"Instruments: {len(pairs):,} pairs")
-        columns = (names(pair[side] for pair in pairs) for side in (0, 1))
-        return GeneMap([files["instruments"]], placed_genes, placed_markers, *columns)
+            listing = read_listing(files["instruments"], genes, panel, may_share=prune is not False)
+            ledger.note(f"Instruments: {len(listing.p_values):,} pairs{' from a scan' * listing.is_scan}")
+        return GeneMap.listed(files["instruments"], listing, prune)
 
+    with problems.noting():
+        placed_markers = marker_positions(files.get("marker_positions"), panel, options)
+        if "marker_positions" in files:
+            ledger.note(f"Marker positions: table, {len(placed_markers.name):,} markers")
+        elif panel:
+            _require(placed_markers, files["genotypes"], "marker_positions", unplaced)
+            ledger.note("Marker positions: from the genotype file")
     with problems.noting():
         if "gene_positions" in files:
-            format, placed_genes = read_gene_positions(files["gene_positions"], genes)
-            found.append(f"Gene positions: {format}, {len(placed_genes.name):,} genes")
-        elif given:
-            placed_genes = _own_positions(given.positions, files["expression"], "gene_positions")
-            found.append("Gene positions: from the expression file")
-    with problems.noting():
-        if "marker_positions" in files:
-            placed_markers = marker_positions(files["marker_positions"], None)
-            found.append(f"Marker positions: table, {len(placed_markers.name):,} markers")
-        elif panel:
-            placed_markers = _own_positions(marker_positions(None, panel), files["genotypes"], "marker_positions")
-            found.append("Marker positions: from the genotype file")
+            format, placed_genes = gene_positions(files["gene_positions"], genes, placed_markers, options)
+            ledger.note(f"Gene positions: {format}, {len(placed_genes.name):,} genes")
+        elif own_positions is not None:
+            _require(own_positions, files["expression"], "gene_positions")
+            placed_genes = _renamed(own_positions, files["expression"], options)
+            ledger.note("Gene positions: from the expression file")
     sources = [files.get("gene_positions", files["expression"]), files.get("marker_positions", files["genotypes"])]
-    return GeneMap(sources, placed_genes, placed_markers, names([]), names([]))
+    return GeneMap.of(sources, placed_genes, placed_markers)
 
 
-def marker_positions(path: str | None, panel: Panel | None) -> Positions:
+def read_placement(files: Mapping[str, str], genes: list[str], panel: Panel, options: Options) -> GeneMap:
+    """The positions that are optional beside `instruments`."""
+    gene_file, marker_file = files.get("plotted_positions"), files.get("placed_markers")
+    markers = marker_positions(marker_file, panel, options)
+    placed = gene_positions(gene_file, genes, markers, options)[1] if gene_file else Positions.none()
+    return GeneMap.of([gene_file or "", marker_file or "the genotypes"], placed, markers)
+
+
+def gene_positions(path: str, genes: list[str], markers: Positions, options: Options) -> tuple[str, Positions]:
+    format, placed = read_gene_positions(path, genes, options.gene_unit, {*markers.chrom, *options.chromosome_names})
+    return format, _renamed(placed, path, options)
+
+
+def marker_positions(path: str | None, panel: Panel | None, options: Options) -> Positions:
     """From their table, or else from the genotypes."""
     if path:
-        return parse_positions(path, "marker", records.read(path, ["marker", "chrom", "position"]))
+        placed = read_map(path, "marker", panel.markers.tolist() if panel else (), options.marker_unit)
+        return _renamed(placed, path, options)
     if panel:
         return Positions(panel.markers, panel.chrom, panel.position, panel.position).take(panel.position > 0)
     return Positions.none()
 
 
-def _own_positions(positions: Positions, path: str, key: str) -> Positions:
+def _renamed(placed: Positions, path: str, options: Options) -> Positions:
+    placed = placed._replace(chrom=chromosomes.renamed(placed.chrom, options.chromosome_names))
+    common = chromosomes.common_names(placed.chrom)
+    accessions = sorted(name for name in common if chromosomes.is_accession(name) and common[name] != name)
+    if accessions and (plain := sorted(name for name in common if name.isdecimal())):
+        ledger.warn(
+            f"{path} names some chromosomes by accession and others by number ({few(plain)}), so it may mix "
+            f"assemblies. {few(accessions)} are taken for {few(common[name] for name in accessions)}."
+        )
+    return placed
+
+
+def _require(positions: Positions, path: str, key: str, why: str = "") -> None:
     if not len(positions.name):
         raise InputError(
-            f"The data set has no `{key}`, and {path} holds no positions.",
-            f"Add `{key}` to the config, or give gene-marker pairs as `instruments`.",
+            f"The data set has no `{key}`, and {path} {why or 'holds no positions'}.",
+            f"Add `{key}` in base pairs or megabases to the config, or give gene-marker pairs as `instruments`.",
         )
-    return positions

@@ -3,6 +3,7 @@
 from twospls.errors import InputError
 from twospls.files import Location
 
+BLOCK_CELLS = 2_000_000  # read at a time
 LIMITS = {
     "samples": 200_000,
     "columns": 5_000_000,

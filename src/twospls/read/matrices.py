@@ -1,64 +1,39 @@
 """Tables of numbers with named rows and columns, perhaps with columns that describe the rows."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Mapping
-from itertools import islice, takewhile
+from collections.abc import Callable, Iterable, Iterator
+from itertools import islice
+from operator import itemgetter
 
 import numpy as np
 
 from twospls.arrays import Floats, Matrix, names
 from twospls.errors import InputError, Problems, few
 from twospls.files import Location
-from twospls.read.delimited import clean_name, plain_key
-from twospls.read.limits import check_size
+from twospls.read import ledger
+from twospls.read.delimited import clean_name
+from twospls.read.layout import Layout, is_summary, lay_out
+from twospls.read.limits import BLOCK_CELLS, check_size
 from twospls.read.numbers import Numbers
 from twospls.read.tables import Table
 
-BLOCK_CELLS = 2_000_000
-# Headers that may stand before the samples, as in GCT, BED, featureCounts and PLINK's traw.
-_NAMING = ("phenotypeid", "pid", "geneid", "id", "gene", "name", "marker", "snp", "variantid", "rsid")
-_DESCRIBING = {"chrom": "chrom", "chr": "chrom", "chromosome": "chrom", "pos": "position", "position": "position"} | {
-    key: key
-    for key in (
-        "start",
-        "end",
-        "strand",
-        "length",
-        "gid",
-        "description",
-        "symbol",
-        "genename",
-        "cm",
-        "counted",
-        "ref",
-        "alt",
-    )
-}
-
 
 class MatrixReader:
-    """`skipped` is how many columns after the first hold no values, where the format says so."""
+    """The reader of a format gives the `layout`, and the `numbers` if cells are codes. Else the table shows them."""
 
     def __init__(
         self,
         table: Table,
         also_missing: Iterable[object] = (),
-        codes: Mapping[str, float] | None = None,
-        skipped: int = 0,
+        layout: Layout | None = None,
+        numbers: Numbers | None = None,
     ) -> None:
-        self.table, self._numbers = table, Numbers(table, also_missing, codes or {})
-        keys = [plain_key(name) for name in table.header[:20]]
-        known = keys[:1] + list(takewhile(lambda key: key in _NAMING or key in _DESCRIBING, keys[1:]))
-        self._first = max(len(known), 1 + skipped)
-        # The names are in the first column, unless that is a coordinate, as in BED.
-        others = [index for index, key in enumerate(known) if key not in _DESCRIBING]
-        self._name = others[0] if _DESCRIBING.get(keys[0]) == "chrom" and others else 0
-        if _DESCRIBING.get(keys[0]) == "chrom" and keys[1:3] == ["start", "end"] and not others:
-            self._name, self._first = 3, max(self._first, 4)
-        self._described = {_DESCRIBING[key]: index for index, key in enumerate(known) if key in _DESCRIBING}
+        self.table, self._numbers = table, Numbers(table, also_missing) if numbers is None else numbers
+        self.layout = layout or lay_out(table, self._numbers)
         self.descriptions: dict[str, list[str]] = defaultdict(list)  # by header, filled as rows are read
         self.lines: list[int] = []
-        self.columns = table.header[self._first :]
+        self.summaries: list[str] = []  # the rows that were left out
+        self.columns = [table.header[index] for index in self.layout.values]
         if not self.columns:
             raise InputError(
                 f"{table.path} has no columns of values: {few(table.header)}.", "Check that it is the right file."
@@ -66,11 +41,11 @@ class MatrixReader:
         check_names(table.path, self.columns, f"the header (line {table.header_line})")
 
     def describes(self, *keys: str) -> bool:
-        return set(keys) <= set(self._described)
+        return set(keys) <= set(self.layout.described)
 
-    def read(self, skipped_rows: int = 0) -> Matrix:
+    def read(self, skipped_rows: int = 0, unique: bool = True) -> Matrix:
         blocks, cells = [], 0
-        for block in self.blocks(skipped_rows=skipped_rows):
+        for block in self.blocks(unique, skipped_rows):
             check_size(self.table.path, "values to hold in memory", cells := cells + block.values.size)
             blocks.append(block)
         return Matrix.stack(blocks)
@@ -78,16 +53,19 @@ class MatrixReader:
     def blocks(self, unique: bool = True, skipped_rows: int = 0) -> Iterator[Matrix]:
         """The rows, a few million cells at a time. Bad rows are reported together, at the end."""
         self.descriptions.clear()
-        self.lines.clear()
+        self.lines, self.summaries = [], []
         rows, columns = self._rows(unique, skipped_rows), names(self.columns)
         while block := list(islice(rows, max(BLOCK_CELLS // len(columns), 1))):
             yield Matrix(names(name for name, _ in block), columns, np.array([values for _, values in block]))
+        self._account()
 
     def _rows(self, unique: bool, skipped_rows: int) -> Iterator[tuple[str, Floats]]:
-        path, first_line, problems = self.table.path, dict[str, int](), Problems(most=10)
+        path, first_line, problems, pick = self.table.path, dict[str, int](), Problems(most=10), self._picker()
         with problems.noting():
             for line, cells in islice(self.table.rows(), skipped_rows, None):
-                name = clean_name(cells[self._name])
+                if is_summary(name := clean_name(cells[self.layout.name])) or is_summary(cells[0].strip()):
+                    self.summaries.append(name or cells[0].strip())
+                    continue
                 with problems.noting():
                     if unique and not name:
                         raise InputError(f"{path}, line {line}: the row has no name.", "Name it or remove it.")
@@ -96,9 +74,9 @@ class MatrixReader:
                             f"{path}: {name!r} names both line {first_line[name]} and line {line}.",
                             "Remove, merge or rename one of them.",
                         )
-                    values = self._numbers.row(line, name, self.columns, cells[self._first :])
+                    values = self._numbers.row(line, name, self.columns, pick(cells))
                     self.lines.append(line)
-                    for key, index in self._described.items():
+                    for key, index in self.layout.described.items():
                         self.descriptions[key].append(clean_name(cells[index]))
                     yield name, values
                 if problems.full:
@@ -107,6 +85,22 @@ class MatrixReader:
         if not self.lines:
             raise InputError(f"{path} has a header but no rows.", "Check that it was copied whole.")
         self._numbers.check_decimal_marks()
+
+    def _picker(self) -> Callable[[list[str]], list[str]]:
+        values = self.layout.values
+        if values[-1] - values[0] == len(values) - 1:
+            return itemgetter(slice(values[0], values[-1] + 1))
+        return lambda cells: [cells[index] for index in values]
+
+    def _account(self) -> None:
+        path, columns = self.table.path, []
+        for index, reason in sorted(self.layout.left_out.items()):
+            columns.append(self.table.header[index] or f"column {index + 1}")
+            ledger.leave_out("column", columns[-1:], path, reason)
+        ledger.leave_out("row", self.summaries, path, "a total or summary")
+        for kind, found in {"columns": columns, "rows": self.summaries}.items():
+            if found:
+                ledger.note(f"Left out {kind} of {path} that are not data: {few(found, 10)}")
 
 
 def check_names(path: Location, found: list[str], place: str) -> None:

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -16,11 +16,14 @@ _COULD_BE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 _REMEMBERED = 10_000
 
 
+def is_number(cell: str) -> bool:
+    return bool(_NUMBER.fullmatch(_tidy(cell)))
+
+
 class Numbers(dict[str, float]):
     """Reads one table's cells. It is a dict so that a repeated cell, such as a genotype, is one look-up."""
 
-    def __init__(self, table: Table, also_missing: Iterable[object], codes: Mapping[str, float]) -> None:
-        self._codes = codes
+    def __init__(self, table: Table, also_missing: Iterable[object]) -> None:
         self._table, self._line = table, 0
         self._missing = MISSING | {str(code).strip().lower() for code in also_missing}
         self._missing_numbers = {_value(code) for code in self._missing if _NUMBER.fullmatch(code)}
@@ -28,11 +31,9 @@ class Numbers(dict[str, float]):
         self._comma_is_decimal = table.decimal_commas
 
     def __missing__(self, cell: str) -> float:
-        spelled = cell.strip().lstrip("'").replace("\u2212", "-")
+        spelled = _tidy(cell)
         if spelled.lower() in self._missing:
             value = math.nan
-        elif spelled.upper() in self._codes:
-            value = self._codes[spelled.upper()]
         else:
             match = _NUMBER.fullmatch(spelled)
             if not match or math.isinf(value := _value(spelled)):
@@ -47,6 +48,10 @@ class Numbers(dict[str, float]):
         if len(self) < _REMEMBERED:
             self[cell] = value
         return value
+
+    def is_missing(self, cell: str) -> bool:
+        spelled = _tidy(cell)
+        return spelled.lower() in self._missing or (is_number(spelled) and _value(spelled) in self._missing_numbers)
 
     def value(self, line: int, cell: str) -> float:
         """The value of a cell, or infinity if it holds text."""
@@ -63,10 +68,13 @@ class Numbers(dict[str, float]):
         except KeyError as error:
             (cell,) = error.args
             column = columns[cells.index(cell)]
-            raise InputError(
-                f"{self._table.path}, line {line} ({name}), column {column!r}: {cell.strip()!r} is not a number.",
-                "Correct the cell. If it stands for a missing value, write NA or list it under `missing_values`.",
-            ) from None
+            cause, fix = self._complaint(cell)
+            place = f"{self._table.path}, line {line} ({name}), column {column!r}"
+            raise InputError(f"{place}: {cell.strip()!r} {cause}.", fix) from None
+
+    def _complaint(self, cell: str) -> tuple[str, str]:
+        fix = "Correct the cell. If it stands for a missing value, write NA or list it under `missing_values`."
+        return "is not a number", fix
 
     def check_decimal_marks(self) -> None:
         """Call after the last row: a comma that may separate thousands must not be guessed at."""
@@ -76,6 +84,10 @@ class Numbers(dict[str, float]):
                 f"{self._table.path}: in {seen}, a mark could separate either decimals or thousands.",
                 "Save the numbers with decimal points and no thousands separator.",
             )
+
+
+def _tidy(cell: str) -> str:
+    return cell.strip().lstrip("'").replace("\u2212", "-")
 
 
 def _value(spelled: str) -> float:

@@ -2,19 +2,27 @@
 
 import re
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from operator import itemgetter
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from twospls.arrays import Integers, Names, names
 from twospls.errors import InputError
 from twospls.files import Location
-from twospls.read.numbers import MISSING
+from twospls.read.chromosomes import Survey, main_copy, survey
+from twospls.read.identifiers import respell
+from twospls.read.layout import is_summary
+from twospls.read.numbers import MISSING, is_number
 
 _GROUPED = re.compile(r"[1-9]\d{0,2}([,. '\u2019\u00a0\u202f]\d{3})+")
 _WHOLE = re.compile(r"\+?\d+([.,]0{1,2}|[.,]0{4,}|([.,]\d+)?[eE]\+?\d{1,2})?", re.ASCII)
+_BASE_PAIRS = {"kb": 1_000, "Mb": 1_000_000}
+_LONGEST = 10**11  # beyond any chromosome
+_Place = tuple[str, str, int, int]
+_Row = tuple[int, _Place]
 
 
 class Positions(NamedTuple):
@@ -35,31 +43,88 @@ class Positions(NamedTuple):
     def take(self, index: Any) -> "Positions":
         return Positions(self.name[index], self.chrom[index], self.start[index], self.end[index])
 
+    def respelled(self, spell: Callable[[str], str]) -> "Positions":
+        return self._replace(name=names(respell(self.name.tolist(), spell)))
 
-def parse_positions(path: Location, kind: str, rows: Iterable[Sequence[Any]], zero_based: bool = False) -> Positions:
-    """`rows` hold a line number and the cells name, chrom, and one or two coordinates."""
-    places: dict[str, tuple[int, tuple[str, str, int, int]]] = {}
+    def of_names(self, wanted: Names, otherwise: tuple[Any, Any] = ("", 0)) -> tuple[Names, Integers]:
+        """The chromosome and start of each, or `otherwise` where it is not listed."""
+        row = pd.Index(self.name, dtype=object).get_indexer(pd.Index(wanted, dtype=object))
+        chrom, start = np.append(self.chrom, "")[row], np.append(self.start, 0)[row]
+        return np.where(row >= 0, chrom, otherwise[0]), np.where(row >= 0, start, otherwise[1])
+
+    def survey(self) -> Survey:
+        return survey(self.chrom, self.end)
+
+
+def parse_positions(
+    path: Location,
+    kind: str,
+    rows: Iterable[Sequence[Any]],
+    zero_based: bool = False,
+    unit: str = "bp",
+    matters: Callable[[str], bool] | None = None,
+) -> Positions:
+    """`rows` hold a line number and the cells name, chrom, and one or two coordinates.
+
+    If `matters` is given, a fault in the row of another name only leaves that name out.
+    """
+    places, copies, faults = dict[str, _Row](), dict[str, dict[_Place, int]](), list[InputError]()
     for line, name, chrom, *cells in rows:
-        if any(cell.lower() in MISSING for cell in (chrom, *cells)):
+        if not name or is_summary(name) or any(cell.lower() in MISSING for cell in (chrom, *cells)):
             continue  # unplaced, like one that the file does not list
-        ends = [base_pairs(path, line, cell) for cell in cells]
+        try:
+            ends = [base_pairs(path, line, cell, unit, kind) for cell in cells]
+        except InputError as error:
+            if matters is None or matters(name):
+                raise
+            faults = faults or [error]
+            continue
         place = name, sys.intern(chrom), min(min(ends) + zero_based, max(ends)), max(ends)
         first, known = places.setdefault(name, (line, place))
         if known != place:
+            copies.setdefault(name, {known: first}).setdefault(place, line)
+    for name, lines in copies.items():
+        if (main := main_copy([place[1] for place in lines])) is not None:
+            places[name] = 0, list(lines)[main]
+        elif matters is None or matters(name):
+            first, second, *_ = lines.values()
             raise InputError(
-                f"{path}: {kind} {name!r} has one position on line {first} and another on line {line}.",
+                f"{path}: {kind} {name!r} has one position on line {first} and another on line {second}.",
                 f"Keep one row per {kind}.",
             )
+        else:
+            del places[name]
+    if faults and not places:
+        raise faults[0]
     return Positions.of([place for _, place in places.values()])
 
 
-def base_pairs(path: Location, line: int, cell: str) -> int:
+def base_pairs(path: Location, line: int, cell: str, unit: str = "bp", kind: str = "") -> int:
+    """`kind`, "gene" or "marker", is given where the config can say the unit."""
+    if unit != "bp":
+        if is_number(cell) and 0 <= (value := float(cell.replace(",", ".")) * _BASE_PAIRS[unit]) < _LONGEST:
+            return round(value)
+        raise InputError(f"{path}, line {line}: {cell!r} is not a position in {unit}.", "Correct it, or the unit.")
     # "1.234" could be megabases or centimorgans; only "1.234.567" can be nothing but thousands.
-    if _GROUPED.fullmatch(cell) and cell.count(".") != 1:
-        return int(re.sub(r"\D", "", cell))
-    if _WHOLE.fullmatch(cell) and (value := float(cell.replace(",", "."))) < 2**53:
+    if _GROUPED.fullmatch(cell) and cell.count(".") != 1 and (whole := int(re.sub(r"\D", "", cell))) < _LONGEST:
+        return whole
+    if _WHOLE.fullmatch(cell) and (value := float(cell.replace(",", "."))) < _LONGEST:
         return round(value)
+    if kind and is_number(cell) and not cell.startswith("-"):
+        raise InputError(
+            f"{path}, line {line}: {cell!r} is not a position in base pairs. It could be in megabases (Mbp) or "
+            "in centimorgans (cM).",
+            f"For megabases, set `{kind}_unit: Mb`. A map in centimorgans cannot be used: give physical positions.",
+        )
     raise InputError(
         f"{path}, line {line}: {cell!r} is not a position.",
         "Give positions as whole numbers of base pairs, with no thousands separator.",
+    )
+
+
+def genetic_map(path: Location, kind: str) -> InputError:
+    return InputError(
+        f"{path} is a genetic map, in centimorgans (cM). Cis windows need physical positions.",
+        f"Give a table with the columns {kind}, chrom, {'position' if kind == 'marker' else 'start, end'} "
+        "in base pairs or megabases, or give gene-marker pairs as `instruments`.",
     )

@@ -1,54 +1,102 @@
-"""Tables with named columns: positions, gene-marker pairs and the sample map."""
+"""Tables with named columns, such as positions, gene-marker pairs and the sample map."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import islice
-from typing import Any
+from typing import Any, NamedTuple
 
 from twospls.errors import InputError, few
 from twospls.files import Location
-from twospls.read import text
+from twospls.read import headers, text
 from twospls.read.delimited import clean_name, plain_key
 from twospls.read.tables import Table, open_table
 
-# Compared in lower case, without punctuation.
-_ALIASES = {
-    "symbol": ("symbol", "genesymbol", "hgncsymbol", "mgisymbol", "externalgenename", "genename", "name"),
-    "gene": ("gene", "geneid", "ensemblgeneid", "genestableid", "phenotypeid", "genename", "id", "name"),
-    "marker": ("marker", "markerid", "snp", "snpid", "variant", "variantid", "rsid", "id", "name"),
-    "chrom": ("chrom", "chr", "chromosome", "seqname", "seqnames"),
-    "start": ("start", "left", "s1", "genestart"),
-    "end": ("end", "stop", "right", "s2", "geneend"),
-    "sample": ("sample", "sampleid", "rna", "rnaid", "rnasample", "expression", "expressionid", "expressionsample"),
-    "donor": (
-        "donor",
-        "donorid",
-        "individual",
-        "subject",
-        "subjectid",
-        "iid",
-        "genotype",
-        "genotypeid",
-        "genotypes",
-        "dna",
-    ),
-    "position": ("position", "pos", "bp"),
-}
+_ALIASES: dict[str, Iterable[str]] = {
+    "symbol": headers.SYMBOL,
+    "gene": headers.GENE,
+    "marker": headers.MARKER,
+    "chrom": headers.CHROM,
+    "sample": headers.SAMPLE,
+    "donor": headers.DONOR,
+} | {name: headers.coordinate(name) for name in headers.COORDINATES}
+_TITLES = 5
+
+Known = Callable[[str], bool]  # whether the data have this name
+
+
+class Columns(NamedTuple):
+    """Where the wanted columns are."""
+
+    table: Table
+    header: list[str]
+    indices: Sequence[int]
+    skipped: int  # rows of `table` down to the header; -1 if what it takes for a header is a row too
+
+    def rows(self) -> Iterator[tuple[Any, ...]]:
+        """Each row's line number, and then its cells in those columns."""
+        for line, cells in _rows(self.table, self.skipped):
+            yield line, *(clean_name(cells[index]) for index in self.indices)
+
+
+def read(path: Location, wanted: list[str]) -> Iterator[tuple[Any, ...]]:
+    """Each row's line number, and then its cells in the `wanted` columns."""
+    table = open_table(path)
+    if (columns := by_header(table, wanted)) is None:
+        raise no_header(table, wanted)
+    return columns.rows()
+
+
+def by_header(table: Table, wanted: list[str], known: Mapping[str, Known] | None = None) -> Columns | None:
+    """Of several columns that could hold a name, such as an ID and a symbol, the one with the most `known` names."""
+    # What looked like the header may be a title with as many cells.
+    for skipped, (_, header) in enumerate(islice(_rows(table, -1), 1 + _TITLES)):
+        keys, indices = [plain_key(clean_name(name)) for name in header], list[int]()
+        for name in wanted:
+            # R and pandas leave the column of row names without a name of its own.
+            aliases = (*_ALIASES[name], "") if name == wanted[0] else _ALIASES[name]
+            aliases = dict.fromkeys([*aliases, *(headers.SYMBOL if name == "gene" and known else ())])
+            found = [keys.index(alias) for alias in aliases if alias in keys and keys.index(alias) not in indices]
+            if len(found) > 1 and known and name in known:
+                found.sort(key=lambda index: -_matches(Columns(table, header, [index], skipped), known[name]))
+            indices += found[:1]
+        if len(indices) == len(wanted):
+            return Columns(table, header, indices, skipped)
+    return None
+
+
+def by_content(table: Table, known: Known, among: Iterable[int]) -> int | None:
+    """In a table without a header, the column with the most `known` names."""
+    counts = {index: _matches(Columns(table, [], [index], -1), known) for index in among if index < len(table.header)}
+    return max(counts, key=counts.__getitem__) if any(counts.values()) else None
+
+
+def no_header(table: Table, wanted: list[str]) -> InputError:
+    return InputError(
+        f"{table.path}, line {table.header_line}: the header has {few(table.header, 6)}.",
+        f"Start the file with a header that names the columns {', '.join(wanted)}.",
+    )
 
 
 def read_pairs(path: Location) -> list[tuple[str, str]]:
-    """The distinct (gene, marker) pairs."""
-    owners: dict[str, tuple[str, int]] = {}
-    for line, gene, marker in read(path, ["gene", "marker"]):
-        if not gene or not marker:
-            raise InputError(f"{path}, line {line}: the gene or the marker is empty.", "Fill in or remove the row.")
-        owner, first = owners.setdefault(marker, (gene, line))
-        if owner != gene:
-            raise InputError(
-                f"{path}: marker {marker!r} is given to both {owner!r} (line {first}) and {gene!r} (line {line}).",
-                "Keep it for one gene. A shared marker cannot tell which of the two is the cause.",
-            )
-    return [(gene, marker) for marker, (gene, _) in owners.items()]
+    """The distinct (gene, marker) pairs of a list in which no two genes share a marker."""
+    rows = list(read(path, ["gene", "marker"]))
+    refuse_shared(path, rows)
+    return list(dict.fromkeys((gene, marker) for _, gene, marker in rows))
+
+
+def refuse_shared(path: Location, rows: Iterable[Sequence[Any]]) -> None:
+    """`rows` start with a line number, a gene and a marker."""
+    owners = defaultdict[str, dict[str, int]](dict)
+    for line, gene, marker, *_ in rows:
+        owners[marker].setdefault(gene, line)
+    if shared := [marker for marker, genes in owners.items() if len(genes) > 1]:
+        first, second, *_ = (f"{gene!r} (line {line})" for gene, line in owners[shared[0]].items())
+        others = f" So are {few(shared[1:], 20)}." if shared[1:] else ""
+        raise InputError(
+            f"{path}: marker {shared[0]!r} is given to both {first} and {second}.{others}",
+            "A shared marker cannot tell which gene is the cause. Keep it for one, or set `prune_instruments: true`.",
+        )
 
 
 def read_gene_list(path: Location) -> list[str]:
@@ -66,39 +114,17 @@ def read_sample_map(path: Location, earlier: Mapping[str, str] | None = None) ->
     return donors
 
 
-def read_two_columns(table: Table, wanted: list[str]) -> Iterator[tuple[int, str, str]]:
+def read_two_columns(table: Table, wanted: list[str]) -> Iterator[tuple[Any, ...]]:
     """Each row's line number and its cells in the two columns so named, or else in the first two."""
-    named = _find_columns(table.header, wanted)
     # Without known column names the first line may be a pair. If it is not, it matches nothing.
-    for line, cells in table.rows() if named else [(table.header_line, table.header), *table.rows()]:
-        first, second = (clean_name(cells[column]) for column in named or (0, 1))
-        yield line, first, second
+    return (by_header(table, wanted) or Columns(table, [], (0, 1), -1)).rows()
 
 
-def read(path: Location, wanted: list[str]) -> Iterator[tuple[Any, ...]]:
-    """Each row's line number, and then its cells in the `wanted` columns."""
-    table = open_table(path)
-    rows, header = table.rows(), table.header
-    columns = _find_columns(header, wanted)
-    if columns is None:  # what looked like the header may be a title with as many cells
-        columns = next(filter(None, (_find_columns(cells, wanted) for _, cells in islice(rows, 5))), None)
-    if columns is None:
-        raise InputError(
-            f"{path}, line {table.header_line}: the header has {few(header, 6)}.",
-            f"Start the file with a header that names the columns {', '.join(wanted)}.",
-        )
-    for line, cells in rows:
-        yield line, *(clean_name(cells[column]) for column in columns)
+def _rows(table: Table, skipped: int) -> Iterator[tuple[int, list[str]]]:
+    if skipped < 0:
+        yield table.header_line, table.header
+    yield from islice(table.rows(), max(skipped, 0), None)
 
 
-def _find_columns(header: list[str], wanted: list[str]) -> list[int] | None:
-    keys = list(map(plain_key, header))
-    columns = []
-    for name in wanted:
-        # R and pandas leave the column of row names without a name of its own.
-        aliases = _ALIASES[name] + (("",) if name == wanted[0] else ())
-        found = [keys.index(alias) for alias in aliases if alias in keys and keys.index(alias) not in columns]
-        if not found:
-            return None
-        columns.append(found[0])
-    return columns
+def _matches(column: Columns, known: Known) -> int:
+    return sum(map(known, {name for _, name in column.rows()}))

@@ -6,8 +6,11 @@ from typing import NamedTuple
 
 from twospls.arrays import Matrix, names
 from twospls.errors import InputError, few
+from twospls.read import ledger
+from twospls.read.expression import Expression
 from twospls.read.genotypes.source import Source
-from twospls.read.identifiers import respell_samples
+from twospls.read.identifiers import respell_samples, restore_samples
+from twospls.read.orientation import samples_in_rows
 
 
 class Matched(NamedTuple):
@@ -17,21 +20,32 @@ class Matched(NamedTuple):
     turned: bool  # whether the expression file has samples in rows
 
 
-def match_samples(expression: Matrix, source: Source, donors: Mapping[str, str], paths: tuple[str, str]) -> Matched:
-    """The side of `expression` that shares more names with the genotypes holds the samples."""
+def as_donors(samples: list[str], donors: Mapping[str, str]) -> list[str]:
+    return [donors.get(name, own) for name, own in zip(restore_samples(samples, donors), samples, strict=True)]
+
+
+def match_samples(given: Expression, source: Source, donors: Mapping[str, str], paths: tuple[str, str]) -> Matched:
     joined = {f"{family}_{sample}": sample for family, sample in zip(source.families, source.samples, strict=False)}
-    options = []
-    for matrix in (expression, expression.transposed()):
-        measured = [donors.get(name, name) for name in matrix.columns]
+
+    def spelled(samples: list[str]) -> tuple[list[str], list[str]]:
+        """These samples, and the genotyped ones."""
+        measured = as_donors(samples, donors)
         if set(measured).isdisjoint(source.samples):
-            measured = respell_samples([joined.get(name, name) for name in measured], source.samples)
+            measured = [joined.get(name, name) for name in measured]
+        measured = respell_samples(measured, source.samples)
         genotyped = respell_samples(source.samples, measured, source.joined_families)
-        options.append((len(set(measured) & set(genotyped)), matrix, measured, genotyped))
-    shared, matrix, measured, genotyped = max(options, key=lambda option: option[0])
-    if shared == 0:
+        if set(measured).isdisjoint(genotyped) and given.titles.keys() >= set(samples):
+            measured = respell_samples(as_donors([given.titles[name] for name in samples], donors), source.samples)
+        return measured, genotyped
+
+    matrix = given.matrix
+    across, down = spelled(matrix.columns.tolist()), spelled(matrix.rows.tolist())
+    turned = given.may_be_turned and samples_in_rows(paths[0], given.corner, across[0], down[0], {*across[1], *down[1]})
+    matrix, (measured, genotyped) = (matrix.transposed(), down) if turned else (matrix, across)
+    if set(measured).isdisjoint(genotyped):
         raise InputError(
             f"{paths[0]} and {paths[1]} share no sample. "
-            f"The first has {few(options[0][2])}; the second has {few(source.samples)}.",
+            f"The first has {few(measured)}; the second has {few(source.samples)}.",
             "Use the same sample names in both, or give a `sample_map`. Samples are matched by name, never by order.",
         )
     for donor, count in Counter(measured).items():
@@ -41,7 +55,7 @@ def match_samples(expression: Matrix, source: Source, donors: Mapping[str, str],
                 f"{paths[0]}: the samples {few(twins)} are all of the individual {donor!r}.",
                 "Keep or average one per individual, or make each tissue a data set of its own.",
             )
-    renamed = (
-        joined | dict(zip(source.samples, genotyped, strict=True)) | dict(zip(matrix.columns, measured, strict=True))
-    )
-    return Matched(matrix._replace(columns=names(measured)), genotyped, renamed, matrix is not expression)
+    renamed = dict(zip(source.samples, genotyped, strict=True)) | dict(zip(matrix.columns, measured, strict=True))
+    if changed := [(old, new) for old, new in renamed.items() if old != new and old not in donors]:
+        ledger.note(f"Samples matched under another spelling: {len(changed):,}, such as {few(changed[0], 2)}")
+    return Matched(matrix._replace(columns=names(measured)), genotyped, joined | renamed, turned)

@@ -1,15 +1,13 @@
 """Excel and Parquet files, as rows of text like those of any other table."""
 
-import logging
-import zipfile
+import warnings
 from collections.abc import Iterable, Iterator
 from typing import Any
 
 from twospls.errors import InputError
 from twospls.files import Location
-from twospls.read.delimited import clean_name, filled_width
-
-log = logging.getLogger(__name__)
+from twospls.read import headers, ledger
+from twospls.read.delimited import clean_name, filled_width, plain_key
 
 
 class Sheet:
@@ -45,14 +43,21 @@ def read_xlsx(path: Location) -> Sheet:
     import openpyxl  # slow to import, and few runs need it
 
     try:
-        with open(path, "rb") as file:
+        with open(path, "rb") as file, warnings.catch_warnings(action="ignore"):  # of styles and extensions
             book = openpyxl.load_workbook(file, read_only=True, data_only=True)
+            if not book.worksheets:
+                raise InputError(
+                    f"{path} has no sheet that can be read. It may have been saved as Strict Open XML.",
+                    "Save it as an ordinary xlsx (Excel Workbook), or as text.",
+                )
             sheet = book.worksheets[0]
             if len(book.worksheets) > 1:
-                log.warning("%s has %d sheets. Reading the first, %r.", path, len(book.worksheets), sheet.title)
+                ledger.warn(f"{path} has {len(book.worksheets)} sheets. Reading the first, {sheet.title!r}.")
             sheet.reset_dimensions()  # some programs store wrong ones
             return Sheet(path, "Excel workbook", sheet.iter_rows(values_only=True))
-    except (zipfile.BadZipFile, KeyError, OSError) as error:
+    except (InputError, MemoryError):
+        raise
+    except Exception as error:  # openpyxl passes on whatever the archive or its XML raises
         raise InputError(f"{path} is not a complete xlsx file ({error}).", "Save it again, or unpack it.") from None
 
 
@@ -61,11 +66,24 @@ def read_parquet(path: Location) -> Sheet:
 
     try:
         frame = pd.read_parquet(path)
-    except (ValueError, OSError) as error:
+    except (ValueError, OSError, KeyError, TypeError, NotImplementedError) as error:
         raise InputError(f"{path} is truncated or damaged ({error}).", "Copy or write it again.") from None
-    if frame.index.name or not pd.api.types.is_integer_dtype(frame.index):
+    if frame.index.name or not pd.api.types.is_integer_dtype(frame.index) or not _has_names(frame):
         frame = frame.reset_index(names=[name or "" for name in frame.index.names], allow_duplicates=True)
     return Sheet(path, "Parquet", [frame.columns, *frame.itertuples(index=False)])
+
+
+def _has_names(frame: Any) -> bool:
+    """Whether the first column names the rows, so that an index of numbers does not."""
+    if frame.empty or frame.dtypes.iloc[0].kind not in "iuf":
+        return True
+    is_default = frame.index.tolist() == list(range(len(frame))) and frame.dtypes.iloc[0].kind != "f"
+    return is_default or plain_key(str(frame.columns[0])) in (
+        *headers.GENE,
+        *headers.MARKER,
+        *headers.INDIVIDUAL,
+        *headers.CHROM,
+    )
 
 
 def _text(cell: Any) -> str:

@@ -1,6 +1,7 @@
 """Open a table of any format. A file's first bytes decide, not its name."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import Protocol
 
 from twospls.errors import InputError
@@ -8,6 +9,18 @@ from twospls.files import Location
 from twospls.read import sheets, text
 from twospls.read.delimited import DelimitedText
 from twospls.read.limits import check_size
+
+ZIP, _PARQUET = b"PK\x03\x04", b"PAR1\x15"
+_EXPORT, _GENOTYPES = "Write the table from it as tab-separated text.", "Give it as `genotypes`, and a table here."
+_NO_TABLES: dict[bytes | tuple[bytes, ...], tuple[str, str]] = {
+    b"\xd0\xcf\x11\xe0": ("in Excel's old xls format", "Save it as xlsx or as text."),
+    b"\x89HDF": ("an HDF5 file, such as h5ad or loom", f"{_EXPORT} In Python, `twospls.fit` takes AnnData."),
+    (b"RDX2\n", b"RDX3\n", b"X\n\0\0"): ("a file of R's own", _EXPORT),
+    b"\x28\xb5\x2f\xfd": ("compressed with zstd", "Unpack it with `zstd -d`."),
+    (b"BAM\1", b"CRAM\3"): ("a file of aligned reads", "Count the reads by gene first."),
+    (b"##fileformat=VCF", b"BCF\2"): ("a VCF", _GENOTYPES),
+    b"\x6c\x1b": ("PLINK's binary file of genotypes", _GENOTYPES),
+}
 
 
 class Table(Protocol):
@@ -21,16 +34,35 @@ class Table(Protocol):
         """Each row's line number and its cells, one for each name in the header."""
 
 
+@dataclass
+class Excerpt:
+    """Some rows of a table, held in memory."""
+
+    path: Location
+    format: str
+    header: list[str]
+    header_line: int
+    decimal_commas: bool
+    held: list[tuple[int, list[str]]]
+
+    def rows(self) -> Iterator[tuple[int, list[str]]]:
+        return iter(self.held)
+
+
+def is_text(path: Location) -> bool:
+    """Whether to read the file by lines. A format that is known to hold no table is refused by name."""
+    start = text.first_bytes(path, unpacked=True)
+    for signature, (what, fix) in _NO_TABLES.items():
+        if start.startswith(signature):
+            raise InputError(f"{path} is {what}.", fix)
+    return not start.startswith((ZIP, _PARQUET))
+
+
 def open_table(path: Location) -> Table:
-    start = text.first_bytes(path)
-    if start.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(f"{path} is in Excel's old xls format.", "Save it as xlsx or as text.")
     table: Table
-    if start.startswith(b"PK\x03\x04"):
-        table = sheets.read_xlsx(path)
-    elif start.startswith(b"PAR1\x15"):
-        table = sheets.read_parquet(path)
-    else:
+    if is_text(path):
         table = DelimitedText(path)
+    else:
+        table = sheets.read_xlsx(path) if text.first_bytes(path).startswith(ZIP) else sheets.read_parquet(path)
     check_size(path, "columns", len(table.header))
     return table

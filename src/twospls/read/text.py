@@ -4,22 +4,21 @@ import bz2
 import codecs
 import gzip
 import io
-import logging
 import lzma
 import re
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import cache
 from typing import IO, Any
 
 from twospls.errors import InputError
 from twospls.files import Location
+from twospls.read import ledger
 from twospls.read.limits import LIMITS, check_size
 
-log = logging.getLogger(__name__)
 _NOT_UTF8 = re.compile("[\udc80-\udcff]")
-_COMPRESSED: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh9": bz2.open, b"\xfd7zXZ": lzma.open}
+_COMPRESSED: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"\xfd7zXZ": lzma.open}
+_COMPRESSED |= {b"BZh%d1AY&SY" % level: bz2.open for level in range(1, 10)}
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -59,18 +58,13 @@ def _explained(path: Location) -> Iterator[None]:
 def _recode(path: Location, line: str) -> str:
     if line.isascii() or not _NOT_UTF8.search(line):
         return line
-    _warn_once(f"{path} is not UTF-8, and was read as Windows-1252. If names look wrong, save it as UTF-8.")
+    ledger.warn(f"{path} is not UTF-8, and was read as Windows-1252. If names look wrong, save it as UTF-8.")
     return line.encode("utf-8", "surrogateescape").decode("cp1252", "replace")
-
-
-@cache
-def _warn_once(message: str) -> None:
-    log.warning("%s", message)
 
 
 def _open(path: Location) -> IO[bytes]:
     with open(path, "rb") as file:
-        start = file.read(8)
+        start = file.read(10)
     opener = next((opener for magic, opener in _COMPRESSED.items() if start.startswith(magic)), open)
     stream: IO[bytes] = opener(path, "rb")
     return stream

@@ -10,19 +10,20 @@ from twospls import store
 from twospls.arrays import Matrix
 from twospls.qc.genotypes import check_markers, clean_blocks
 from twospls.read.genotypes.batches import into_batches, overview, store_batches
-from twospls.read.genotypes.panel import open_genotypes
+from twospls.read.genotypes.formats import open_genotypes
+from twospls.read.options import Options
 
 _MOST_MARKERS = 20_000  # every job loads them
 
 
 def read_design(paths: Sequence[str], min_call_rate: float, min_maf: float, scratch: Path) -> Matrix:
     """The markers that pass QC, evenly thinned if there are many. A plain table must have samples in columns."""
-    batches = into_batches({path: open_genotypes(path, (), (), "auto") for path in paths})
+    batches = into_batches({path: open_genotypes(path, (), Options()) for path in paths})
     samples = list(overview(batches).samples)
     with tempfile.TemporaryDirectory(dir=scratch) as folder:
         stored = Path(folder, "genotypes.npz")
         with store.writing(stored, compress=True) as writer:
-            panel = store_batches(batches, samples, writer, [])
+            panel = store_batches(batches, samples, writer)
             writer.finish(panel)
         kept = check_markers(panel, store.blocks(stored), samples, min_call_rate, min_maf).kept_names
         thinned = [kept[index] for index in np.linspace(0, len(kept) - 1, min(len(kept), _MOST_MARKERS), dtype=int)]

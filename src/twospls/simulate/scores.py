@@ -2,6 +2,7 @@
 
 import io
 import time
+import warnings
 from collections.abc import Iterable
 from contextlib import redirect_stderr
 from typing import Any, NamedTuple
@@ -64,7 +65,8 @@ def evaluate(
 def _fit(data: Simulation, options: dict[str, Any]) -> Network:
     if options["finemap"]:
         options = options | {"gene_positions": data.gene_positions, "marker_positions": data.marker_positions}
-    with redirect_stderr(io.StringIO()):  # the progress of thousands of fits helps nobody
+    # The progress of thousands of fits helps nobody, nor do warnings of data that are as the setting asks.
+    with redirect_stderr(io.StringIO()), warnings.catch_warnings(action="ignore", category=UserWarning):
         return fit(
             data.expression, data.genotypes, data.instruments, covariates=data.covariates, targets="all", **options
         )

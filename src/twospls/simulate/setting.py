@@ -9,6 +9,7 @@ import pandas as pd
 from scipy import sparse
 
 from twospls.arrays import Booleans, Floats
+from twospls.defaults import SIMULATED_GENES
 from twospls.errors import InputError
 from twospls.simulate import genotypes, mapping, networks
 from twospls.simulate.cohort import draw_cohort
@@ -29,7 +30,7 @@ class Setting:
     The defaults are the paper's simplest case.
     """
 
-    genes: int = 300
+    genes: int = SIMULATED_GENES
     cyclic: bool = False
     degree: float = 1
     hubs: int = 0

@@ -1,17 +1,18 @@
 """Join genotype files that hold different samples, on the markers that they share."""
 
 import tempfile
-from collections import Counter
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from functools import lru_cache, partial
 from pathlib import Path
 
 import numpy as np
 
 from twospls import store
-from twospls.arrays import Floats, Integers, names
+from twospls.arrays import Booleans, Floats, Integers, names
 from twospls.errors import InputError, few
-from twospls.read.chromosomes import common_names
+from twospls.read import ledger
+from twospls.read.chromosomes import in_order
+from twospls.read.genotypes import matching
 from twospls.read.genotypes.panel import DIPLOID, Panel, store_genotypes
 from twospls.read.genotypes.source import Source
 from twospls.read.limits import check_size
@@ -46,34 +47,36 @@ def overview(batches: list[Batch]) -> Source:
     )
 
 
-def store_batches(batches: list[Batch], samples: Sequence[str], writer: store.Writer, warnings: list[str]) -> Panel:
-    """`samples` are the names to give to those of `overview`. Markers take their names and alleles from the first."""
+def store_batches(batches: list[Batch], samples: Sequence[str], writer: store.Writer, is_coded: bool = False) -> Panel:
+    """`samples` are the names to give to those of `overview`. Markers take their names and alleles from the first.
+
+    `is_coded` says that the user has given the codes, which are then the same for all batches.
+    """
     if len(batches) == 1:
         return store_genotypes(batches[0], samples, writer)[0]
-    paths = [next(iter(batch)) for batch in batches]
-    check_size(paths[-1], "samples", len(samples))
+    check_size(next(iter(batches[-1])), "samples", len(samples))
     with tempfile.TemporaryDirectory(prefix="twospls-") as folder:
         parts = [_Part(batch, Path(folder, f"{number}.npz")) for number, batch in enumerate(batches)]
-        _check_coding(parts, paths)
-        by_place = all(part.is_placed for part in parts)
-        rows = [part.rows_by_key(by_place) for part in parts]
-        shared = [key for key in rows[0] if all(key in others for others in rows[1:])]
-        if not shared:
-            raise InputError(
-                f"The batches {few(paths)} share no marker, by {'position and alleles' if by_place else 'name'}.",
-                "Give all batches the same markers, on one assembly.",
+        if not is_coded:
+            _check_coding(parts)
+        first = parts[0].sites._replace(other=parts[0].sites.other.copy(), counted=parts[0].sites.counted.copy())
+        found: list[Integers] = [np.arange(len(first.name))]
+        for part in parts[1:]:
+            found.append(matching.match(first, part.sites))
+            matching.learn_alleles(first, part.sites, found[-1])
+        chosen = np.array(found)[:, np.min(found, axis=0) >= 0]
+        _account(parts, found, chosen)
+        step = max(_BLOCK_VALUES // len(samples), 1)
+        for start in range(0, chosen.shape[1], step):
+            rows = chosen[:, start : start + step]
+            blocks = (
+                part.take(own, matching.swapped(first, rows[0], part.sites, own))
+                for part, own in zip(parts, rows, strict=True)
             )
-        if lost := len(set().union(*rows)) - len(shared):
-            warnings.append(f"{lost:,} markers are not in every batch of genotypes, and were left out.")
-        chosen = [np.array([own[key] for key in shared]) for own in rows]
-        first, step = parts[0].panel, max(_BLOCK_VALUES // len(samples), 1)
-        for start in range(0, len(shared), step):
-            counted = first.allele[chosen[0][start : start + step]]
-            blocks = (part.take(own[start : start + step], counted) for part, own in zip(parts, chosen, strict=True))
             writer.add_block(np.hstack(list(blocks)))
     lowest, highest = min(part.panel.lowest for part in parts), max(part.panel.highest for part in parts)
-    described = (field[chosen[0]] for field in (first.chrom, first.position, first.allele))
-    return Panel(first.markers[chosen[0]], names(samples), lowest, highest, *described)
+    described = (field[chosen[0]] for field in (first.chrom, first.position, first.counted))
+    return Panel(first.name[chosen[0]], names(samples), lowest, highest, *described)
 
 
 class _Part:
@@ -81,41 +84,50 @@ class _Part:
 
     def __init__(self, batch: Batch, path: Path) -> None:
         with store.writing(path, compress=True) as writer:
-            self.panel, self._other = store_genotypes(batch, next(iter(batch.values())).samples, writer)
-            writer.finish(self.panel)
+            panel, other = store_genotypes(batch, next(iter(batch.values())).samples, writer)
+            writer.finish(panel)
+        self.path, self.panel = next(iter(batch)), panel
+        self.sites = matching.Sites.of(panel.markers, panel.chrom, panel.position, other, panel.allele)
         self._starts = np.cumsum([0, *writer.block_rows])
         self._block = lru_cache(4)(partial(store.block, path))
-        self.is_placed = bool(np.all((self.panel.position > 0) & (self.panel.allele != "") & (self._other != "")))
 
-    def rows_by_key(self, by_place: bool) -> dict[Hashable, int]:
-        panel = self.panel
-        if not by_place:
-            return {marker: row for row, marker in enumerate(panel.markers.tolist())}
-        chromosomes, seen, rows = common_names(panel.chrom), Counter[Hashable](), dict[Hashable, int]()
-        for row, (chrom, position, *alleles) in enumerate(
-            zip(panel.chrom, panel.position.tolist(), panel.allele, self._other, strict=True)
-        ):
-            place = chromosomes[chrom], position, *sorted(alleles)
-            seen[place] += 1
-            rows[place, seen[place]] = row
-        return rows
-
-    def take(self, rows: Integers, counted: np.ndarray) -> Floats:
-        """These markers, as counts of the `counted` alleles. PLINK 1 counts whichever is rarer in the batch."""
+    def take(self, rows: Integers, swapped: Booleans) -> Floats:
+        """These markers, those that are `swapped` as counts of their other allele."""
         values, block = np.empty((len(rows), len(self.panel.samples))), np.searchsorted(self._starts, rows, "right") - 1
         for index in np.unique(block).tolist():
             values[block == index] = self._block(index)[rows[block == index] - self._starts[index]]
-        swapped = (self._other[rows] == counted) & (self.panel.allele[rows] != counted)
         values[swapped] = 2 - values[swapped]
         return values
 
 
-def _check_coding(parts: list[_Part], paths: list[str]) -> None:
+def _account(parts: list[_Part], found: list[Integers], chosen: Integers) -> None:
+    """`found` has each batch's row for every marker of the first, and `chosen` for those that all have."""
+    if not chosen.size:
+        by = "position and alleles" if all(part.sites.is_placed(0) for part in parts) else "name"
+        raise InputError(
+            f"The batches {few(part.path for part in parts)} share no marker, by {by}.",
+            "Give all batches the same markers, on one assembly and one strand.",
+        )
+    lost, chromosomes = set[str](), set[str]()
+    for part, matched, kept in zip(parts, found, chosen, strict=True):
+        own = np.delete(part.sites.name, kept)
+        ledger.leave_out("marker", own, part.path, "not in every batch with the same position and alleles")
+        lost.update(own if part is parts[0] else np.delete(part.sites.name, matched[matched >= 0]))
+        chromosomes |= set(part.sites.chrom) - {"", *part.sites.chrom[kept]}
+    if lost:
+        whole = f" Among them are all on the chromosomes {few(in_order(chromosomes), 8)}." if chromosomes else ""
+        ledger.warn(
+            f"{len(lost):,} markers are not in every batch of genotypes, or differ in their alleles, and were left "
+            f"out: {few(sorted(lost))}.{whole}"
+        )
+
+
+def _check_coding(parts: list[_Part]) -> None:
     """Only a plain table can have another coding than 0 to 2."""
     codings = [part.panel.coding[0] if (part.panel.allele == "").all() else DIPLOID for part in parts]
-    for path, coding in zip(paths, codings, strict=True):
+    for part, coding in zip(parts, codings, strict=True):
         if coding != codings[0]:
             raise InputError(
-                f"The genotypes of {paths[0]} are {codings[0]}, and those of {path} are {coding}.",
-                "Code all batches alike. If a batch merely lacks one genotype, join it with another.",
+                f"The genotypes of {parts[0].path} are {codings[0]}, and those of {part.path} are {coding}.",
+                "Code all batches alike. If a batch merely lacks one genotype, set `genotype_codes`.",
             )

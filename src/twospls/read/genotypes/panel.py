@@ -1,8 +1,8 @@
-"""Open genotype files of any format, and copy them into one store."""
+"""Copy genotypes of any format into one store."""
 
 import sys
 from collections import Counter
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,14 +10,11 @@ import numpy as np
 from twospls import store
 from twospls.arrays import Integers, Names, names, positions
 from twospls.errors import InputError, few
-from twospls.read import text
+from twospls.read.genotypes.coding import ROUNDING
 from twospls.read.genotypes.source import Block, Source, Variant
-from twospls.read.genotypes.table import read_table
 from twospls.read.limits import check_size
-from twospls.read.matrices import check_names
 
 DIPLOID = "diploid, 0 to 2"
-_DOSAGE_ROUNDING = 0.01
 
 
 @dataclass(frozen=True)
@@ -33,34 +30,20 @@ class Panel:
     allele: Names  # the one counted
 
     @property
+    def is_scaled(self) -> bool:
+        """Only a table in memory can be."""
+        return self.lowest < -ROUNDING or self.highest > 2 + ROUNDING
+
+    @property
     def coding(self) -> tuple[str, int, int]:
         """The coding's name and the values of its two homozygotes. The whole file decides, not one marker."""
+        if self.is_scaled:
+            return "centred or scaled", 0, 2
         if self.highest <= 1:
             return "two classes, 0/1", 0, 1
         if self.lowest >= 1:
             return "two classes, 1/2", 1, 2
         return DIPLOID, 0, 2
-
-
-def open_genotypes(path: str, labels: Collection[str], also_missing: Iterable[object], field: str) -> Source:
-    # The readers of binary formats are imported on demand: each loads a large library.
-    start = text.first_bytes(path, unpacked=True)
-    if start.startswith(b"BCF\x02") or b"##fileformat=VCF" in start.replace(b"\0", b""):
-        from twospls.read.genotypes.vcf import read_vcf
-
-        source = read_vcf(path, start.startswith(b"BCF"), field)
-    elif start.startswith(b"\x6c\x1b"):
-        from twospls.read.genotypes.plink import read_plink1, read_plink2
-
-        source = read_plink1(path) if start[2:3] in (b"\0", b"\1") else read_plink2(path)
-    else:
-        source = read_table(path, labels, also_missing)
-    check_size(path, "samples", len(source.samples))
-    if source.families and len(set(source.samples)) < len(source.samples):
-        joined = [f"{family}_{sample}" for family, sample in zip(source.families, source.samples, strict=True)]
-        source = source._replace(samples=joined, families=())
-    check_names(path, list(source.samples), "the list of samples")
-    return source
 
 
 def store_genotypes(sources: dict[str, Source], samples: Sequence[str], writer: store.Writer) -> tuple[Panel, Names]:
@@ -95,13 +78,13 @@ def store_genotypes(sources: dict[str, Source], samples: Sequence[str], writer: 
 
 def _check_range(path: str, source: Source, block: Block) -> None:
     variants, values = block
-    if len(outside := np.argwhere(np.abs(values - 1) > 1 + _DOSAGE_ROUNDING)):
+    if len(outside := np.argwhere(np.abs(values - 1) > 1 + ROUNDING)):
         row, column = outside[0]
         raise InputError(
             f"{path}, marker {variants[row].name or _by_place(variants[row])!r}, sample {source.samples[column]!r}: "
-            f"{values[row, column]:g} is not a genotype.",
-            "Code genotypes as 0/1, 1/2, 0/1/2 or dosages from 0 to 2. "
-            "If this value stands for a missing call, list it under `missing_values`.",
+            f"{source.as_written(values[row, column]):g} is not a genotype.",
+            "If this value stands for a missing call, list it under `missing_values`. Otherwise code genotypes as "
+            "0/1, 1/2, 0/1/2 or dosages from 0 to 2, or give their codes as `genotype_codes`, such as [1, 2, 3].",
         )
 
 
@@ -111,7 +94,8 @@ def _unique_names(variants: list[Variant], paths: list[str]) -> list[str]:
     for variant in variants:
         name = variant.name
         if counts[name] > 1 and not variant.chrom:
-            raise InputError(f"Marker {name!r} is in more than one of {few(paths)}.", "Keep it in one file.")
+            where = f"in more than one of {few(paths)}" if len(paths) > 1 else f"more than once in {paths[0]}"
+            raise InputError(f"Marker {name!r} is {where}.", "Keep one, or rename the others.")
         if variant.chrom and (name in ("", ".") or counts[name] > 1):
             name = _by_place(variant)
             seen[name] += 1

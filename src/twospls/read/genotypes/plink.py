@@ -1,6 +1,7 @@
 """PLINK 1 (bed, bim, fam) and PLINK 2 (pgen, pvar, psam)."""
 
 import os
+import sys
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -13,8 +14,8 @@ from twospls.errors import InputError
 from twospls.plan.genotype_files import companions
 from twospls.read import text
 from twospls.read.genotypes.source import Block, Source, Variant, split_alleles
-from twospls.read.limits import check_size
-from twospls.read.matrices import BLOCK_CELLS
+from twospls.read.limits import BLOCK_CELLS, check_size
+from twospls.read.positions import base_pairs
 
 _PGEN_MISSING = -9
 
@@ -24,17 +25,11 @@ def read_plink1(path: str) -> Source:
     families, samples = _read_samples(fam)
 
     def blocks() -> Iterator[Block]:
+        variants = _read_bim(bim)
         try:
-            with bed_reader.open_bed(
-                Path(path), len(samples), fam_location=Path(fam), bim_location=Path(bim), num_threads=1
-            ) as bed:
-                check_size(path, "markers", bed.sid_count)
-                columns = bed.sid, bed.chromosome, bed.bp_position, bed.allele_2, bed.allele_1
-                for part in _parts(bed.sid_count, len(samples)):
-                    variants = map(Variant, *(column[part].tolist() for column in columns))
-                    yield list(variants), bed.read(np.s_[:, part], dtype="float64").T
-        except InputError:
-            raise
+            with bed_reader.open_bed(Path(path), len(samples), len(variants), num_threads=1) as bed:
+                for part in _parts(len(variants), len(samples)):
+                    yield variants[part], bed.read(np.s_[:, part], dtype="float64").T
         except (ValueError, OSError) as error:
             raise _mismatch(path, error) from None
 
@@ -84,9 +79,30 @@ def _parts(variants: int, samples: int) -> Iterator[slice]:
     return (slice(start, min(start + size, variants)) for start in range(0, variants, size))
 
 
+def _read_bim(path: str) -> list[Variant]:
+    """Chromosome, name, centimorgans, base pairs, A1 and A2. PLINK takes any white space between them."""
+    variants = list[Variant]()
+    for number, line in text.lines(path):
+        if not (cells := line.replace('"', "").split()):
+            continue
+        if len(cells) not in (5, 6):
+            raise InputError(f"{path}, line {number}: {len(cells)} of 6 columns.", "Write it again with PLINK.")
+        place = cells[-3]
+        position = (
+            0
+            if place.startswith("-")
+            else int(place)
+            if place.isdecimal() and len(place) < 12
+            else base_pairs(path, number, place)
+        )
+        variants.append(Variant(cells[1], sys.intern(cells[0]), position, cells[-1], cells[-2]))
+        check_size(path, "markers", len(variants))
+    return variants
+
+
 def _read_samples(path: str) -> tuple[list[str], list[str]]:
     """FID and IID. A psam file may lack the former, and says so in its header."""
-    rows = [line.split() for _, line in text.lines(path) if line.strip()]
+    rows = [line.replace('"', "").split() for _, line in text.lines(path) if line.strip()]
     has_families = not any(row[0] == "#IID" for row in rows)
     rows = [row if has_families else ["0", *row] for row in rows if not row[0].startswith("#")]
     if not rows or min(map(len, rows)) < 2:

@@ -1,11 +1,13 @@
 """What every reader of genotypes gives."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
 from twospls.arrays import Floats, Integers
+from twospls.read.limits import BLOCK_CELLS
 
 
 class Variant(NamedTuple):
@@ -27,6 +29,13 @@ class Source(NamedTuple):
     blocks: Iterator[Block]
     families: Sequence[str] = ()  # by sample, in PLINK's own formats
     joined_families: bool = False  # whether PLINK wrote the samples, perhaps as FID_IID
+    unplaced: str = ""  # why it has no positions, should it have none
+    as_written: Callable[[float], float] = float  # undoes a recoding, for messages
+
+
+def in_blocks(markers: Iterator[tuple[Variant, Floats]], samples: int) -> Iterator[Block]:
+    while block := list(islice(markers, BLOCK_CELLS // max(samples, 1) + 1)):
+        yield [variant for variant, _ in block], np.array([dosages for _, dosages in block])
 
 
 def split_alleles(alleles: Integers, count: int) -> list[Floats]:

@@ -1,49 +1,106 @@
-"""Genotypes as a table of numbers, or of a cross's letters."""
+"""Genotypes as a table of numbers or letters. The readers of the text formats say how theirs is laid out."""
 
-from collections.abc import Collection, Iterable, Iterator
+from collections import Counter
+from collections.abc import Collection, Iterator
+from contextlib import suppress
 
+from twospls.arrays import Matrix
 from twospls.errors import InputError
-from twospls.read.genotypes.source import Block, Source, Variant
-from twospls.read.identifiers import respell_samples
+from twospls.read import ledger
+from twospls.read.delimited import clean_name
+from twospls.read.genotypes import nucleotides
+from twospls.read.genotypes.coding import Coding, infer, stated
+from twospls.read.genotypes.source import Block, Source, Variant, in_blocks
+from twospls.read.identifiers import shared_samples
+from twospls.read.layout import Layout, is_summary, lay_out, sampled_rows
 from twospls.read.matrices import MatrixReader
+from twospls.read.numbers import MISSING, Numbers
+from twospls.read.options import Options
+from twospls.read.orientation import names_features, samples_in_rows
 from twospls.read.positions import base_pairs
-from twospls.read.tables import open_table
+from twospls.read.tables import Table
 
-_LETTERS = {"A": 0, "AA": 0, "H": 1, "AB": 1, "BA": 1, "B": 2, "BB": 2}
+GENETIC = "has its map in centimorgans (cM), where base pairs are needed"
 
 
-def read_table(path: str, labels: Collection[str], also_missing: Iterable[object]) -> Source:
+def read_table(table: Table, labels: Collection[str], options: Options) -> Source:
     """`labels` hold the expression's samples. They show which way round the table is."""
-    table = open_table(path)
-    reader = MatrixReader(table, also_missing, _LETTERS)
-    if reader.describes("chrom", "position") or _shares(reader.columns, labels):
-        return Source(table.format, reader.columns, _blocks(reader), joined_families=reader.describes("counted"))
-    try:
-        turned = reader.read().transposed()
-    except InputError:
-        return Source(table.format, reader.columns, _blocks(reader))  # it raises again, in its turn
-    if not _shares(turned.columns.tolist(), labels):
-        return Source(table.format, reader.columns, _blocks(reader))
-    block = list(map(Variant, turned.rows)), turned.values
-    return Source(f"{table.format}, samples in rows", turned.columns.tolist(), iter([block]))
+    layout = lay_out(table, Numbers(table, options.missing_values), set(labels))
+    calls = Calls(table, layout, options, coding_of(table, layout, options))
+    if calls.is_placed or not _is_turned(calls.reader, labels):
+        source = calls.by_marker(table.format)._replace(joined_families="counted" in layout.described)
+        return source._replace(unplaced=GENETIC * ("cm" in layout.described or options.marker_unit == "cM"))
+    return calls.by_sample(f"{table.format}, samples in rows")
 
 
-def _shares(found: list[str], labels: Collection[str]) -> bool:
-    return bool(set(respell_samples(found, labels)) & set(respell_samples(list(labels), found)))
+def coding_of(table: Table, layout: Layout, options: Options) -> Coding:
+    if options.genotype_codes:
+        return stated(options.genotype_codes)
+    return infer(table.path, sampled_cells(table, layout), Numbers(table, options.missing_values))
 
 
-def _blocks(reader: MatrixReader) -> Iterator[Block]:
-    placed, described = reader.describes("chrom", "position"), reader.descriptions
-    counted, other = ("counted", "alt") if reader.describes("counted") else ("alt", "ref")
+def sampled_cells(table: Table, layout: Layout) -> Counter[str]:
+    rows = (cells for _, cells in sampled_rows(table) if not is_summary(cells[layout.name].strip()))
+    return Counter(cells[index] for cells in rows for index in layout.values)
 
-    def variant(row: int, name: str) -> Variant:
-        if not placed:
+
+class Calls:
+    """A table whose layout and coding are known."""
+
+    def __init__(self, table: Table, layout: Layout, options: Options, coding: Coding) -> None:
+        self.reader = MatrixReader(table, layout=layout, numbers=coding.numbers(table, options.missing_values))
+        self._coding, self._unit = coding, options.marker_unit.replace("auto", "bp")
+        self._position = "position" if "position" in layout.described else "megabases"
+        self.is_placed = self.reader.describes("chrom", self._position) and self._unit != "cM"
+        if coding.name:
+            ledger.note(f"Calls in {table.path} are coded {coding.name}")
+
+    def by_marker(self, format: str) -> Source:
+        """For a table with a row for each marker, which is streamed."""
+        return Source(format, self.reader.columns, self._blocks(), as_written=self._coding.undo)
+
+    def by_sample(self, format: str, variants: list[Variant] | None = None, unique: bool = True) -> Source:
+        """For a table with a row for each sample. `variants` describe its columns."""
+        matrix = self.reader.read(unique=unique).transposed()
+        variants = variants or list(map(Variant, matrix.rows))
+        blocks = self._decoded(variants, matrix, [""] * len(variants))
+        return Source(format, matrix.columns.tolist(), blocks, as_written=self._coding.undo)
+
+    def _blocks(self) -> Iterator[Block]:
+        start = 0
+        for block in self.reader.blocks(unique=not self.is_placed):
+            rows = range(start, start := start + len(block.rows))
+            variants = list(map(self._variant, rows, block.rows))
+            yield from self._decoded(variants, block, [self._cell("alleles", row) for row in rows])
+
+    def _decoded(self, variants: list[Variant], matrix: Matrix, alleles: list[str]) -> Iterator[Block]:
+        if self._coding.is_nucleotides:
+            sites = map(nucleotides.split, variants, matrix.values, alleles)
+            yield from in_blocks((marker for site in sites for marker in site), len(matrix.columns))
+        else:
+            yield variants, self._coding.apply(matrix.values)
+
+    def _cell(self, key: str, row: int) -> str:
+        return self.reader.descriptions[key][row] if key in self.reader.layout.described else ""
+
+    def _variant(self, row: int, name: str) -> Variant:
+        if not self.is_placed:
             return Variant(name)
-        position = base_pairs(reader.table.path, reader.lines[row], described["position"][row])
-        alleles = (described[key][row] if reader.describes(key) else "" for key in (other, counted))
-        return Variant(name, described["chrom"][row], position, *alleles)
+        chrom, cell, reader = self._cell("chrom", row), self._cell(self._position, row), self.reader
+        if chrom.lower() in MISSING or cell.lower() in MISSING:
+            return Variant(name)
+        unit = self._unit if self._position == "position" else "Mb"
+        keys = ("alt", "counted") if "counted" in reader.layout.described else ("ref", "alt")
+        position = base_pairs(reader.table.path, reader.lines[row], cell, unit, "marker")
+        return Variant(name, chrom, position, *(self._cell(key, row) for key in keys))
 
-    start = 0
-    for block in reader.blocks(unique=not placed):
-        yield [variant(row, name) for row, name in enumerate(block.rows, start)], block.values
-        start += len(block.rows)
+
+def _is_turned(reader: MatrixReader, labels: Collection[str]) -> bool:
+    corner = reader.table.header[reader.layout.name]
+    is_plain = names_features(corner) or not any(map(str.isdecimal, reader.columns))
+    if not labels or (is_plain and shared_samples(reader.columns, labels)):
+        return False
+    rows = list[str]()
+    with suppress(InputError):  # it is raised again when the table is read
+        rows.extend(clean_name(cells[reader.layout.name]) for _, cells in reader.table.rows())
+    return samples_in_rows(reader.table.path, corner, reader.columns, rows, labels)

@@ -3,19 +3,18 @@
 import os
 from collections.abc import Iterator
 from contextlib import nullcontext
-from itertools import islice
 from typing import Any
 
 import cyvcf2
 import numpy as np
 
-from twospls.arrays import Floats
+from twospls.arrays import Floats, Integers
 from twospls.errors import InputError
 from twospls.files import Location
 from twospls.read.delimited import clean_name
-from twospls.read.genotypes.source import Block, Source, Variant, split_alleles
+from twospls.read.genotypes.coding import ROUNDING
+from twospls.read.genotypes.source import Source, Variant, in_blocks, split_alleles
 from twospls.read.genotypes.vcf_text import tidy_vcf
-from twospls.read.matrices import BLOCK_CELLS
 
 # The empty block that ends every complete BGZF file (SAM specification, section 4.1.2).
 _BGZF_END = bytes.fromhex("1f8b08040000000000ff0600424302001b0003000000000000000000")
@@ -23,7 +22,7 @@ _AGAIN = "If it was cut off, copy it again. `bcftools view` shows what else is w
 
 
 def read_vcf(path: Location, binary: bool, field: str) -> Source:
-    """`field` is GT, DS, or auto for DS wherever a site has it."""
+    """`field` is GT, DS, or auto for DS wherever a call has it."""
     _check_end(path)
     with nullcontext(path) if binary else tidy_vcf(path) as tidy:
         try:
@@ -33,7 +32,7 @@ def read_vcf(path: Location, binary: bool, field: str) -> Source:
             raise InputError(f"{path}: the header cannot be read ({error}).", _AGAIN) from None
     if not reader.samples:
         raise InputError(f"{path} lists sites but no samples.", "Give the file that has the genotypes.")
-    blocks = _blocks(_markers(path, reader, field), BLOCK_CELLS // len(reader.samples) + 1)
+    blocks = in_blocks(_markers(path, reader, field), len(samples))
     return Source("BCF" if binary else "VCF", samples, blocks, joined_families="##source=PLINK" in reader.raw_header)
 
 
@@ -61,18 +60,21 @@ def _markers(path: Location, reader: Any, field: str) -> Iterator[tuple[Variant,
             for allele, dosages in zip(alleles, _dosages(path, site, field, len(alleles)), strict=True):
                 yield Variant(site.ID or "", site.CHROM, site.POS, site.REF, allele), dosages
         else:
-            yield Variant(site.ID or "", site.CHROM, site.POS, site.REF), np.zeros(len(reader.samples))
+            calls = _alleles(path, site, 0) if "GT" in site.FORMAT else np.zeros((1, len(reader.samples)), dtype=int)
+            yield Variant(site.ID or "", site.CHROM, site.POS, site.REF), split_alleles(calls, 1)[0]
 
 
 def _dosages(path: Location, site: Any, field: str, count: int) -> list[Floats]:
     fields = site.FORMAT
+    calls = _alleles(path, site, count) if "GT" in fields else None
     if field != "GT" and "DS" in fields:
         values = site.format("DS")
-        if values.dtype.kind == "f" and values.shape[1] == count:
+        if values is not None and values.dtype.kind == "f" and values.shape[1] == count:
             with np.errstate(invalid="ignore"):  # htslib's missing value is a signalling NaN
-                return list(values.T.astype(np.float64))
-    if field != "DS" and "GT" in fields:
-        return split_alleles(np.ascontiguousarray(site.genotype.array()[:, :-1].T), count)
+                dosages = values.T.astype(np.float64)
+            return list(dosages if calls is None else _with_calls(dosages, calls))
+    if field != "DS" and calls is not None:
+        return split_alleles(calls, count)
     raise InputError(
         f"{path}, site {site.CHROM}:{site.POS}: there is no usable {'GT or DS' if field == 'auto' else field} "
         f"among {':'.join(fields)}.",
@@ -80,6 +82,27 @@ def _dosages(path: Location, site: Any, field: str, count: int) -> list[Floats]:
     )
 
 
-def _blocks(markers: Iterator[tuple[Variant, Floats]], size: int) -> Iterator[Block]:
-    while block := list(islice(markers, size)):
-        yield [variant for variant, _ in block], np.array([dosages for _, dosages in block])
+def _alleles(path: Location, site: Any, count: int) -> Integers:
+    """Ploidy x samples, as `split_alleles` takes them."""
+    try:
+        calls = np.ascontiguousarray(site.genotype.array()[:, :-1].T)
+    except Exception as error:  # cyvcf2 raises the base class
+        raise InputError(f"{path}, site {site.CHROM}:{site.POS}: GT cannot be read ({error}).", _AGAIN) from None
+    if calls.max(initial=0) > count:
+        raise InputError(
+            f"{path}, site {site.CHROM}:{site.POS}: a call has the allele {calls.max()}, but ALT lists {count}.",
+            "Correct or remove the site.",
+        )
+    return calls
+
+
+def _with_calls(dosages: Floats, calls: Integers) -> Floats:
+    """Put every dosage on the scale of a diploid's, and let GT stand in where there is none."""
+    if len(calls) != 2 or calls.min() == -2:
+        ploidy = np.where(calls[0] < 0, 2, (calls != -2).sum(axis=0))  # a lone dot says nothing of the ploidy
+        # Most programs give a haploid 0 to 1, and some 0 to 2. Then its dosage is above 1, or above a half for REF.
+        total = np.nansum(dosages, axis=0)
+        is_doubled = np.any((ploidy == 1) & (total > np.where(calls[0] == 0, 0.5, 1) + ROUNDING))
+        dosages = dosages * (2 / np.where(is_doubled & (ploidy == 1), 2, ploidy))
+    missing = np.isnan(dosages)
+    return np.where(missing, split_alleles(calls, len(dosages)), dosages) if missing.any() else dosages

@@ -17,28 +17,39 @@ _FIXED_COLUMNS = 9
 
 @contextmanager
 def tidy_vcf(path: Location) -> Iterator[Location]:
-    """`path` itself, or a temporary copy in plain UTF-8 if an editor has left its marks."""
-    needs_copy = _check_lines(path)
+    """`path` itself, or a temporary copy in plain UTF-8 if htslib could not read it as it is."""
+    # htslib aborts the process at any compression but gzip.
+    needs_copy = _check_lines(path) or not text.first_bytes(path).startswith((b"##", b"\x1f\x8b"))
     if not needs_copy and re.match(rb"##fileformat=[^\r\n]*\r?\n", text.first_bytes(path, unpacked=True)):
         yield path
         return
     with tempfile.TemporaryDirectory() as folder:
         with gzip.open(copy := Path(folder, "tidy.vcf.gz"), "wt", compresslevel=1, encoding="utf-8") as file:
-            file.writelines(f"{line.strip()}\n" for _, line in text.lines(path) if line.strip())
+            file.writelines(f"{_tidy(line.strip())}\n" for _, line in text.lines(path) if line.strip())
         yield copy
+
+
+def _tidy(line: str) -> str:
+    """VCF 4.4 may mark the phase of the first allele too, as in |0|1, which older htslib cannot read."""
+    if line.startswith("#") or not ("\t|" in line or "\t/" in line):
+        return line
+    *fixed, calls = line.split("\t", _FIXED_COLUMNS)
+    return "\t".join([*fixed, re.sub(r"(^|\t)[|/]", r"\1", calls)])
 
 
 def _check_lines(path: Location) -> bool:
     """Raise at a line of the wrong width, and say whether any needs tidying."""
-    untidy, tabs, last = False, 0, (0, "")
+    untidy, tabs, last, may_mark = False, 0, (0, ""), False
     for number, raw in text.lines(path):
         line = raw.strip()
         untidy |= not line or len(line) < len(raw) or not line.isascii()
-        if line.startswith("#CHROM"):
+        if line.startswith("##fileformat"):
+            may_mark = not re.search(r"v(3|4\.[0-3]\b)", line)
+        elif line.startswith("#CHROM"):
             tabs = line.count("\t")
             check_names(path, line.split("\t")[_FIXED_COLUMNS:], "the #CHROM line")
         elif line and not line.startswith("#"):
-            last = number, line
+            last, untidy = (number, line), untidy or (may_mark and _tidy(line) != line)
             if (found := line.count("\t")) != tabs:
                 raise InputError(
                     f"{path}, line {number}: {found + 1} columns, but the #CHROM line has {tabs + 1}.",

@@ -1,0 +1,175 @@
+"""A data set in a notebook: read it, run QC, and map its cis-eQTL, by the workflow's own steps."""
+
+import os
+import tempfile
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import pandas as pd
+from threadpoolctl import threadpool_limits
+
+from twospls import steps
+from twospls.arrays import Matrix
+from twospls.defaults import DEFAULTS, workflow_root
+from twospls.errors import InputError, Problems
+from twospls.heard import as_python_warnings
+from twospls.instruments.choose import Instruments, build_study
+from twospls.plan.config import Config, resolve
+from twospls.plan.inputs import dataset_problems, input_files, reading_options
+from twospls.qc.audit import Audit
+from twospls.qc.flags import flag_samples
+from twospls.read import ledger
+from twospls.read.frames import read_frames
+from twospls.read.gene_map import GeneMap
+
+_NAME = "data"
+
+
+@dataclass(frozen=True, repr=False)
+class Dataset:
+    """What `read_dataset` or `make_dataset` gave, after any of `run_qc` and `map_cis`. Tables have samples in rows."""
+
+    inputs: steps.Inputs
+    notes: list[str]  # all that the steps said, as `twospls check` prints it
+    left_out: pd.DataFrame  # on reading
+    clean: steps.Clean | None = None
+    chosen: Instruments | None = None
+    qc: Mapping[str, Any] | None = None
+    entry: Mapping[str, Any] = field(default_factory=dict)  # as under `datasets` in a config
+    labels: Mapping[str, Mapping[str, Hashable]] = field(default_factory=dict)  # as in `Frames`
+    scratch: object = None  # the folder of `inputs`, which goes when no data set needs it
+
+    def __repr__(self) -> str:
+        return "\n".join(["Dataset:", *(f"  {note}" for note in self.notes)])
+
+    @property
+    def expression(self) -> pd.DataFrame:
+        return _frame((self.clean or self.inputs).phenotypes.expression)
+
+    @property
+    def covariates(self) -> pd.DataFrame:
+        """With categories as indicators."""
+        return _frame((self.clean or self.inputs).phenotypes.covariates)
+
+    @property
+    def genotypes(self) -> pd.DataFrame:
+        """All in memory, which no step needs."""
+        if self.clean:
+            return _frame(Matrix.stack(self.clean.genotypes(self.inputs)(self.clean.markers)))
+        panel = self.inputs.panel
+        return pd.concat(map(pd.DataFrame, self.inputs.blocks())).set_axis(panel.markers).T.set_axis(panel.samples)
+
+    @property
+    def instruments(self) -> pd.DataFrame:
+        """As instruments.tsv."""
+        if self.clean is None or self.chosen is None:
+            raise InputError("The data set has no instruments yet.", "Call `twospls.map_cis` on it.")
+        study = build_study(self.clean.phenotypes, self.clean.genotypes(self.inputs), self.chosen, [])
+        return self.relabel(steps.describe_instruments(self.inputs, study, self.chosen))
+
+    @property
+    def dropped(self) -> pd.DataFrame:
+        """The `kind`, `name` and `reason` of all that the steps so far have left out."""
+        audits: list[Audit] = list(self.clean.audits.values()) if self.clean else []
+        tables = [audit.dropped().rename(columns={audit.kind: "name"}).assign(kind=audit.kind) for audit in audits]
+        if self.chosen:
+            unused = self.chosen.unused
+            tables.append(unused.assign(kind="instrument", name=unused["gene"] + " " + unused["marker"]))
+            without = self.chosen.choice.audit.dropped()
+            tables.append(without.assign(kind="regulator", name=without["gene"]))
+        return pd.concat([table[["kind", "name", "reason"]] for table in (self.left_out, *tables)], ignore_index=True)
+
+    def relabel(self, table: pd.DataFrame) -> pd.DataFrame:
+        """Labels that were not text, such as numbers, go back to what they were."""
+        kinds = {"regulator": "gene", "target": "gene", "gene": "gene", "marker": "marker"}
+        known = [column for column in table.columns if kinds.get(column) in self.labels and len(table)]
+        return table.assign(**{column: table[column].map(self.labels[kinds[column]]) for column in known})
+
+    def placement(self, clean: steps.Clean) -> GeneMap:
+        if not self.entry:
+            return self.inputs.gene_map
+        config = _config(datasets={_NAME: self.entry})
+        with ledger.recording(ledger.Ledger()):
+            return steps.placement(self.inputs, clean, input_files(config, _NAME), reading_options(config, _NAME))
+
+
+def read_dataset(expression: Any, genotypes: Any, **keys: Any) -> Dataset:
+    """Read files of any format that the workflow reads.
+
+    The arguments are the keys of a data set in the config, such as `gene_positions`, `covariates` and
+    `missing_values`. See config/README.md.
+    """
+    entry = {
+        key: _plain(key, value) for key, value in {"expression": expression, "genotypes": genotypes, **keys}.items()
+    }
+    config, problems = _config(datasets={_NAME: entry}), Problems()
+    problems.messages += dataset_problems(config)
+    problems.raise_any()
+    scratch = tempfile.TemporaryDirectory(prefix="twospls-")
+    inputs = steps.Stored({key: os.path.join(scratch.name, key) for key in ("phenotypes", "genotypes", "gene_map")})
+    with as_python_warnings() as notes:
+        said = steps.read(input_files(config, _NAME), reading_options(config, _NAME), inputs.paths)
+    return Dataset(inputs, notes, said.table(), entry=entry, scratch=scratch)
+
+
+def make_dataset(
+    expression: Any,
+    genotypes: Any,
+    *,
+    covariates: Any = None,
+    gene_positions: pd.DataFrame | None = None,
+    marker_positions: pd.DataFrame | None = None,
+) -> Dataset:
+    """As `read_dataset`, from tables in memory. The arguments are those of `fit`."""
+    with as_python_warnings() as notes, ledger.recording(ledger.Ledger()) as said:
+        frames = read_frames(expression, genotypes, covariates, None, gene_positions, marker_positions)
+    return Dataset(frames, notes, said.table(), labels=frames.labels)
+
+
+def run_qc(data: Dataset, **qc: Any) -> Dataset:
+    """Filter samples, markers, genes and covariates, and normalise. The keywords are the config's, under `qc`."""
+    settings = _config(qc=qc)["qc"]
+    with as_python_warnings() as notes, threadpool_limits(1):
+        clean = steps.quality_control(_checked(data).inputs, settings)
+    return replace(data, notes=data.notes + notes, clean=clean, chosen=None, qc=settings)
+
+
+def map_cis(data: Dataset, seed: int = DEFAULTS["seed"], **cis: Any) -> Dataset:
+    """Choose each gene's instruments: by cis mapping, or from the `instruments` that the data set was read with.
+
+    The keywords are the config's, under `cis`. The `seed` is for the permutation test.
+    """
+    settings = _config(cis=cis, seed=seed)["cis"]
+    if not (_checked(data).inputs.gene_map.is_listed or len(data.inputs.gene_map.genes.name)):
+        raise InputError("The data set has no positions.", "Make it with `gene_positions` and `marker_positions`.")
+    with as_python_warnings() as notes, threadpool_limits(1):
+        clean = data.clean or steps.without_filters(data.inputs)
+        settings |= {"seed": seed} if settings["test"] == "permutation" else {}
+        chosen = steps.choose_instruments(data.inputs, clean, data.inputs.gene_map, settings)
+        if data.qc:
+            study = build_study(clean.phenotypes, clean.genotypes(data.inputs), chosen, [])
+            flag_samples(clean.phenotypes, study, data.qc["outlier_z"], data.qc["check_swaps"])
+    return replace(data, notes=data.notes + notes, clean=clean, chosen=chosen)
+
+
+def _config(**given: Any) -> Config:
+    return resolve(given, workflow_root())
+
+
+def _checked(data: object) -> Dataset:
+    if not isinstance(data, Dataset):
+        raise InputError(f"`data` is a {type(data).__name__}.", "Give what `read_dataset` or `make_dataset` returns.")
+    return data
+
+
+def _plain(key: str, value: Any) -> Any:
+    if isinstance(value, list | tuple):
+        return [_plain(key, item) for item in value]
+    if hasattr(value, "shape"):
+        raise InputError(f"`{key}` is a {type(value).__name__}, not a path.", "`make_dataset` takes tables in memory.")
+    return os.fspath(value) if isinstance(value, os.PathLike) else value
+
+
+def _frame(matrix: Matrix) -> pd.DataFrame:
+    return pd.DataFrame(matrix.values.T, matrix.columns, matrix.rows, copy=True)

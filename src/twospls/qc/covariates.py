@@ -1,0 +1,49 @@
+"""Drop covariates that carry no information, and refuse more than the samples can bear."""
+
+from collections.abc import Mapping
+from types import MappingProxyType
+
+import numpy as np
+
+from twospls.arrays import Matrix, among
+from twospls.errors import InputError, few
+from twospls.estimator.sample import FOLDS, NEGLIGIBLE, unit_residuals
+from twospls.qc.audit import Audit
+from twospls.qc.losses import by_covariate, empty_levels
+
+NO_CATEGORIES: Mapping[str, list[str]] = MappingProxyType({})
+
+
+def check_covariates(covariates: Matrix, levels: Mapping[str, list[str]] = NO_CATEGORIES) -> tuple[Matrix, Audit]:
+    """`levels` are those of each category. The first has no row, and is in the audit only if it is lost."""
+    empty, rows, samples = empty_levels(covariates, levels), len(covariates.rows), len(covariates.columns)
+    audit = Audit.of("covariate", np.concatenate([covariates.rows, empty[~among(empty, covariates.rows)]]))
+    audit.drop(among(audit.names, empty), "no sample that is used has this level")
+    audit.drop(among(audit.names, covariates.rows[np.isnan(covariates.values.sum(axis=1))]), "no values")
+    basis, redundant = np.full((1, samples), samples**-0.5), np.zeros(len(audit.names), dtype=bool)
+    for row in np.flatnonzero(audit.kept[:rows]):
+        direction, length = unit_residuals(covariates.values[row], basis)
+        redundant[row] = length <= np.sqrt(NEGLIGIBLE) * np.std(covariates.values[row]) * np.sqrt(samples)
+        if not redundant[row]:
+            basis = np.vstack([basis, direction])
+    audit.drop(redundant, "constant, or collinear with those before it")
+    _check_size(audit, levels, samples)
+    if not audit.kept.all():
+        audit.warn(f"Dropped covariates that add nothing to the others: {few(audit.names[~audit.kept], 10)}.")
+    return covariates.take(audit.kept_names, covariates.columns), audit
+
+
+def _check_size(audit: Audit, levels: Mapping[str, list[str]], samples: int) -> None:
+    counts = by_covariate(audit.names[audit.kept], levels)
+    crowded = " and ".join(
+        f"{name!r} has {len(levels[name]):,} levels" for name in counts if name in levels and counts[name] > samples / 2
+    )
+    if samples - audit.kept.sum() < FOLDS:
+        cause = f"{crowded}, as an ID would" if crowded else few(name for name, _ in counts.most_common())
+        raise InputError(
+            f"{audit.kept.sum()} covariates leave too little freedom in {samples} samples: {cause}.",
+            f"{'Remove that column. ' * bool(crowded)}Use at most {samples - FOLDS}. "
+            "A column of text counts once for each of its levels but one.",
+        )
+    if crowded:
+        audit.warn(f"The covariate {crowded} for {samples:,} samples, and takes up most of their variation.")

@@ -1,0 +1,48 @@
+"""Warnings on expression that a linear model should not be given as it is."""
+
+import numpy as np
+
+from twospls.arrays import Floats, Matrix, impute_means
+from twospls.errors import few
+from twospls.qc.audit import Audit
+
+# In units of the gene's spread: far beyond biology on a log scale, so probably a code for "missing".
+_ABSURD = 1000
+_COUNTS = 50  # values that reach this are no log scale
+_UNEVEN, _BEYOND_CHANCE = 0.1, 2  # of the samples' depth: the SD of its log, and that over what chance gives
+
+
+def warn_of_raw_counts(values: Floats, audit: Audit) -> None:
+    known = values[~np.isnan(values)]
+    if known.size and known.min() >= 0 and known.max() > _COUNTS and _are_counts(values, known[known > 0]):
+        audit.warn(
+            "The expression looks like raw counts and is not normalised, so sequencing depth will link all genes. "
+            "Set `qc: {normalisation: tmm, inverse_normal: true}`."
+        )
+
+
+def _are_counts(values: Floats, positive: Floats) -> bool:
+    """Most are whole; or, as salmon's and RSEM's estimates are not, the samples differ in depth."""
+    if np.mean(positive % 1 == 0) > 0.5:
+        return True
+    filled = impute_means(values)
+    expressed = filled[np.median(filled, axis=1) > 1]
+    if len(expressed) < 2 or np.std(np.log(filled.sum(axis=0) + 1)) < _UNEVEN / 2:  # as TPM do not
+        return False
+    logs = np.log(expressed + 1)
+    logs -= logs.mean(axis=1, keepdims=True)
+    depth = np.median(logs, axis=0)
+    return bool(np.std(depth) > max(_UNEVEN, _BEYOND_CHANCE * np.std(logs - depth) / np.sqrt(len(logs))))
+
+
+def warn_of_absurd_values(expression: Matrix, audit: Audit) -> None:
+    distance = np.abs(expression.values - np.median(expression.values, axis=1, keepdims=True))
+    typical = np.median(distance, axis=1, keepdims=True)
+    absurd = (distance > _ABSURD * typical) & (typical > 0)
+    if absurd.any():
+        values, counts = np.unique(expression.values[absurd], return_counts=True)
+        audit.warn(
+            f"{absurd.sum():,} expression values, such as {values[counts.argmax()]:g}, lie over {_ABSURD:,} median "
+            f"deviations from their gene's median, in {few(expression.rows[absurd.any(axis=1)])}. They were kept "
+            "and dominate those genes. If they stand for missing values, list them under `missing_values`."
+        )

@@ -1,0 +1,109 @@
+"""One covariate's cells as a number, or as the indicators of a category's levels."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Collection, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from twospls.arrays import Booleans, Floats, Names, among, names
+from twospls.errors import InputError, few
+from twospls.read import ledger
+
+# Among numbers these mean "missing". Among words they are levels: no treatment, a negative test, a null mutant, sodium.
+_ALSO_LEVELS = re.compile(r"(?i:none)|-|--|[Nn]ull|Na")
+_USUAL_CODES = (-9, -99, -999, -9999, 999, 9999)
+_STRAY_BLANKS = 0.1
+
+
+class Cells(NamedTuple):
+    """One covariate, by sample."""
+
+    text: Names
+    values: Floats  # infinite where the text is no number, and NaN where it may mean "missing"
+    places: Names
+
+
+class Encoded(NamedTuple):
+    rows: dict[str, Floats]  # the number, or an indicator for each level but the first
+    levels: list[str]  # none, for a number
+
+
+def encode(name: str, cells: Cells, samples: Sequence[str], also_missing: Collection[str] = ()) -> Encoded:
+    """`also_missing` holds the user's own codes, in lower case."""
+    text, values, places = cells
+    worded = among(
+        text, (word for word in set(text) if _ALSO_LEVELS.fullmatch(word) and word.lower() not in also_missing)
+    )
+    is_text, numbers = np.isinf(values), int(np.isfinite(values).sum())
+    if not is_text.any() and (numbers or not worded.any()):
+        return _number(name, cells, worded)
+    if numbers > (is_text | worded).sum():
+        first = int(np.argmax(is_text))
+        raise InputError(
+            f"{places[first]}: {text[first]!r} is not a number, "
+            f"unlike most values of the covariate {name!r} (sample {samples[first]!r}).",
+            "Correct the cell or write NA. If the covariate is a category, give every level a name.",
+        )
+    return category(name, cells, np.isnan(values) & ~worded)
+
+
+def category(name: str, cells: Cells, missing: Booleans) -> Encoded:
+    text = _in_one_case(name, cells.text, missing)
+    counts, blank = Counter(text[~missing].tolist()), missing & (text == "")
+    levels = sorted(counts)
+    if len(levels) == 1 and blank.mean() > _STRAY_BLANKS:
+        raise InputError(
+            f"{cells.places[blank.argmax()]}: the covariate {name!r} is {levels[0]!r} or empty. "
+            f"Its {blank.sum():,} empty cells could be missing values or a second level.",
+            "If they are a level, give it a name such as `no`. If they are missing, remove the covariate.",
+        )
+    shown = ", ".join(f"{level} ({counts[level]:,})" for level in levels[:12])
+    shown += f" and {len(levels) - 12:,} more" * (len(levels) > 12)
+    ledger.note(f"Covariate {name!r}: a category with the levels {shown}{_missing(text, missing)}")
+    if len(levels) < 2:  # QC drops it by name, and no sample is lost to it
+        return Encoded({name: np.zeros(len(text))}, [])
+    return Encoded({f"{name}={level}": np.where(missing, np.nan, text == level) for level in levels[1:]}, levels)
+
+
+def _number(name: str, cells: Cells, worded: Booleans) -> Encoded:
+    missing = np.isnan(cells.values)
+    known = cells.values[~missing]
+    span = f" from {known.min():g} to {known.max():g}" if len(known) else ""
+    ledger.note(f"Covariate {name!r}: a number{span}{_missing(cells.text, missing)}")
+    if words := sorted(word for word in set(cells.text[worded]) if word.isalpha()):
+        ledger.warn(
+            f"Among the numbers of the covariate {name!r}, {few(words)} is read as missing, so "
+            f"{among(cells.text, words).sum():,} samples are left out. If it means zero, write 0."
+        )
+    for code in _USUAL_CODES:
+        others = known[known != code]
+        stands_apart = (others >= 0) if code < 0 else (np.abs(others) < code / 5)
+        if 0 < len(others) < len(known) and stands_apart.all():
+            ledger.warn(
+                f"The covariate {name!r} is {code} in {len(known) - len(others):,} samples, and else runs from "
+                f"{others.min():g} to {others.max():g}. It is used as a number. "
+                "If it stands for a missing value, list it under `missing_values`."
+            )
+    return Encoded({name: cells.values}, [])
+
+
+def _missing(text: Names, missing: Booleans) -> str:
+    return f"; missing in {missing.sum():,} ({few(sorted(set(text[missing])))})" if missing.any() else ""
+
+
+def _in_one_case(name: str, text: Names, missing: Booleans) -> Names:
+    """Levels that differ only in case take their most common spelling. AA, Aa and aa are genotypes, and stay."""
+    spellings = defaultdict[str, list[str]](list)
+    for level, _ in sorted(Counter(text[~missing].tolist()).items(), key=lambda item: (-item[1], item[0])):
+        spellings[level.casefold()].append(level)
+    merged = dict[str, str]()
+    for folded, (usual, *others) in spellings.items():
+        if others and not re.fullmatch(r"(.)/?\1", folded):
+            merged |= dict.fromkeys(others, usual)
+            ledger.warn(
+                f"The covariate {name!r} has levels that differ only in case: {few(others)} counts as {usual!r}. "
+                "If they are different levels, rename one."
+            )
+    return names(merged.get(level, level) for level in text.tolist())

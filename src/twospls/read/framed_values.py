@@ -1,0 +1,108 @@
+"""The values of a DataFrame, held to what the readers of files ask of theirs."""
+
+from collections.abc import Collection
+
+import numpy as np
+import pandas as pd
+
+from twospls.arrays import Floats, Matrix, names
+from twospls.errors import InputError, few
+from twospls.read import categories, ledger
+from twospls.read.covariates import Covariates
+from twospls.read.genotypes.coding import ROUNDING, shift_of
+from twospls.read.layout import is_summary
+from twospls.read.numbers import MISSING
+
+_FEW_LEVELS = 10
+_FAR_CODES = (-9, -99, -999)
+
+
+def numeric_columns(name: str, frame: pd.DataFrame, needed: Collection[str], used: Collection[str]) -> Matrix:
+    """Columns x samples. A column that is no data in the `used` samples is left out, unless it is `needed`."""
+    if absent := sorted(set(needed).difference(frame.columns)):
+        raise InputError(f"`{name}` has no column {few(absent)}.", f"Use its names, such as {few(frame.columns)}.")
+    values = _numbers(frame)
+    faulty = ~np.isfinite(values) & frame.notna().to_numpy(bool) & frame.index.isin(list(used))[:, None]
+    is_needed = frame.columns.isin(list(needed))
+    if len(bad := np.argwhere(faulty & is_needed)):
+        row, column = bad[0]
+        raise InputError(
+            f"`{name}`, sample {frame.index[row]!r}, column {frame.columns[column]!r}: "
+            f"{frame.iat[row, column]} is not a finite number.",
+            "Correct it, or make it NaN.",
+        )
+    totals = np.array(list(map(is_summary, frame.columns)), dtype=bool) & ~is_needed
+    for reason, left_out in {"not finite numbers": faulty.any(axis=0), "totals or summaries": totals}.items():
+        if left_out.any():
+            ledger.leave_out("column", frame.columns[left_out], f"`{name}`", reason)
+            ledger.warn(f"Left out columns of `{name}` that are {reason}: {few(frame.columns[left_out])}.")
+    kept = ~faulty.any(axis=0) & ~totals
+    if not kept.any():
+        raise InputError(f"`{name}` has no column of numbers.", "Give numbers, with NaN for a missing value.")
+    values = np.ascontiguousarray(values.T[kept])
+    values[np.isinf(values)] = np.nan
+    return Matrix(names(frame.columns[kept]), names(frame.index), values)
+
+
+def as_genotypes(calls: Matrix) -> Matrix:
+    """Any centring or scaling is fine, but not a code for "missing" among the calls."""
+    low, high = (extreme.reduce(calls.values, axis=1) for extreme in (np.fmin, np.fmax))
+    if not np.any((low < -ROUNDING) | (high > 2 + ROUNDING)):
+        return calls
+    is_polyploid = all((calls.values == copies).any() for copies in (3, 4))
+    for row in np.flatnonzero((high - low > 2 + 2 * ROUNDING) & ((low % 1 == 0) | (high % 1 == 0))):
+        if (code := _missing_code(calls.values[row])) is not None and not (is_polyploid and code > 0):
+            raise InputError(
+                f"`genotypes`, sample {calls.columns[np.argmax(calls.values[row] == code)]!r}, "
+                f"column {calls.rows[row]!r}: {code:g} is not a genotype.",
+                f"If it stands for a missing call, make it NaN: genotypes.where(genotypes != {code:g}).",
+            )
+    shift, doubt = shift_of(calls.values)
+    if doubt:
+        ledger.warn(f"In `genotypes`, {doubt} They are used as genotypes; make missing calls NaN.")
+    return calls._replace(values=calls.values + shift) if shift else calls
+
+
+def as_covariates(frame: pd.DataFrame) -> Covariates:
+    samples = frame.index.tolist()
+    return Covariates.of({name: _encode(name, frame[name], samples) for name in frame.columns}, samples)
+
+
+def _missing_code(calls: Floats) -> float | None:
+    """A whole number that alone lies outside 0 to 2, unless the marker has evenly spaced values, as scaled ones do."""
+    levels = np.unique(calls[~np.isnan(calls)])
+    outside = levels[np.abs(levels - 1) > 1 + ROUNDING]
+    if levels[0] in _FAR_CODES and levels[1] > levels[0] / 2 and np.allclose(levels[1:], levels[1:].clip(-4, 4)):
+        return float(levels[0]) if len(levels) > 2 or np.all(levels[1:] % 1 == 0) else None
+    is_even = len(levels) <= 3 and np.allclose(np.diff(levels), levels[1] - levels[0])
+    return float(outside[0]) if len(outside) == 1 and outside[0] % 1 == 0 and not is_even else None
+
+
+def _encode(name: str, column: pd.Series, samples: list[str]) -> categories.Encoded:
+    missing, values = column.isna().to_numpy(bool), _numbers(column.to_frame())[:, 0]
+    text = names("NaN" if absent else str(cell).strip() for cell, absent in zip(column, missing, strict=True))
+    cells = categories.Cells(text, values, names(f"`covariates`, sample {sample!r}" for sample in samples))
+    is_word = np.array([cell.lower() in MISSING for cell in text], dtype=bool)
+    numbers = np.isfinite(values)
+    if (
+        isinstance(column.dtype, pd.CategoricalDtype)
+        or column.dtype.kind == "M"
+        or 2 * numbers.sum() < np.sum(~is_word)
+    ):
+        return categories.category(name, cells, missing)
+    levels = set(text[~missing])
+    if not numbers.any() and levels:
+        return categories.category(name, cells, missing)
+    if all(isinstance(cell, str) and cell.isdecimal() for cell in column[~missing]) and 2 < len(levels) <= _FEW_LEVELS:
+        ledger.warn(
+            f"The covariate {name!r} holds the numbers {few(sorted(levels))} as text, and is taken for a category. "
+            "Say which it is with .astype(float) or .astype('category')."
+        )
+        return categories.category(name, cells, missing)
+    return categories.encode(name, cells._replace(values=np.where(numbers | is_word, values, np.inf)), samples)
+
+
+def _numbers(frame: pd.DataFrame) -> Floats:
+    plain = all(map(pd.api.types.is_numeric_dtype, frame.dtypes))
+    values = (frame if plain else frame.apply(pd.to_numeric, errors="coerce")).to_numpy(float, na_value=np.nan)
+    return np.asarray(values)

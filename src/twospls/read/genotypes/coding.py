@@ -1,0 +1,153 @@
+"""What the cells of a table of genotypes stand for. They show it, unless `genotype_codes` says it."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Collection, Mapping, Sequence
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+
+from twospls.arrays import Floats
+from twospls.errors import InputError, few
+from twospls.files import Location
+from twospls.read.genotypes import nucleotides
+from twospls.read.numbers import Numbers, is_number
+from twospls.read.tables import Table
+
+ROUNDING = 0.01  # of a dosage
+# A homozygote is a quarter of an F2's calls, and few studies lack as many as this.
+_MORE_THAN_MISSING = 0.15
+_UNKNOWN = ("U", "N", "NN", "N/N", "./.", ".|.", "-/-", "..")
+_USUAL = {"A": 0, "AA": 0, "H": 1, "AB": 1, "BA": 1, "B": 2, "BB": 2}
+_PAIR = re.compile(r"(\w)[/|:]?(\w)")
+_KEY = "`genotype_codes`, such as [B, H, D]: one homozygote, the heterozygote if there is one, and the other"
+
+
+class Coding(NamedTuple):
+    name: str = ""  # empty for plain numbers
+    codes: Mapping[str, float] | None = None  # None if cells are numbers, to be shifted and scaled to 0 to 2
+    shift: float = 0
+    scale: float = 1
+
+    @property
+    def is_nucleotides(self) -> bool:
+        return self.codes is nucleotides.CODES
+
+    def numbers(self, table: Table, also_missing: Sequence[object]) -> Numbers:
+        return Numbers(table, also_missing) if self.codes is None else _Calls(table, also_missing, self)
+
+    def apply(self, values: Floats) -> Floats:
+        return (values + self.shift) * self.scale if self.shift or self.scale != 1 else values
+
+    def undo(self, value: float) -> float:
+        return value / self.scale - self.shift
+
+
+NUCLEOTIDES = Coding("nucleotides", nucleotides.CODES)
+
+
+class _Calls(Numbers):
+    def __init__(self, table: Table, also_missing: Sequence[object], coding: Coding) -> None:
+        super().__init__(table, also_missing)
+        self._coding, self._own = coding, {str(code).strip().lower() for code in also_missing}
+
+    def __missing__(self, cell: str) -> float:
+        code, codes = _code(cell), self._coding.codes or {}
+        value = None if code.lower() in self._own else codes.get(code, codes.get(code.upper()))
+        if value is None and not self.is_missing(cell):
+            raise KeyError(cell)
+        self[cell] = math.nan if value is None else value
+        return self[cell]
+
+    def _complaint(self, cell: str) -> tuple[str, str]:
+        mixed = ": it mixes numbers with letters" * (is_number(cell) and not is_number(self._coding.name[:1]))
+        return (
+            f"is no genotype of a table coded {self._coding.name}{mixed}",
+            f"If it stands for a missing call, list it under `missing_values`. Otherwise correct it, or set {_KEY}.",
+        )
+
+
+def stated(codes: Sequence[object], unknown: Collection[str] = ()) -> Coding:
+    """From the codes of the two homozygotes, and between them perhaps the heterozygote's."""
+    listed = [_code(str(code)) for code in codes]
+    name, dosages = "/".join(listed), np.linspace(0, 2, len(listed)).tolist()
+    if all(map(is_number, listed)) and len(set(np.diff(numbers := list(map(float, listed))))) == 1:
+        return Coding(name, None, -numbers[0], 2 / (numbers[-1] - numbers[0]))
+    known = dict(zip(listed, dosages, strict=True))
+    if len(listed) == 3 and len(listed[1]) == 2:
+        known.setdefault(listed[1][::-1], 1)
+    return Coding(name, dict.fromkeys(unknown, math.nan) | {code.upper(): known[code] for code in known} | known)
+
+
+def infer(path: Location, cells: Counter[str], numbers: Numbers) -> Coding:
+    """`cells` are a sample of the table's."""
+    present = {cell: count for cell, count in cells.items() if not numbers.is_missing(cell)}
+    numeric = {cell: count for cell, count in present.items() if is_number(cell)}
+    if 2 * sum(numeric.values()) < sum(present.values()):
+        return _of_letters(path, {cell.strip() for cell in present.keys() - numeric.keys()})
+    values = np.repeat([numbers.value(0, cell) for cell in numeric], np.array(list(numeric.values()), dtype=int))
+    shift, doubt = shift_of(values)
+    if doubt:
+        raise InputError(f"{path}: {doubt}", _SETTLING[shift])
+    return Coding({0: "", 1: "-1/0/1", -1: "1/2/3"}[shift], None, shift)
+
+
+_SETTLING = {
+    1: "If -1 is a genotype, set `genotype_codes: [-1, 0, 1]`. If it is a missing call, set `missing_values: [-1]`.",
+    -1: "Set `genotype_codes: [1, 2, 3]`, or [1, 3, 2] if 3 is the heterozygote, or else `missing_values: [3]`.",
+}
+
+
+def shift_of(values: Floats) -> tuple[int, str]:
+    """What to add to numbers coded -1/0/1 or 1/2/3, and why they might be coded otherwise, if they might."""
+    known = values[~np.isnan(values)]
+    for shift, odd, coding, rival in ((1, -1, "-1/0/1", "0/1"), (-1, 3, "1/2/3", "1/2")):
+        share = np.mean(np.abs(known - 1) > 1 + ROUNDING) if known.size else 0
+        if share and np.all(np.abs(known + shift - 1) <= 1 + ROUNDING):
+            is_code = np.all(known[np.abs(known - 1) > 1 + ROUNDING] == odd)
+            doubt = (
+                f"{share:.1%} of the calls are {odd}. They could be coded {coding}, or {rival} with {odd} for missing."
+            )
+            return shift, doubt * bool(is_code and share < _MORE_THAN_MISSING)
+    return 0, ""
+
+
+def _of_letters(path: Location, found: set[str]) -> Coding:
+    codes = {code.upper() for code in found}
+    if codes <= _USUAL.keys():
+        # AA, Aa and aa have one letter.
+        return _of_pairs(found) if codes == {"AA"} and len(found) > 1 else Coding("A/H/B", _USUAL)
+    if len(set("".join(codes)) & set("ACGT")) > 2 and codes <= nucleotides.CODES.keys() and "H" not in codes:
+        return NUCLEOTIDES
+    # U and N are founders only where there would otherwise be fewer than two.
+    unknown = {code for code in _UNKNOWN if len(code) > 1 or len(codes - {"H", *_UNKNOWN}) > 1}
+    if len(set("".join(codes - unknown)) - set("/|:")) == 1 and "NN" in codes and len(codes) > 2:
+        unknown -= {"NN"}
+    calls = codes - unknown
+    if all(map(_PAIR.fullmatch, calls)) and len(founders := set("".join(calls)) - set("/|:")) <= 2:
+        return _of_pairs(calls if len(founders) == 2 else found, unknown - set("".join(calls)))
+    founders = calls - {"H"}
+    if len(founders) in (1, 2) and max(map(len, calls)) == 1 and not (founders & set(_UNKNOWN) and "H" in calls):
+        first, *second = sorted(founders)
+        values = {first: 0.0, "H": 1.0} | dict.fromkeys(second, 2.0)
+        return Coding("/".join(values), dict.fromkeys(unknown, math.nan) | values)
+    raise InputError(
+        f"{path} has the codes {few(sorted(codes), 10)}, which do not show a cross of two founders.",
+        f"List codes for a missing or partial call under `missing_values`, and set {_KEY}. "
+        "A cross of more than two founders needs its SNP calls instead, coded 0/1/2.",
+    )
+
+
+def _of_pairs(calls: set[str], unknown: Collection[str] = ()) -> Coding:
+    """Two founders' letters, as in SS, SB and BB."""
+    first, *others = sorted(set("".join(calls)) - set("/|:"))
+    second = others[0] if others else first
+    pairs = product((first, second), ("", "/", "|", ":"), (first, second))
+    codes = {a + mark + b: float((a != first) + (b != first)) for a, mark, b in pairs}
+    return Coding(f"{first * 2}/{first}{second}/{second * 2}", dict.fromkeys(unknown, math.nan) | codes)
+
+
+def _code(cell: str) -> str:
+    return f"{float(cell.replace(',', '.')):g}" if is_number(cell) and cell.isascii() else cell.strip()

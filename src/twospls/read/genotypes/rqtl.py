@@ -1,0 +1,76 @@
+"""R/qtl's csv and its rotation, csvr. Under a marker's name stand its chromosome, perhaps its cM, and the calls."""
+
+from collections.abc import Collection
+
+from twospls.errors import InputError, few
+from twospls.read import headers, ledger
+from twospls.read.delimited import clean_name, plain_key
+from twospls.read.genotypes.source import Source, Variant
+from twospls.read.genotypes.table import GENETIC, Calls, coding_of, sampled_cells
+from twospls.read.identifiers import shared_samples
+from twospls.read.layout import Layout, sampled_rows
+from twospls.read.numbers import is_number
+from twospls.read.options import Options
+from twospls.read.positions import base_pairs
+from twospls.read.tables import Excerpt, Table
+
+_PARTIAL = ("C", "D")  # "not A" and "not B"
+
+
+def is_rqtl(table: Table) -> bool:
+    """A phenotype, such as the ID, has no chromosome."""
+    first = next(sampled_rows(table), (0, [""]))[1]
+    if len(table.header) < 3 or not table.header[0]:
+        return False
+    return (not table.header[1] and all(table.header[3:])) or (not first[0].strip() and bool(first[-1].strip()))
+
+
+def read_rqtl(table: Table, labels: Collection[str], options: Options) -> Source:
+    lines, rows = zip((table.header_line, table.header), *table.rows(), strict=True)
+    grid = [[clean_name(cell) for cell in row] for row in rows]
+    if is_rotated := not grid[0][1]:
+        grid = [list(column) for column in zip(*grid, strict=True)]
+    names, chromosomes = grid[:2]
+    traits = {index: "a phenotype" for index, chrom in enumerate(chromosomes) if not chrom}
+    markers = [index for index in range(len(names)) if index not in traits]
+    has_map = len(grid) > 2 and not any(grid[2][index] for index in traits)
+    first = 2 + has_map
+    if not markers or len(grid) == first:
+        raise InputError(f"{table.path} is in R/qtl's format, but has no calls.", "Check that it was copied whole.")
+    identifier = _identifier(table, names, grid[first:], list(traits), labels)
+    del traits[identifier]
+
+    # A rotated file's lines are its markers, which the messages name anyway.
+    held = [(lines[0 if is_rotated else number], row) for number, row in enumerate(grid[first:], first)]
+    excerpt = Excerpt(table.path, table.format, names, table.header_line, table.decimal_commas, held)
+    layout = Layout(identifier, markers, {}, traits)
+    found = {cell.upper() for cell in sampled_cells(excerpt, layout)}
+    if not options.genotype_codes and {"A", "B"} <= found and (partial := [code for code in _PARTIAL if code in found]):
+        ledger.note(f"R/qtl's partly known calls {few(partial)} in {table.path} count as missing")
+        options = options._replace(missing_values=[*options.missing_values, *_PARTIAL])
+
+    def variant(index: int) -> Variant:
+        if not has_map or options.marker_unit in ("auto", "cM") or not is_number(grid[2][index]):
+            return Variant(names[index], chromosomes[index])
+        position = base_pairs(table.path, lines[index if is_rotated else 2], grid[2][index], options.marker_unit)
+        return Variant(names[index], chromosomes[index], position)
+
+    calls = Calls(excerpt, layout, options, coding_of(excerpt, layout, options))
+    unplaced = f"is an R/qtl csv that {GENETIC}. If its map is in megabases after all, set `marker_unit: Mb`"
+    return calls.by_sample("R/qtl csv", list(map(variant, markers)))._replace(unplaced=unplaced)
+
+
+def _identifier(
+    table: Table, names: list[str], rows: list[list[str]], traits: list[int], labels: Collection[str]
+) -> int:
+    for index in traits:
+        if plain_key(names[index]) in ("id", *headers.INDIVIDUAL):
+            return index
+    for index in traits:
+        cells = [row[index] for row in rows]
+        if len(set(cells)) == len(cells) and shared_samples(cells, labels) > len(cells) / 2:
+            return index
+    raise InputError(
+        f"{table.path} is an R/qtl csv with no phenotype named `id`; it has {few(names[index] for index in traits)}.",
+        "Add `id`, with the expression's names for the samples. Samples are matched by name, never by order.",
+    )

@@ -1,0 +1,36 @@
+"""A series matrix of the Gene Expression Omnibus: lines of metadata that start with "!", around a table."""
+
+import csv
+import re
+from collections.abc import Iterable
+
+from twospls.arrays import Matrix
+from twospls.errors import InputError
+from twospls.files import Location
+from twospls.read import text
+from twospls.read.delimited import DelimitedText, clean_name
+from twospls.read.matrices import MatrixReader
+
+_MARK = re.compile(r'"?!(?:series_matrix_table_|Sample_)(begin|end|title)\b')
+
+
+def is_series_matrix(first_line: str) -> bool:
+    return first_line.lstrip('"').lower().startswith(("!series_", "!sample_"))
+
+
+def read_series_matrix(path: Location, also_missing: Iterable[object]) -> tuple[Matrix, dict[str, str]]:
+    """Probes x accessions, and each accession's title."""
+    marks = {match[1]: (number, line) for number, line in text.lines(path) if (match := _MARK.match(line))}
+    if not {"begin", "end"} <= marks.keys():
+        raise InputError(
+            f"{path} is a GEO series matrix that was cut off: it has no !series_matrix_table_end.", "Download it again."
+        )
+    begin, end = marks["begin"][0], marks["end"][0]
+    if end - begin <= 2:
+        raise InputError(
+            f"{path} is a GEO series matrix with no values, as is usual for RNA-seq.",
+            "Give the table of counts from the series' supplementary files.",
+        )
+    table = DelimitedText(path, skip=begin, stop=end)
+    titles = next(csv.reader([marks.get("title", (0, ""))[1]], delimiter=table.delimiter))
+    return MatrixReader(table, also_missing).read(), dict(zip(table.header, map(clean_name, titles), strict=False))

@@ -1,0 +1,118 @@
+"""Which column of a table names its rows, which hold its values, and which are no data."""
+
+import re
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import suppress
+from itertools import islice, takewhile
+from typing import NamedTuple
+
+from twospls.errors import InputError
+from twospls.read import headers
+from twospls.read.delimited import plain_key
+from twospls.read.numbers import Numbers, is_number
+from twospls.read.tables import Table
+
+# Headers that may stand before the samples, as in GCT, BED, featureCounts and PLINK's traw. None is a gene's symbol.
+_NAMING = ("phenotypeid", "pid", "geneid", "id", "gene", "name", "marker", "snp", "variantid", "rsid")
+_DESCRIBING = {"chrom": "chrom", "chr": "chrom", "chromosome": "chrom", "pos": "position", "position": "position"} | {
+    key: key
+    for key in (
+        *("start", "end", "strand", "length", "gid", "description", "symbol", "genename", "cm", "counted", "ref"),
+        *("alt", "genesymbol", "genelength", "width", "entrezid", "entrezgeneid", "biotype", "genetype", "alleles"),
+    )
+}
+_AFTER_CHROMOSOME = {"bp": "position", "posbp": "position", "poscm": "cm", "maf": "maf"}  # elsewhere, perhaps genes
+_AFTER_CHROMOSOME |= dict.fromkeys(["mb", "mbp", "posmb", "posmbp"], "megabases")
+_USED = ("chrom", "position", "megabases", "start", "end", "ref", "alt", "counted")
+# What htseq-count, STAR and featureCounts append to the genes, and what people append to any table.
+_SUMMARY = re.compile(
+    r"__.*|N_(unmapped|multimapping|noFeature|ambiguous)|Unassigned_.*|no_feature|ambiguous|too_low_aQual|not_aligned"
+    r"|alignment_not_unique|(?i:(grand|sub|row|col(umn)?)?[ _.]?(total|sum)s?([ _.]?(counts?|reads))?|mean|average"
+    r"|median|lib(rary)?[ _.]?size):?"
+)
+_SAMPLED_ROWS, _SAMPLED_CELLS, _TELLING_ROWS = 200, 200_000, 3
+_LONGEST_CALL = 3  # as in 0/1
+
+
+class Layout(NamedTuple):
+    name: int
+    values: Sequence[int]
+    described: dict[str, int]  # by what they hold, such as "chrom": the columns that a reader may ask for
+    left_out: dict[int, str]  # with the reason
+
+
+def is_summary(name: str) -> bool:
+    return bool(_SUMMARY.fullmatch(name))
+
+
+def sampled_rows(table: Table, skipped: int = 0, cells: int = _SAMPLED_CELLS) -> Iterator[tuple[int, list[str]]]:
+    """The first rows, as far as they can be read. A fault is reported when the whole table is."""
+    with suppress(InputError):
+        yield from islice(table.rows(), skipped, skipped + max(cells // len(table.header), _TELLING_ROWS))
+
+
+def counts_rows(cells: Sequence[str]) -> bool:
+    """Whether these are 1, 2, 3... or 0, 1, 2..."""
+    return any(all(cell.strip() == str(number) for number, cell in enumerate(cells, first)) for first in (0, 1))
+
+
+def lay_out(table: Table, numbers: Numbers, samples: Collection[str] = (), skipped: tuple[int, int] = (0, 0)) -> Layout:
+    """`skipped` counts the rows, and the columns after the first, that hold no values by the format's own account.
+
+    A column that one of `samples` heads always holds values.
+    """
+    keys, header = [plain_key(name) for name in table.header[:20]], table.header
+    rows = [cells for _, cells in islice(sampled_rows(table, skipped[0]), _SAMPLED_ROWS)]
+    describing = _DESCRIBING | (_AFTER_CHROMOSOME if {"chr", "chrom", "chromosome"} & set(keys[:3]) else {})
+    known = keys[:1] + list(takewhile(lambda key: key in _NAMING or key in describing, keys[1:]))
+    name = _name_column(keys, known, rows)
+    first = max(len(known), 1 + skipped[1], name + 1)
+    if name == 3 and keys[5:6] == ["strand"]:  # QTLtools goes by position
+        first = max(first, 6)
+    described = {describing[key]: index for index, key in enumerate(known) if key in describing and index != name}
+    used = [index for key, index in described.items() if "chrom" in described and key in _USED]
+    left_out = {index: "describes the rows" for index in range(first) if index != name and index not in used}
+    if name == 1 and keys[0] in headers.ROW_NUMBER:
+        left_out[0] = "row numbers"
+    others = [index for index in range(first, len(header)) if header[index] not in samples]
+    left_out |= {index: "a total or summary" for index in others if is_summary(header[index])}
+    left_out |= {index: "describes the rows" for index in others if header[index].lower() in ("sex", "gender")}
+    left_out |= dict.fromkeys(_text_columns(rows, others, len(header) - first, numbers), "text, not values")
+    return Layout(name, [index for index in range(first, len(header)) if index not in left_out], described, left_out)
+
+
+def _name_column(keys: list[str], known: list[str], rows: list[list[str]]) -> int:
+    if _DESCRIBING.get(keys[0]) == "chrom":  # as in BED
+        others = [index for index, key in enumerate(known) if key in _NAMING]
+        return others[0] if others else 3 if keys[1:3] == ["start", "end"] and len(keys) > 3 else 0
+    if keys[:2] == ["fid", "iid"]:
+        return 1
+    if len(keys) < 3 or len(rows) < 2 or keys[0] not in (*headers.ROW_NUMBER, "id"):
+        return 0
+    first, second = ([row[index].strip() for row in rows if not is_summary(row[0].strip())] for index in (0, 1))
+    if not all(map(str.isdecimal, first)) or len(set(second)) <= len(second) / 2:
+        return 0
+    is_text = not any(map(is_number, second))
+    if counts_rows(first):
+        return int(is_text or keys[1] in (*_NAMING, *headers.INDIVIDUAL))
+    # R keeps the numbers of the rows that a filter kept. Before genes, such numbers could be Entrez IDs as well.
+    return int(keys[0] != "id" and keys[1] in (*headers.INDIVIDUAL, "marker", "snp", "variantid", "rsid"))
+
+
+def _text_columns(rows: list[list[str]], among: list[int], width: int, numbers: Numbers) -> list[int]:
+    """Annotation. Where most columns hold text it is a cross's letters, and only longer text is annotation."""
+
+    def is_text(index: int, shortest: int) -> bool:
+        if is_number(rows[0][index]) and is_number(rows[-1][index]):
+            return False
+        cells = [cell for row in rows if not numbers.is_missing(cell := row[index].strip())]
+        texts = sum(len(cell) >= shortest and not is_number(cell) for cell in cells)
+        return texts >= _TELLING_ROWS and texts > 0.8 * len(cells)
+
+    if not rows:
+        return []
+    found = [index for index in among if is_text(index, 1)]
+    first = [cell for row in rows[:_TELLING_ROWS] for cell in row[-width:] if not numbers.is_missing(cell)]
+    if sum(map(is_number, first)) < len(first) / 2:
+        found = [index for index in found if is_text(index, _LONGEST_CALL + 1)]
+    return found if len(found) <= width / 2 else []

@@ -1,0 +1,70 @@
+"""What the readers understood, what they doubt, and what they left out.
+
+Like a log, the ledger is reached from any reader without being handed down to it.
+"""
+
+import logging
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from twospls.files import Location
+
+log = logging.getLogger(__name__)
+
+
+@dataclass
+class Ledger:
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    left_out: dict[tuple[str, str, str], str] = field(default_factory=dict)  # by kind, name and file: the reason
+
+    def table(self) -> pd.DataFrame:
+        rows = [(*key, reason) for key, reason in self.left_out.items()]
+        return pd.DataFrame(rows, columns=["kind", "name", "file", "reason"])
+
+
+_OPEN: ContextVar[Ledger] = ContextVar("ledger")
+_RENAMED = ContextVar("renamed", default=("", ""))
+_UNREAD = Ledger()  # with no ledger open, this one keeps a warning from being logged for every line
+
+
+@contextmanager
+def recording(ledger: Ledger) -> Iterator[Ledger]:
+    token = _OPEN.set(ledger)
+    try:
+        yield ledger
+    finally:
+        _OPEN.reset(token)
+
+
+@contextmanager
+def renaming(temporary: str, path: str) -> Iterator[None]:
+    """While a temporary copy is read, speak of the user's file."""
+    token = _RENAMED.set((temporary, path))
+    try:
+        yield
+    finally:
+        _RENAMED.reset(token)
+
+
+def note(text: str) -> None:
+    _add(_OPEN.get(Ledger()).notes, logging.INFO, text)
+
+
+def warn(text: str) -> None:
+    _add(_OPEN.get(_UNREAD).warnings, logging.WARNING, text)
+
+
+def leave_out(kind: str, names: Iterable[str], path: Location, reason: str) -> None:
+    file = str(path).replace(*_RENAMED.get())
+    _OPEN.get(Ledger()).left_out.update(((kind, name, file), reason) for name in names)
+
+
+def _add(said: list[str], level: int, text: str) -> None:
+    if (text := text.replace(*_RENAMED.get())) not in said:
+        log.log(level, "%s", text)
+        said.append(text)
