@@ -1,6 +1,6 @@
 """A million variants x 500 samples through QC and cis mapping, against 20,000 genes. It needs plink2.
 
-Give `bed` or `pgen` as an argument for those formats; the default is bgzipped VCF, the slowest.
+Give `bed`, `pgen` or `bgen` as an argument for those formats; the default is bgzipped VCF, the slowest.
 """
 
 import subprocess
@@ -17,7 +17,12 @@ from twospls.simulate.system import numbered
 VARIANTS, SAMPLES, GENES = 1_000_000, 500, 20_000
 # plink2 puts its dummy variants 1 bp apart. This window holds as many as 1 Mb does in a 3 Gb genome.
 WINDOW = 333
-OUTPUTS = {"vcf.gz": ["--export", "vcf", "bgz"], "bed": ["--make-bed"], "pgen": ["--make-pgen"]}
+OUTPUTS = {
+    "vcf.gz": ["--export", "vcf", "bgz"],
+    "bed": ["--make-bed"],
+    "pgen": ["--make-pgen"],
+    "bgen": ["--export", "bgen-1.2", "bits=8"],
+}
 
 
 def main(suffix: str = "vcf.gz") -> None:

@@ -1,11 +1,10 @@
 """A data set in several files of samples reads as the same data in one."""
 
-import subprocess
-
 import numpy as np
 import pandas as pd
 import pytest
-from support import needs_tools, read_files
+from support import read_files
+from writers import vcf_of, write_bcf, write_bed
 
 from twospls.errors import InputError
 
@@ -67,21 +66,15 @@ def test_batches_that_do_not_fit_say_why(read, key, second, message):
         read(**{key: [first, second]})
 
 
-@needs_tools("plink1.9", "bcftools")
-def test_a_batch_that_plink_wrote_is_matched_by_place_and_counts_the_same_allele(tmp_path, write):
+def test_a_batch_in_plinks_format_is_matched_by_place_and_counts_the_same_allele(tmp_path, write):
     calls, samples = np.random.default_rng(1).integers(3, size=(3000, 20)), [f"s{i}" for i in range(20)]
-    table = pd.DataFrame(np.array(["0/0", "0/1", "1/1"])[calls], columns=samples)
-    fixed = {"#CHROM": "chr1", "POS": np.arange(3000) + 1, "ID": ".", "REF": "A", "ALT": "G"}
-    table = pd.DataFrame(fixed | {"QUAL": ".", "FILTER": ".", "INFO": ".", "FORMAT": "GT"}).join(table)
-    header = '##fileformat=VCFv4.2\n##contig=<ID=chr1>\n##FORMAT=<ID=GT,Number=1,Type=String,Description="">\n'
-    write(header + table.to_csv(sep="\t", index=False), "all.vcf")
-    for command in (
-        f"bcftools view -s {','.join(samples[:10])} -Ob -o old.bcf all.vcf",
-        f"bcftools view -s {','.join(samples[10:])} -t chr1:6-3000 -o new.vcf all.vcf",
-        "plink1.9 --vcf new.vcf --make-bed --out new",
-    ):
-        subprocess.run(command.split(), cwd=tmp_path, check=True, capture_output=True)
-    assert {line.split()[4] for line in (tmp_path / "new.bim").read_text().splitlines()} == {"A", "G"}
+    table = pd.DataFrame(calls, columns=samples)
+    places = pd.DataFrame({"marker": table.index, "chrom": "chr1", "position": table.index + 1})
+    write_bcf(tmp_path / "old.bcf", write(vcf_of(table[samples[:10]], places), "old.vcf"))
+    new = table[samples[10:]][5:]
+    is_rare = new.mean(axis=1) < 1  # PLINK 1 counts the minor allele
+    alleles = np.where(is_rare, "T", "C"), np.where(is_rare, "C", "T")
+    write_bed(tmp_path / "new.bed", new.where(is_rare, 2 - new), places[5:].assign(chrom="1", marker="."), *alleles)
     files = {
         "expression": write(f"gene,{','.join(samples)}\ng1{',1' * 20}\n", "expression"),
         "genotypes": [str(tmp_path / "old.bcf"), str(tmp_path / "new")],

@@ -1,3 +1,5 @@
+import dataclasses
+import inspect
 import re
 import subprocess
 import sys
@@ -7,10 +9,15 @@ import pytest
 import yaml
 from support import ROOT
 
+import twospls
+from twospls.defaults import DEFAULTS
 from twospls.errors import InputError
 from twospls.plan.chunks import chunk_names, chunk_range, shard_names
 from twospls.plan.config import resolve
-from twospls.plan.inputs import check_inputs
+from twospls.plan.inputs import READING_KEYS, check_inputs
+from twospls.plan.settings import QC_KEYS
+from twospls.read.options import Options
+from twospls.simulate.setting import Setting
 
 
 def test_the_demo_runs_only_when_no_data_set_is_named():
@@ -58,8 +65,10 @@ def test_more_replicates_keep_the_names_of_full_shards():
 
 
 def test_planning_does_not_import_the_numerical_stack():
-    code = "import sys; from twospls.plan import chunks, config, inputs, messages, resources, settings, shards; print(*sys.modules)"
-    modules = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    code = "from twospls.plan import chunks, config, inputs, messages, resources, settings, shards"
+    modules = subprocess.check_output(
+        [sys.executable, "-c", f"{code}; import sys; print(*sys.modules)"], text=True
+    ).split()
     assert not {"numpy", "pandas", "numba", "snakemake"} & set(modules)
 
 
@@ -80,3 +89,60 @@ def test_every_key_is_documented():
     manual = (ROOT / "config" / "README.md").read_text()
     schema = yaml.safe_load((ROOT / "workflow" / "schemas" / "config.schema.yaml").read_text())
     assert [key for key in keys(schema) if not re.search(rf"`(\w+: )?{key}[`:]", manual)] == []
+
+
+def stated_defaults():
+    """Each key in a table of the config's page that has a column of defaults, and what that column says."""
+    stated = {}
+    for table in re.findall(r"(?m)^\| Key.*\| Default \|.*\n((?:\|.*\n)+)", (ROOT / "config/README.md").read_text()):
+        for keys, cell in re.findall(r"(?m)^\| (`.+?`) \| (.+?) \|", table):
+            keys, values = re.findall("`(.+?)`", keys), cell.replace("`", "").split(", ")
+            values = values if len(keys) == len(values) else [", ".join(values)] * len(keys)
+            for key, value in zip(keys, values, strict=True):
+                stated.setdefault(key, value)
+    return stated
+
+
+def as_on_the_page(value):
+    if value is None or value in ((), {}):
+        return {"empty", "none"}
+    return {", ".join(map(str, value)) if isinstance(value, list | tuple) else str(value).lower()}
+
+
+def test_the_configs_page_states_the_defaults():
+    sections = {key: value for key, value in DEFAULTS.items() if isinstance(value, dict)}
+    defaults = {key: value for key, value in DEFAULTS.items() if key not in (*sections, "datasets")}
+    defaults |= {
+        f"{name}: {key}": value
+        for name in sections.keys() - {"simulation", "yeast"}
+        for key, value in sections[name].items()
+    }
+    defaults |= {key: DEFAULTS["simulation"][key] for key in ("samples", "data_sets")}
+    defaults |= Options()._asdict() | dataclasses.asdict(Setting(chromosome_length=1))
+    stated = stated_defaults()
+    assert len(defaults) > 75
+    assert {key: stated[key] for key, value in defaults.items() if stated[key] not in as_on_the_page(value)} == {}
+
+
+def test_the_schema_and_the_steps_have_the_keys_of_the_defaults_and_the_schema_no_default_of_its_own():
+    text = (ROOT / "workflow" / "schemas" / "config.schema.yaml").read_text()
+    schema = yaml.safe_load(text)["properties"]
+    assert not re.search(r"\bdefault:", text)
+    assert schema.keys() == DEFAULTS.keys()
+    assert all(
+        schema[name]["properties"].keys() == section.keys()
+        for name, section in DEFAULTS.items()
+        if isinstance(section, dict)
+    )
+    assert set(READING_KEYS) == set(Options._fields) < schema["datasets"]["additionalProperties"]["properties"].keys()
+    assert DEFAULTS["qc"].keys() - {key for keys in QC_KEYS.values() for key in keys} == {"outlier_z", "check_swaps"}
+
+
+def test_the_python_interface_has_the_configs_defaults():
+    found = {key: value.default for key, value in inspect.signature(twospls.fit).parameters.items()}
+    config = resolve({}, ROOT)
+    assert [found[key] for key in ("seed", "rule", "method", "targets", "linkage", "finemap_fdr")] == [
+        *(config[key] for key in ("seed", "rule", "method", "targets")),
+        config["confirm"]["linkage"],
+        config["finemap"]["fdr"],
+    ]

@@ -1,28 +1,19 @@
-"""Genotype files written by bcftools and PLINK give the calls that went in."""
+"""Genotype files written by bcftools and PLINK give the calls that went in. See genotypes/make.sh."""
 
 import gzip
+import shutil
 import subprocess
 
 import numpy as np
 import pytest
-from support import needs_tools, read_files
+from support import ROOT, read_files
+from writers import vcf
 
 from twospls.errors import InputError
 from twospls.read import limits
 
 SAMPLES = [f"s{number}" for number in range(12)]
 CALLS = np.random.default_rng(0).choice([0, 1, 2, np.nan], (30, 12), p=[0.35, 0.3, 0.3, 0.05])
-HEADER = """##fileformat=VCFv4.2
-##contig=<ID=1>
-##contig=<ID=2>
-##FORMAT=<ID=GT,Number=1,Type=String,Description="">
-##FORMAT=<ID=DS,Number=A,Type=Float,Description="">
-#CHROM POS ID REF ALT QUAL FILTER INFO FORMAT """
-tools = needs_tools("bcftools", "bgzip", "plink1.9", "plink2")
-
-
-def vcf(sites, samples=SAMPLES):
-    return (HEADER + "\n".join([" ".join(samples), *sites, ""])).replace(" ", "\t")
 
 
 def sites_of(calls):
@@ -45,33 +36,32 @@ def read(write):
 
 
 @pytest.fixture
-def run(tmp_path, write):
-    def run(command, content=None):
-        write(content or vcf(sites_of(CALLS)), "in.vcf")
-        subprocess.run(command, shell=True, cwd=tmp_path, check=True, capture_output=True)
-
-    return run
+def run(tmp_path):
+    """Runs a shell command on a copy of the tools' files."""
+    shutil.copytree(ROOT / "tests" / "genotypes", tmp_path, dirs_exist_ok=True)
+    return lambda command: subprocess.run(command, shell=True, cwd=tmp_path, check=True, capture_output=True)
 
 
-@tools
 @pytest.mark.parametrize(
     ("command", "entry"),
     [
-        ("true", "in.vcf"),
-        ("sed 's/$/\\r/' in.vcf > out.vcf", "out.vcf"),
-        ("(sed 's/$/ /' in.vcf; echo; echo) > out.vcf", "out.vcf"),
-        ("head -c -1 in.vcf > out.vcf", "out.vcf"),
-        ("iconv -t UTF-16 in.vcf > out.vcf", "out.vcf"),
-        ("gzip in.vcf", "in.vcf.gz"),
-        ("bgzip -c in.vcf > 'mes données.gz'", "mes données.gz"),
-        ("bcftools view -Ob -o out.bcf in.vcf", "out.bcf"),
-        ("plink1.9 --vcf in.vcf --keep-allele-order --make-bed --out 'é 1'", "é 1.bed"),
-        ("plink2 --vcf in.vcf --make-bed --out out.v2", "out.v2"),
-        ("plink2 --vcf in.vcf --make-pgen --out 'é 2'", "é 2.pgen"),
-        ("plink2 --vcf in.vcf --double-id --make-pgen vzs --out out", "out.psam"),
-        ("plink1.9 --vcf in.vcf --const-fid fam_1 --keep-allele-order --recode vcf --out out", "out.vcf"),
-        ("for c in 1 2; do bcftools view -t $c -Ob -o chr$c.bcf in.vcf; bcftools index chr$c.bcf; done", "chr*"),
-        ("for c in 1 2; do plink2 --vcf in.vcf --chr $c --make-pgen --out chr$c; done", "chr*.pgen"),
+        ("true", "calls.vcf"),
+        ("sed 's/$/\\r/' calls.vcf > out.vcf", "out.vcf"),
+        ("(sed 's/$/ /' calls.vcf; echo; echo) > out.vcf", "out.vcf"),
+        ("head -c -1 calls.vcf > out.vcf", "out.vcf"),
+        ("iconv -t UTF-16 calls.vcf > out.vcf", "out.vcf"),
+        ("gzip calls.vcf", "calls.vcf.gz"),
+        ("mv bgzip.vcf.gz 'mes données.gz'", "mes données.gz"),
+        ("true", "calls.bcf"),
+        ('for s in bed bim fam; do mv plink1.$s "é 1.$s"; done', "é 1.bed"),
+        ("true", "plink2.v2"),
+        ('for s in pgen pvar psam; do mv plink2.$s "é 2.$s"; done', "é 2.pgen"),
+        ("true", "zstd.psam"),
+        ("true", "families.vcf"),
+        ("true", "chr*.bcf*"),
+        ("true", "chr*.pgen"),
+        ("true", "bgen11.bgen"),
+        ("mv bgen13.bgen 'é 3.bgen'", "é 3.bgen"),
     ],
 )
 def test_every_format_gives_the_same_calls(tmp_path, run, read, command, entry):
@@ -83,13 +73,29 @@ def test_every_format_gives_the_same_calls(tmp_path, run, read, command, entry):
     assert (panel.chrom[-1], panel.position[-1], set(panel.allele)) == ("2", 3000, {"G"})
 
 
-@tools
-@pytest.mark.parametrize(("options", "entry"), [("--make-bed", "out.bed"), ("--recode A-transpose", "out.traw")])
-def test_the_counted_allele_is_the_one_that_plink_counts(tmp_path, run, read, options, entry):
-    run(f"plink1.9 --vcf in.vcf {options} --out out")  # counts the minor allele
+@pytest.mark.parametrize("entry", ["minor.bed", "minor.traw"])
+def test_the_counted_allele_is_the_one_that_plink_counts(tmp_path, run, read, entry):
     panel, calls, _ = read(tmp_path / entry)
     assert (set(panel.allele), panel.samples.tolist()) == ({"A", "G"}, SAMPLES)
     np.testing.assert_array_equal(np.where((panel.allele == "G")[:, None], calls, 2 - calls), CALLS)
+
+
+@pytest.mark.parametrize(
+    ("entry", "allele", "expected"), [("dominant.raw", "G", CALLS), ("reference.raw", "A", 2 - CALLS)]
+)
+def test_plinks_raw(tmp_path, run, read, entry, allele, expected):
+    panel, calls, _ = read(tmp_path / entry)
+    np.testing.assert_array_equal(calls, expected)
+    assert (panel.markers.tolist(), set(panel.allele)) == ([f"rs{i}" for i in range(30)], {allele})
+
+
+def test_a_bgen_without_names_needs_its_own_sample_file(tmp_path, run, read):
+    run("sed -i '$d' bgen11.sample")
+    with pytest.raises(InputError, match=r"bgen11.sample lists 11 samples, and .* has 12"):
+        read(tmp_path / "bgen11.bgen")
+    run("rm bgen11.sample")
+    with pytest.raises(InputError, match="does not name its samples"):
+        read(tmp_path / "bgen11.bgen")
 
 
 ODD_SITES = [
@@ -108,22 +114,15 @@ def test_multiallelic_haploid_and_half_missing_calls_and_useless_ids(write, read
     np.testing.assert_array_equal(calls, expected)
 
 
-@tools
 def test_a_multiallelic_site_in_plink2(tmp_path, run, read):
-    run("plink2 --vcf in.vcf --make-pgen --out out", vcf(ODD_SITES[:1], SAMPLES[:4]))
-    np.testing.assert_array_equal(read(tmp_path / "out")[1], [[1, 1, 0, np.nan], [0, 1, 2, np.nan]])
+    np.testing.assert_array_equal(read(tmp_path / "multiallelic")[1], [[1, 1, 0, np.nan], [0, 1, 2, np.nan]])
 
 
-@tools
 def test_dosages_are_preferred_to_calls(tmp_path, run, read):
-    content = vcf(
-        ["1 10 a A G . . . GT:DS 0/0:0.25 0/1:1.125 ./.:. 1/1:2", "1 20 b A G . . . DS 0 0.5 1 2"], SAMPLES[:4]
-    )
-    run("plink2 --vcf in.vcf dosage=DS --make-pgen --out out; bcftools view -Ob -o out.bcf in.vcf", content)
-    for name in ("in.vcf", "out.bcf", "out.pgen"):
+    for name in ("dosages.vcf", "dosages.bcf", "dosages.pgen", "dosages.bgen"):
         np.testing.assert_array_equal(read(tmp_path / name)[1], [[0.25, 1.125, np.nan, 2], [0, 0.5, 1, 2]])
     with pytest.raises(InputError, match="site 1:20: there is no usable GT"):
-        read(tmp_path / "in.vcf", field="GT")
+        read(tmp_path / "dosages.vcf", field="GT")
 
 
 def test_files_may_order_their_samples_differently_but_must_have_the_same(write, read):
@@ -140,19 +139,20 @@ def test_a_crosses_letters(write, read, content):
     np.testing.assert_array_equal(read(write(content))[1], [[0, 1, 2, np.nan]])
 
 
-@tools
 @pytest.mark.parametrize(
     ("command", "entry"),
     [
-        ("head -c -30 in.vcf > out.vcf", "out.vcf"),
-        ("head -c -3 in.vcf > out.vcf", "out.vcf"),
-        ("(head -c -30 in.vcf; echo) > out.vcf", "out.vcf"),
-        ("bgzip -c in.vcf | head -c -28 > out.vcf.gz", "out.vcf.gz"),
-        ("gzip -c in.vcf | head -c -40 > out.vcf.gz", "out.vcf.gz"),
-        ("bcftools view -Ob in.vcf | head -c -60 > out.bcf", "out.bcf"),
-        ("plink2 --vcf in.vcf --make-bed --out out; truncate -s -3 out.bed", "out.bed"),
-        ("plink2 --vcf in.vcf --make-pgen --out out; truncate -s -9 out.pgen", "out.pgen"),
-        ("plink2 --vcf in.vcf --make-pgen --out out; sed -i '$d' out.pvar", "out.pgen"),
+        ("head -c -30 calls.vcf > out.vcf", "out.vcf"),
+        ("head -c -3 calls.vcf > out.vcf", "out.vcf"),
+        ("(head -c -30 calls.vcf; echo) > out.vcf", "out.vcf"),
+        ("truncate -s -28 bgzip.vcf.gz", "bgzip.vcf.gz"),
+        ("gzip -c calls.vcf | head -c -40 > out.vcf.gz", "out.vcf.gz"),
+        ("truncate -s -60 calls.bcf", "calls.bcf"),
+        ("truncate -s -3 plink1.bed", "plink1.bed"),
+        ("sed -i '$d' plink1.bim", "plink1.bed"),
+        ("truncate -s -9 plink2.pgen", "plink2.pgen"),
+        ("sed -i '$d' plink2.pvar", "plink2.pgen"),
+        ("truncate -s -9 bgen13.bgen", "bgen13.bgen"),
     ],
 )
 def test_a_truncated_file_is_refused(tmp_path, run, read, command, entry):
@@ -166,10 +166,8 @@ def test_repeated_samples_in_a_vcf_are_named(write, read):
         read(write(gzip.compress(vcf(["1 1 . A G . . . GT 0/0 0/1"], ["s0", "s0"]).encode())))
 
 
-@tools
 def test_the_expression_may_name_plinks_families(tmp_path, run, read):
-    run("plink2 --vcf in.vcf --const-fid F --make-bed --out out")
-    assert read(tmp_path / "out", [f"F_{sample}" for sample in SAMPLES])[2] == SAMPLES
+    assert read(tmp_path / "plink2.v2", [f"F_{sample}" for sample in SAMPLES])[2] == SAMPLES
 
 
 def test_a_prefix_is_no_family_unless_plink_wrote_it(write, read):
@@ -200,4 +198,4 @@ def test_two_samples_of_one_donor_are_refused(write, read):
 def test_each_limit_on_size_is_enforced(monkeypatch, write, read, kind):
     monkeypatch.setitem(limits.LIMITS, kind, 5)
     with pytest.raises(InputError, match=f"more than 5 {kind}"):
-        read(write(vcf(sites_of(CALLS))))
+        read(write(vcf(sites_of(CALLS), SAMPLES)))

@@ -1,7 +1,7 @@
 """The code is laid out as docs/architecture.md says."""
 
-import ast
 import re
+import tomllib
 
 import yaml
 from support import ROOT
@@ -19,18 +19,14 @@ def test_the_graph_shows_every_rule():
     assert rules <= set(re.findall(r"\w+", PAGE.split("```")[1]))
 
 
-def test_imports_flow_one_way():
+def test_the_table_of_modules_follows_the_layers_that_the_import_linter_holds():
+    layers = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["importlinter"]["contracts"][0]["layers"]
     rows = re.findall(r"(?m)^\| (`.*?) \|", PAGE)
-    level = {name: number for number, row in enumerate(rows) for name in re.findall(r"`(\w+)", row)}
-    upward, package = set(), ROOT / "src" / "twospls"
-    for path in package.rglob("*.py"):
-        own = path.relative_to(package).parts[0].removesuffix(".py")
-        for node in ast.walk(ast.parse(path.read_text())):
-            if isinstance(node, ast.ImportFrom) and node.module.startswith("twospls") and own != "__init__":
-                used = node.module.split(".")[1:2] or [alias.name for alias in node.names]
-                upward |= {(own, name) for name in used if level.get(name, -1) > level.get(own, len(rows))}
-    assert len(level) > 15
-    assert upward == set()
+    row_of = {name: number for number, row in enumerate(rows) for name in re.findall(r"`(\w+)", row)}
+    upwards = [sorted(row_of[name] for name in layer.split(" | ")) for layer in reversed(layers)]
+    in_order = [row for layer in upwards for row in layer]
+    assert len(in_order) > 25
+    assert in_order == sorted(in_order)
 
 
 def test_the_citation_names_this_version():

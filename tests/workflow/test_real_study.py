@@ -1,6 +1,5 @@
 """A study in the field's own files, through `twospls init`, `check` and the workflow."""
 
-import shutil
 import subprocess
 import sys
 
@@ -8,7 +7,8 @@ import numpy as np
 import pytest
 import yaml
 from pandas.testing import assert_frame_equal
-from support import ROOT, Run, needs_tools
+from support import ROOT, Run
+from writers import write_pgen
 
 from twospls.plan.config import resolve
 from twospls.results import write_table
@@ -28,7 +28,6 @@ SETTINGS = {
     "negative_control": {"permutations": 0},
     "chunks": {"stage1": 1, "stage2": 1, "finemap": 1},
 }
-tools = needs_tools("plink2")
 
 
 def twospls(folder, *arguments):
@@ -57,14 +56,9 @@ def study(tmp_path_factory):
         bed.insert(0, column, values.to_numpy())
     bed.to_csv(folder / "expression.bed.gz", sep="\t", index=False)
     (folder / "map.csv").write_text("sample;donor\n" + "".join(f"rna-{name};{name}\n" for name in counts))
-    calls = tables["genotypes"].set_index("marker").map(lambda call: {0: "0/0", 1: "0/1", 2: "1/1"}.get(call, "./."))
-    lines = ["##fileformat=VCFv4.2", " ".join(["#CHROM POS ID REF ALT QUAL FILTER INFO FORMAT", *calls])]
-    for marker, chrom, position in tables["marker_positions"].to_numpy():
-        lines.append(" ".join([f"{chrom} {position} {marker} C T . . . GT", *calls.loc[marker]]))
-    (folder / "all.vcf").write_text("\n".join([*lines, ""]).replace(" ", "\t"))
-    for name, chromosomes in {"part1": "1-4", "part2": "5-10"}.items() if shutil.which("plink2") else ():
-        command = ["plink2", "--vcf", "all.vcf", "--chr", chromosomes, "--make-pgen", "--out", name]
-        subprocess.run(command, cwd=folder, check=True, capture_output=True)
+    calls, places = tables["genotypes"].set_index("marker"), tables["marker_positions"]
+    for number, (_, part) in enumerate(places.groupby(places["chrom"] > 4), 1):
+        write_pgen(folder / f"part{number}.pgen", calls.loc[part["marker"]], part)
     native = {
         "expression": "expression.bed.gz",
         "genotypes": "part*.pgen",
@@ -74,7 +68,6 @@ def study(tmp_path_factory):
     return folder, {"plain": plain, "native": native}
 
 
-@tools
 def test_the_same_data_give_the_same_network_in_other_formats(study):
     folder, datasets = study
     run = Run(folder, {"datasets": datasets} | SETTINGS)
@@ -88,7 +81,6 @@ def test_the_same_data_give_the_same_network_in_other_formats(study):
         assert done in report
 
 
-@tools
 def test_check_says_what_it_found(study):
     folder, datasets = study
     (folder / "good.yaml").write_text(yaml.safe_dump({"datasets": {"a": datasets["native"]}}))

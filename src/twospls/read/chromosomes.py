@@ -67,7 +67,7 @@ def common_names(chromosomes: Iterable[str], beside: Iterable[str] = ()) -> dict
     X is ten only in a genome with Roman numerals that has a tenth chromosome. `beside`, the names in another file
     of the study, can show that too.
     """
-    plain, others = {name: _bare(name) for name in set(chromosomes)}, set(map(_bare, beside))
+    plain, others = {name: _bare(name) for name in dict.fromkeys(chromosomes)}, set(map(_bare, set(beside)))
     own = set(plain.values())
     numerals, is_arabic = own.intersection(_ROMAN) - {"X"}, any(map(str.isdecimal, own))
     known = numerals if is_arabic else numerals | (others.intersection(_ROMAN) - {"X"})

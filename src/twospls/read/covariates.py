@@ -12,7 +12,7 @@ from twospls.read import headers, ledger
 from twospls.read.batches import claim_samples
 from twospls.read.categories import Cells, Encoded, encode
 from twospls.read.delimited import clean_name, plain_key
-from twospls.read.identifiers import as_in_r, respell_samples
+from twospls.read.identifiers import respell_samples, restore_samples
 from twospls.read.layout import counts_rows, is_summary
 from twospls.read.matrices import check_names
 from twospls.read.numbers import Numbers, is_number
@@ -102,9 +102,9 @@ def _read_file(
 
 def _spelled(found: list[str], known: set[str]) -> list[str]:
     """R may have changed the names on either side."""
-    spelled, listed = respell_samples(found, known), set(found)
-    changed = known - listed
-    return [as_in_r(name) if name not in known and as_in_r(name) in changed else name for name in spelled]
+    spelled, others = respell_samples(found, known), list(known)
+    changed = dict(zip(restore_samples(others, spelled), others, strict=True))
+    return [changed.get(name, name) for name in spelled]
 
 
 def _sample_column(grid: Names, known: set[str]) -> int | None:

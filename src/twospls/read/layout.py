@@ -26,7 +26,7 @@ _AFTER_CHROMOSOME |= dict.fromkeys(["mb", "mbp", "posmb", "posmbp"], "megabases"
 _USED = ("chrom", "position", "megabases", "start", "end", "ref", "alt", "counted")
 # What htseq-count, STAR and featureCounts append to the genes, and what people append to any table.
 _SUMMARY = re.compile(
-    r"__.*|N_(unmapped|multimapping|noFeature|ambiguous)|Unassigned_.*|no_feature|ambiguous|too_low_aQual|not_aligned"
+    r"__[a-z][\w-]*[a-zA-Z]|N_(unmapped|multimapping|noFeature|ambiguous)|Unassigned_.*|no_feature|ambiguous|too_low_aQual|not_aligned"
     r"|alignment_not_unique|(?i:(grand|sub|row|col(umn)?)?[ _.]?(total|sum)s?([ _.]?(counts?|reads))?|mean|average"
     r"|median|lib(rary)?[ _.]?size):?"
 )

@@ -15,7 +15,7 @@ from twospls.qc.components import principal_components
 from twospls.simulate.system import Simulation
 
 CROSS = Settings()
-# The choices of docs/inputs.md for human data.
+# The choices of docs/qc.md for human data.
 HUMAN = CROSS._replace(window=1_000_000, test="permutation")
 _GENOTYPE_PCS = 3
 _BLOCK = 10_000

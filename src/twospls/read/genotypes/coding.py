@@ -132,7 +132,7 @@ def _of_letters(path: Location, found: set[str]) -> Coding:
     if len(founders) in (1, 2) and max(map(len, calls)) == 1 and not (founders & set(_UNKNOWN) and "H" in calls):
         first, *second = sorted(founders)
         values = {first: 0.0, "H": 1.0} | dict.fromkeys(second, 2.0)
-        return Coding("/".join(values), dict.fromkeys(unknown, math.nan) | values)
+        return Coding("/".join(code for code in values if code in calls), dict.fromkeys(unknown, math.nan) | values)
     raise InputError(
         f"{path} has the codes {few(sorted(codes), 10)}, which do not show a cross of two founders.",
         f"List codes for a missing or partial call under `missing_values`, and set {_KEY}. "

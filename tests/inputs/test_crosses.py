@@ -1,0 +1,191 @@
+"""The codings and files of experimental crosses."""
+
+import json
+import shutil
+
+import numpy as np
+import pandas as pd
+import pytest
+import yaml
+from support import ROOT
+from tidy import LEADS, MARKERS, SAMPLES, dropped
+
+from twospls import InputError
+from twospls.plan.config import resolve
+from twospls.plan.inputs import input_files
+
+
+def coded(calls, codes):
+    return calls.map(lambda call: codes.split()[call])
+
+
+@pytest.mark.parametrize(
+    "codes",
+    [
+        "1 2 3",
+        "-1 0 1",
+        "1.0 2.0 3.0",
+        "B H D",
+        "b h d",
+        "L H C",
+        "SS SB BB",
+        "AA Aa aa",
+        "B/B B/D D/D",
+        "0/0 0/1 1/1",
+        "NN NC CC",
+    ],
+)
+@pytest.mark.parametrize("turned", [False, True])
+def test_any_coding_of_two_founders(tidy, codes, turned):
+    table = coded(tidy.calls, codes)
+    tidy.assert_tidy(tidy.load(genotypes=table.T.rename_axis("id") if turned else table))
+
+
+def test_bases_with_alleles_of_their_own(tidy):
+    alleles = np.resize(["AA AG GG", "CC TC TT", "A W T"], 16)
+    table = pd.concat(coded(tidy.calls.iloc[[row]], codes) for row, codes in enumerate(alleles))
+    for genotypes in (table, table.T.rename_axis("id")):
+        tidy.assert_tidy(data := tidy.load(genotypes=genotypes))
+        assert data.instruments["counted_allele"].tolist()[:2] == ["G", "T"]
+
+
+def test_u_is_unknown_beside_two_founders(tidy):
+    table = coded(tidy.calls, "B H D")
+    table.iloc[0, 0] = "U"
+    assert np.isnan(tidy.load(genotypes=table).inputs.blocks().__next__()).sum() == 1
+
+
+def test_a_zero_among_letters_is_refused_and_the_fix_works(tidy):
+    table = coded(tidy.calls, "A H B")
+    table.iloc[2, 4] = "0"
+    with pytest.raises(
+        InputError, match=r"(?s)line 4 \(m03\), column 'S05': '0'.*mixes numbers with letters.*missing_values"
+    ):
+        tidy.load(genotypes=table)
+    assert tidy.load(genotypes=table, missing_values=[0]).genotypes.at["S05", "m03"] % 1 > 0
+
+
+@pytest.mark.parametrize(("odd", "shift", "codes"), [(-1, 0, [-1, 0, 1]), (3, 1, [1, 3, 2])])
+def test_a_rare_third_code_has_two_readings_and_a_key_settles_it(tidy, odd, shift, codes):
+    table = (tidy.calls > 0) + shift
+    table.iloc[:, :2] = odd
+    with pytest.raises(InputError, match=rf"(?s)are {odd}\. They could be .* for missing.*genotype_codes"):
+        tidy.load(genotypes=table)
+    assert list(dropped(tidy.load(genotypes=table, missing_values=[odd]), "sample")) == SAMPLES[:2]
+    settled = tidy.load(genotypes=table, genotype_codes=codes).genotypes
+    np.testing.assert_array_equal(settled, table.map(codes.index).T)
+
+
+def test_more_than_two_founders_are_refused_by_name_and_a_key_gives_odd_letters(tidy):
+    with pytest.raises(InputError, match=r"(?s)'E', 'F', 'G'.*do not show a cross of two founders.*genotype_codes"):
+        tidy.load(genotypes=coded(tidy.calls, "E G F"))
+    tidy.assert_tidy(tidy.load(genotypes=coded(tidy.calls, "E G F"), genotype_codes=["E", "G", "F"]))
+
+
+def genenetwork(tidy, codes, columns):
+    fixed = tidy.markers.set_axis(["Locus", "Chr", "Mb"], axis=1).assign(cM=1.5, Mb=tidy.markers["position"] / 1e6)
+    table = fixed[["Chr", "Locus", *columns]].join(coded(tidy.calls, codes), on="Locus").to_csv(sep="\t", index=False)
+    return tidy.write(
+        "x.geno", "#a cross\n@type:riset\t\t\n@mat:{}\n@het:{}\n@pat:{}\n@unk:U\n".format(*codes.split()) + table
+    )
+
+
+@pytest.mark.parametrize("codes", ["B H D", "A C B", "1 0 -1"])
+def test_genenetwork(tidy, codes):
+    data = tidy.load(genotypes=genenetwork(tidy, codes, ["cM", "Mb"]), marker_positions=None)
+    tidy.assert_tidy(data)
+    np.testing.assert_array_equal(data.genotypes, tidy.calls.T)
+    tidy.assert_tidy(tidy.load(genotypes=genenetwork(tidy, codes, ["cM"])))
+    with pytest.raises(InputError, match="GeneNetwork file that has its map in centimorgans"):
+        tidy.load(genotypes=genenetwork(tidy, codes, ["cM"]), marker_positions=None)
+
+
+@pytest.mark.parametrize(
+    ("alleles", "codes"), [("C/T", "CC CT TT"), ("C/T", "C Y T"), ("+/-", "+ 0 -"), ("NA", "AA GA GG")]
+)
+def test_hapmap(tidy, alleles, codes):
+    fixed = tidy.markers.assign(alleles=alleles, strand="+")[["marker", "alleles", "chrom", "position", "strand"]]
+    fixed = fixed.assign(**dict.fromkeys(["assembly#", "center", "protLSID", "assayLSID", "panelLSID", "QCcode"], "NA"))
+    table = fixed.join(coded(tidy.calls, codes), on="marker").rename(columns={"marker": "rs#", "position": "pos"})
+    tidy.assert_tidy(tidy.load(genotypes=table, marker_positions=None))
+    table.loc[0, SAMPLES[:2]] = "NN", "N"
+    assert np.isnan(next(tidy.load(genotypes=table, marker_positions=None).inputs.blocks())).sum() == 2
+
+
+def rqtl(tidy, rotated=False, identifier="id"):
+    rows = [
+        ["weight", identifier, *MARKERS],
+        ["", "", *tidy.markers["chrom"]],
+        ["", "", *tidy.markers["position"] / 1e6],
+    ]
+    rows += [[20.5, name, *calls] for name, calls in coded(tidy.calls, "A H B").items()]
+    return tidy.write(
+        "cross.csv", "".join(",".join(map(str, row)) + "\n" for row in (zip(*rows, strict=True) if rotated else rows))
+    )
+
+
+@pytest.mark.parametrize("rotated", [False, True])
+def test_rqtl(tidy, rotated):
+    tidy.assert_tidy(data := tidy.load(genotypes=rqtl(tidy, rotated, "mouse")))
+    assert dropped(data, "column") == {"weight": "a phenotype"}
+    tidy.assert_tidy(tidy.load(genotypes=rqtl(tidy, rotated), marker_positions=None, marker_unit="Mb"))
+    sound, printed = tidy.check(genotypes=rqtl(tidy, rotated), marker_positions=None)
+    assert (sound, printed.count("Error: ")) == (False, 1)
+    assert "is an R/qtl csv that has its map in centimorgans (cM), where base pairs are needed" in printed
+
+
+def rqtl2(tidy, name="cross.yaml", **changes):
+    (tidy.folder / "cross").mkdir(exist_ok=True)
+    calls, turned = coded(tidy.calls, "SS SB BB"), changes.get("geno_transposed")
+    for part, table in {"a.csv": calls[:8], "b.csv": calls[8:]}.items():
+        tidy.write(
+            f"cross/{part}", "# genotypes\n# nrow 60\n" + (table if turned else table.T.rename_axis("id")).to_csv()
+        )
+    tidy.write("cross/map.csv", tidy.markers.assign(position=tidy.markers["position"] / 1e6), sep=",")
+    control = {
+        "crosstype": "f2",
+        "geno": ["a.csv", "b.csv"],
+        "pmap": "map.csv",
+        "genotypes": {"SS": 1, "SB": 2, "BB": 3},
+    }
+    control = {key: value for key, value in (control | changes).items() if value is not None}
+    return tidy.write(f"cross/{name}", (json.dumps if name.endswith("json") else yaml.safe_dump)(control))
+
+
+@pytest.mark.parametrize(("name", "turned"), [("cross.yaml", False), ("cross.yaml", True), ("cross.json", True)])
+def test_rqtl2_by_its_control_file_or_as_a_zip(tidy, name, turned):
+    control = rqtl2(tidy, name, geno_transposed=turned)
+    for genotypes in (control, shutil.make_archive(tidy.folder / "packed", "zip", tidy.folder, "cross")):
+        tidy.assert_tidy(data := tidy.load(genotypes=genotypes, marker_positions=None))
+        np.testing.assert_array_equal(data.genotypes, tidy.calls.T)
+        assert "twospls-" not in "".join(data.notes)
+
+
+def test_the_files_that_a_control_file_names_are_inputs_of_the_workflow(tidy):
+    files = input_files(resolve({"datasets": {"a": tidy.entry(genotypes=rqtl2(tidy))}}, ROOT), "a")
+    assert {str(tidy.folder / "cross" / name) for name in ("a.csv", "b.csv", "map.csv")} <= set(files.values())
+
+
+def test_a_code_that_the_control_file_lacks_is_missing_with_a_warning(tidy):
+    lax = {"min_marker_call_rate": 0, "min_sample_call_rate": 0}
+    data = tidy.load(lax, genotypes=rqtl2(tidy, crosstype="riself", genotypes={"SS": 1, "BB": 2}))
+    np.testing.assert_array_equal(next(data.inputs.blocks()), tidy.calls.where(tidy.calls != 1))
+    assert "count as missing: 'SB'" in tidy.warnings
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"crosstype": "do"}, "type 'do'. Only crosses of two founders"),
+        ({"pmap": None, "gmap": "map.csv"}, r"no physical map \(`pmap`\).*centimorgans"),
+        ({"geno": "absent.csv"}, "absent.csv .*does not exist"),
+    ],
+)
+def test_rqtl2_crosses_that_cannot_be_used_say_why(tidy, changes, message):
+    with pytest.raises(InputError, match=message):
+        tidy.load(genotypes=rqtl2(tidy, **changes), marker_positions=None)
+
+
+def test_a_genetic_map_is_no_obstacle_beside_instruments(tidy):
+    pairs = pd.DataFrame(LEADS.items(), columns=["gene", "marker"])
+    tidy.assert_tidy(tidy.load(genotypes=rqtl(tidy), instruments=pairs, gene_positions=None, marker_positions=None))
