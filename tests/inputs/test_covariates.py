@@ -69,6 +69,12 @@ def test_levels_that_differ_in_case_are_one_but_genotypes_are_not(tidy):
     assert {"locus=Aa", "locus=aa"} <= set(data.covariates)
 
 
+def test_a_likely_typo_in_a_level_is_pointed_out(tidy):
+    tidy.covariates.loc["S01", "treatment"] = "drug."
+    tidy.load()
+    assert "is 'drug.' in one sample, a level of its own. Is it 'drug'?" in tidy.warnings
+
+
 @pytest.mark.parametrize("header", ["FID IID", "#FID IID", "#IID", None])
 def test_minus_nine_is_missing_in_plinks_file(tidy, header):
     tidy.covariates.loc[["S04", "S12"], "age"] = -9

@@ -33,6 +33,9 @@ def coded(calls, codes):
         "B/B B/D D/D",
         "0/0 0/1 1/1",
         "NN NC CC",
+        "N H P",
+        "B6 het D2",
+        "BB H DD",
     ],
 )
 @pytest.mark.parametrize("turned", [False, True])
@@ -49,10 +52,11 @@ def test_bases_with_alleles_of_their_own(tidy):
         assert data.instruments["counted_allele"].tolist()[:2] == ["G", "T"]
 
 
-def test_u_is_unknown_beside_two_founders(tidy):
-    table = coded(tidy.calls, "B H D")
+@pytest.mark.parametrize("codes", ["B H D", "B H H", "BB BD DD"])
+def test_a_rare_u_is_unknown(tidy, codes):
+    table = coded(tidy.calls, codes)
     table.iloc[0, 0] = "U"
-    assert np.isnan(tidy.load(genotypes=table).inputs.blocks().__next__()).sum() == 1
+    assert np.isnan(next(tidy.load(genotypes=table).inputs.blocks())).sum() == 1
 
 
 def test_a_zero_among_letters_is_refused_and_the_fix_works(tidy):

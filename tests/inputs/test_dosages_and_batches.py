@@ -66,6 +66,11 @@ def test_vcfs_that_htslib_cannot_take_as_they_are(tidy, rewrite):
     )
 
 
+def test_vcfs_joined_with_cat_are_refused_before_htslib_crashes(tidy):
+    with pytest.raises(InputError, match=r"(?s)line 25: a line of the header.*list both"):
+        tidy.load(genotypes=tidy.write("g.vcf", 2 * vcf_of(tidy.calls, tidy.markers)))
+
+
 def test_a_bim_that_r_wrote(tidy):
     bed, bim = write_bed(tidy.folder / "g.bed", tidy.calls, tidy.markers), tidy.folder / "g.bim"
     bim.write_text(re.sub(r"(m\d+)", r'"\1"', bim.read_text()).replace("\t", " ").replace("11000321", "1.1e+07") + "\n")

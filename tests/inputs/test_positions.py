@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from tidy import GENES, LEADS, MARKERS, dropped
-from writers import write_bed, write_pgen
+from writers import vcf_of, write_bed, write_pgen
 
 from twospls import InputError
 from twospls.read.chromosomes import Extent, not_diploid, spell_alike
@@ -42,6 +42,12 @@ def test_of_an_id_and_a_symbol_the_one_that_the_data_use_is_taken(tidy):
 def test_marker_positions_without_a_header(tidy, columns):
     table = tidy.markers.assign(cM=0, a1="T", a2="C")[columns]
     tidy.assert_tidy(tidy.load(marker_positions=tidy.write("markers", table, header=False, sep=" ")))
+
+
+def test_a_vcf_or_pvar_gives_marker_positions(tidy):
+    pvar = write_pgen(tidy.folder / "g.pgen", tidy.calls, tidy.markers).with_suffix(".pvar")
+    for positions in (pvar, tidy.write("sites.vcf", vcf_of(tidy.calls, tidy.markers))):
+        tidy.assert_tidy(tidy.load(marker_positions=positions))
 
 
 @pytest.mark.parametrize(

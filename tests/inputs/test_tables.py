@@ -25,6 +25,7 @@ def numbered(table, numbers, header=None):
         (lambda t: numbered(t.T.rename_axis("sample"), range(1, 61)), ["column 1"]),
         (lambda t: t.assign(gene_symbol=TEXT)[["gene_symbol", *SAMPLES]].to_csv(), ["gene_symbol"]),
         (lambda t: t.assign(product=TEXT, kind="coding")[["kind", *SAMPLES, "product"]].to_csv(), ["kind", "product"]),
+        (lambda t: t.reset_index().iloc[:, ::-1].to_csv(index=False), []),
         (lambda t: t.assign(Total=t.sum(axis=1)).to_csv(), ["Total"]),
         (lambda t: t.T.assign(Sum=t.sum(), sex=[1, 2] * 30).to_csv(), ["Sum", "sex"]),
         (

@@ -9,6 +9,7 @@ from twospls.qc.audit import Audit
 # In units of the gene's spread: far beyond biology on a log scale, so probably a code for "missing".
 _ABSURD = 1000
 _COUNTS = 50  # values that reach this are no log scale
+_FEWEST_GENES = 5  # to tell depth from co-expression
 _UNEVEN, _BEYOND_CHANCE = 0.1, 2  # of the samples' depth: the SD of its log, and that over what chance gives
 
 
@@ -27,7 +28,7 @@ def _are_counts(values: Floats, positive: Floats) -> bool:
         return True
     filled = impute_means(values)
     expressed = filled[np.median(filled, axis=1) > 1]
-    if len(expressed) < 2 or np.std(np.log(filled.sum(axis=0) + 1)) < _UNEVEN / 2:  # as TPM do not
+    if len(expressed) < _FEWEST_GENES or np.std(np.log(filled.sum(axis=0) + 1)) < _UNEVEN / 2:  # as TPM do not
         return False
     logs = np.log(expressed + 1)
     logs -= logs.mean(axis=1, keepdims=True)

@@ -1,6 +1,7 @@
 """One covariate's cells as a number, or as the indicators of a category's levels."""
 
 import re
+import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
@@ -10,6 +11,7 @@ import numpy as np
 from twospls.arrays import Booleans, Floats, Names, among, names
 from twospls.errors import InputError, few
 from twospls.read import ledger
+from twospls.read.delimited import plain_key
 
 # Among numbers these mean "missing". Among words they are levels: no treatment, a negative test, a null mutant, sodium.
 _ALSO_LEVELS = re.compile(r"(?i:none)|-|--|[Nn]ull|Na")
@@ -59,6 +61,7 @@ def category(name: str, cells: Cells, missing: Booleans) -> Encoded:
             f"Its {blank.sum():,} empty cells could be missing values or a second level.",
             "If they are a level, give it a name such as `no`. If they are missing, remove the covariate.",
         )
+    _warn_of_typos(name, counts)
     shown = ", ".join(f"{level} ({counts[level]:,})" for level in levels[:12])
     shown += f" and {len(levels) - 12:,} more" * (len(levels) > 12)
     ledger.note(f"Covariate {name!r}: a category with the levels {shown}{_missing(text, missing)}")
@@ -87,6 +90,15 @@ def _number(name: str, cells: Cells, worded: Booleans) -> Encoded:
                 "If it stands for a missing value, list it under `missing_values`."
             )
     return Encoded({name: cells.values}, [])
+
+
+def _warn_of_typos(name: str, counts: Counter[str]) -> None:
+    """A level of one sample that is another but for its punctuation or its width."""
+    usual = dict[str, str]()
+    for level, count in counts.most_common():
+        key = plain_key(unicodedata.normalize("NFKC", level))
+        if (other := usual.setdefault(key, level)) != level and count == 1 < counts[other] and key:
+            ledger.warn(f"The covariate {name!r} is {level!r} in one sample, a level of its own. Is it {other!r}?")
 
 
 def _missing(text: Names, missing: Booleans) -> str:

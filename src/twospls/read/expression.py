@@ -37,6 +37,8 @@ def read_expression(path: Location, also_missing: Iterable[object]) -> Expressio
         first, *sizes = (re.findall(r'[^\s,;"]+', line) for line in top)
         if first in (["#1.2"], ["#1.3"]) and sizes:
             return _read_gct(path, sizes[0], also_missing)
+        if top[0].startswith("##fileformat=VCF"):
+            raise InputError(f"{path} is a VCF.", "Give it as `genotypes`, and the table of expression here.")
         if geo.is_series_matrix(top[0]):
             matrix, titles = geo.read_series_matrix(path, also_missing)
             return Expression("GEO series matrix", matrix, Positions.none(), titles=titles)

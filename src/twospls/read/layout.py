@@ -53,7 +53,10 @@ def sampled_rows(table: Table, skipped: int = 0, cells: int = _SAMPLED_CELLS) ->
 
 def counts_rows(cells: Sequence[str]) -> bool:
     """Whether these are 1, 2, 3... or 0, 1, 2..."""
-    return any(all(cell.strip() == str(number) for number, cell in enumerate(cells, first)) for first in (0, 1))
+    return any(
+        all(cell.strip().removesuffix(".0") == str(number) for number, cell in enumerate(cells, first))
+        for first in (0, 1)
+    )
 
 
 def lay_out(table: Table, numbers: Numbers, samples: Collection[str] = (), skipped: tuple[int, int] = (0, 0)) -> Layout:
@@ -67,6 +70,8 @@ def lay_out(table: Table, numbers: Numbers, samples: Collection[str] = (), skipp
     known = keys[:1] + list(takewhile(lambda key: key in _NAMING or key in describing, keys[1:]))
     name = _name_column(keys, known, rows)
     first = max(len(known), 1 + skipped[1], name + 1)
+    if len(known) == 1 and not skipped[1] and (later := _later_names(header, rows)):
+        name, first = later, 0
     if name == 3 and keys[5:6] == ["strand"]:  # QTLtools goes by position
         first = max(first, 6)
     described = {describing[key]: index for index, key in enumerate(known) if key in describing and index != name}
@@ -74,11 +79,26 @@ def lay_out(table: Table, numbers: Numbers, samples: Collection[str] = (), skipp
     left_out = {index: "describes the rows" for index in range(first) if index != name and index not in used}
     if name == 1 and keys[0] in headers.ROW_NUMBER:
         left_out[0] = "row numbers"
-    others = [index for index in range(first, len(header)) if header[index] not in samples]
+    others = [index for index in range(first, len(header)) if header[index] not in samples and index != name]
     left_out |= {index: "a total or summary" for index in others if is_summary(header[index])}
     left_out |= {index: "describes the rows" for index in others if header[index].lower() in ("sex", "gender")}
     left_out |= dict.fromkeys(_text_columns(rows, others, len(header) - first, numbers), "text, not values")
-    return Layout(name, [index for index in range(first, len(header)) if index not in left_out], described, left_out)
+    values = [index for index in range(first, len(header)) if index not in left_out and index != name]
+    return Layout(name, values, described, left_out)
+
+
+def _later_names(header: list[str], rows: list[list[str]]) -> int | None:
+    """A column that is headed as the names, if the first holds values: fractions, or cells that repeat."""
+    first = [row[0].strip() for row in rows]
+    are_values = len(set(first)) <= len(first) / 2 or all(is_number(cell) and cell.count(".") for cell in first)
+    if (
+        not rows
+        or not are_values
+        or plain_key(header[0]) in (*_NAMING, *headers.INDIVIDUAL, *headers.ROW_NUMBER, "fid")
+    ):
+        return None
+    keys = list(map(plain_key, header))
+    return next((keys.index(key) for key in ("geneid", "gene", "marker", "snp", "sample") if key in keys), None)
 
 
 def _name_column(keys: list[str], known: list[str], rows: list[list[str]]) -> int:
@@ -89,7 +109,9 @@ def _name_column(keys: list[str], known: list[str], rows: list[list[str]]) -> in
         return 1
     if len(keys) < 3 or len(rows) < 2 or keys[0] not in (*headers.ROW_NUMBER, "id"):
         return 0
-    first, second = ([row[index].strip() for row in rows if not is_summary(row[0].strip())] for index in (0, 1))
+    first, second = (
+        [row[index].strip().removesuffix(".0") for row in rows if not is_summary(row[0].strip())] for index in (0, 1)
+    )
     if not all(map(str.isdecimal, first)) or len(set(second)) <= len(second) / 2:
         return 0
     is_text = not any(map(is_number, second))

@@ -13,6 +13,7 @@ from twospls.read import chromosomes, headers, ledger, records
 from twospls.read.delimited import plain_key
 from twospls.read.genotypes.panel import Panel
 from twospls.read.identifiers import gene_speller
+from twospls.read.layout import is_summary
 from twospls.read.numbers import MISSING, is_number
 from twospls.read.tables import Table, open_table
 
@@ -58,6 +59,8 @@ def read_listing(path: Location, genes: Collection[str], panel: Panel | None, ma
     stated = p_value_column(list(map(plain_key, columns.header)))
     rows, lacking = [], []
     for line, gene, marker, *cell in columns._replace(indices=[*columns.indices, *stated]).rows():
+        if is_summary(gene) or is_summary(marker):
+            continue
         if not gene:
             raise InputError(f"{path}, line {line}: the gene is empty.", "Fill in or remove the row.")
         if marker.lower() in MISSING and marker not in markers:

@@ -18,7 +18,7 @@ _NO_TABLES: dict[bytes | tuple[bytes, ...], tuple[str, str]] = {
     (b"RDX2\n", b"RDX3\n", b"X\n\0\0"): ("a file of R's own", _EXPORT),
     b"\x28\xb5\x2f\xfd": ("compressed with zstd", "Unpack it with `zstd -d`."),
     (b"BAM\1", b"CRAM\3"): ("a file of aligned reads", "Count the reads by gene first."),
-    (b"##fileformat=VCF", b"BCF\2"): ("a VCF", _GENOTYPES),
+    b"BCF\2": ("a BCF", _GENOTYPES),
     b"\x6c\x1b": ("PLINK's binary file of genotypes", _GENOTYPES),
 }
 

@@ -20,6 +20,7 @@ ROUNDING = 0.01  # of a dosage
 # A homozygote is a quarter of an F2's calls, and few studies lack as many as this.
 _MORE_THAN_MISSING = 0.15
 _UNKNOWN = ("U", "N", "NN", "N/N", "./.", ".|.", "-/-", "..")
+_HETEROZYGOUS = ("H", "HET")
 _USUAL = {"A": 0, "AA": 0, "H": 1, "AB": 1, "BA": 1, "B": 2, "BB": 2}
 _PAIR = re.compile(r"(\w)[/|:]?(\w)")
 _KEY = "`genotype_codes`, such as [B, H, D]: one homozygote, the heterozygote if there is one, and the other"
@@ -86,7 +87,7 @@ def infer(path: Location, cells: Counter[str], numbers: Numbers) -> Coding:
     present = {cell: count for cell, count in cells.items() if not numbers.is_missing(cell)}
     numeric = {cell: count for cell, count in present.items() if is_number(cell)}
     if 2 * sum(numeric.values()) < sum(present.values()):
-        return _of_letters(path, {cell.strip() for cell in present.keys() - numeric.keys()})
+        return _of_letters(path, {cell: count for cell, count in present.items() if cell not in numeric})
     values = np.repeat([numbers.value(0, cell) for cell in numeric], np.array(list(numeric.values()), dtype=int))
     shift, doubt = shift_of(values)
     if doubt:
@@ -114,24 +115,28 @@ def shift_of(values: Floats) -> tuple[int, str]:
     return 0, ""
 
 
-def _of_letters(path: Location, found: set[str]) -> Coding:
-    codes = {code.upper() for code in found}
-    if codes <= _USUAL.keys():
+def _of_letters(path: Location, cells: Mapping[str, int]) -> Coding:
+    found, codes = {cell.strip() for cell in cells}, Counter[str]()
+    for cell, count in cells.items():
+        codes[cell.strip().upper()] += count
+    if codes.keys() <= _USUAL.keys():
         # AA, Aa and aa have one letter.
-        return _of_pairs(found) if codes == {"AA"} and len(found) > 1 else Coding("A/H/B", _USUAL)
-    if len(set("".join(codes)) & set("ACGT")) > 2 and codes <= nucleotides.CODES.keys() and "H" not in codes:
+        return _of_pairs(found) if codes.keys() == {"AA"} and len(found) > 1 else Coding("A/H/B", _USUAL)
+    if len(_letters(codes) & set("ACGT")) > 2 and codes.keys() <= nucleotides.CODES.keys():
         return NUCLEOTIDES
-    # U and N are founders only where there would otherwise be fewer than two.
-    unknown = {code for code in _UNKNOWN if len(code) > 1 or len(codes - {"H", *_UNKNOWN}) > 1}
-    if len(set("".join(codes - unknown)) - set("/|:")) == 1 and "NN" in codes and len(codes) > 2:
-        unknown -= {"NN"}
-    calls = codes - unknown
-    if all(map(_PAIR.fullmatch, calls)) and len(founders := set("".join(calls)) - set("/|:")) <= 2:
-        return _of_pairs(calls if len(founders) == 2 else found, unknown - set("".join(calls)))
-    founders = calls - {"H"}
-    if len(founders) in (1, 2) and max(map(len, calls)) == 1 and not (founders & set(_UNKNOWN) and "H" in calls):
-        first, *second = sorted(founders)
-        values = {first: 0.0, "H": 1.0} | dict.fromkeys(second, 2.0)
+    # U, N and NN can be founders too, if they are common and there would otherwise be fewer than two.
+    has_two = len({code for code in codes.keys() - {*_UNKNOWN, *_HETEROZYGOUS} if not _is_mixed(code)}) > 1
+    unknown = {
+        code for code in _UNKNOWN if has_two or not code.isalpha() or codes[code] < _MORE_THAN_MISSING * codes.total()
+    }
+    calls = codes.keys() - unknown
+    if calls and all(map(_PAIR.fullmatch, calls)) and len(_letters(calls)) <= 2:
+        return _of_pairs(
+            calls if len(_letters(calls)) == 2 else {code for code in found if code.upper() in calls}, unknown
+        )
+    founders = sorted(calls.difference(_HETEROZYGOUS))
+    if len(founders) in (1, 2):
+        values = {founders[0]: 0.0} | dict.fromkeys(_HETEROZYGOUS, 1.0) | dict.fromkeys(founders[1:], 2.0)
         return Coding("/".join(code for code in values if code in calls), dict.fromkeys(unknown, math.nan) | values)
     raise InputError(
         f"{path} has the codes {few(sorted(codes), 10)}, which do not show a cross of two founders.",
@@ -142,11 +147,20 @@ def _of_letters(path: Location, found: set[str]) -> Coding:
 
 def _of_pairs(calls: set[str], unknown: Collection[str] = ()) -> Coding:
     """Two founders' letters, as in SS, SB and BB."""
-    first, *others = sorted(set("".join(calls)) - set("/|:"))
+    first, *others = sorted(_letters(calls))
     second = others[0] if others else first
     pairs = product((first, second), ("", "/", "|", ":"), (first, second))
     codes = {a + mark + b: float((a != first) + (b != first)) for a, mark, b in pairs}
     return Coding(f"{first * 2}/{first}{second}/{second * 2}", dict.fromkeys(unknown, math.nan) | codes)
+
+
+def _letters(calls: Collection[str]) -> set[str]:
+    return set("".join(calls)) - set("/|:")
+
+
+def _is_mixed(call: str) -> bool:
+    """Whether this is a pair of two letters, as a heterozygote's."""
+    return bool((pair := _PAIR.fullmatch(call)) and pair[1] != pair[2] and call.isalpha())
 
 
 def _code(cell: str) -> str:

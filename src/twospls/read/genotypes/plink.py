@@ -49,7 +49,7 @@ def read_plink2(path: str) -> Source:
                 check_size(path, "markers", sites.get_variant_ct())
                 for part in _parts(sites.get_variant_ct(), len(samples)):
                     yield _pgen_block(sites, pgen, range(part.start, part.stop), len(samples))
-        except RuntimeError as error:
+        except (RuntimeError, UnicodeError) as error:
             raise _mismatch(path, error) from None
 
     return Source("PLINK 2", samples, blocks(), families)

@@ -111,7 +111,8 @@ def _calls(path: str, control: Mapping[str, Any], dosages: Mapping[int, int], op
         others = sorted(code for code in found - {*codes, *map(str, missing)} if code.lower() not in MISSING)
         if others:
             ledger.warn(
-                f"{path} has calls that its control file does not list, and that count as missing: {few(others)}."
+                f"{path} has calls that its control file does not list, and that count as missing: {few(others)}. "
+                "To use a heterozygote, set `genotype_codes`, such as [B, H, D]."
             )
         coding = Coding("/".join(codes), dict.fromkeys(others, math.nan) | codes)
     layout = Layout(0, range(1, len(table.header)), {}, {})

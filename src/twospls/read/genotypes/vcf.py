@@ -47,21 +47,24 @@ def _check_end(path: Location) -> None:
 
 
 def _markers(path: Location, reader: Any, field: str) -> Iterator[tuple[Variant, Floats]]:
-    place = "at its first site"
-    while True:
-        try:
-            site = next(reader, None)
-        except Exception as error:
-            raise InputError(f"{path} cannot be read {place} ({error}).", _AGAIN) from None
-        if site is None:
-            return
-        place = f"after {site.CHROM}:{site.POS}"
-        if alleles := site.ALT:
-            for allele, dosages in zip(alleles, _dosages(path, site, field, len(alleles)), strict=True):
-                yield Variant(site.ID or "", site.CHROM, site.POS, site.REF, allele), dosages
-        else:
-            calls = _alleles(path, site, 0) if "GT" in site.FORMAT else np.zeros((1, len(reader.samples)), dtype=int)
-            yield Variant(site.ID or "", site.CHROM, site.POS, site.REF), split_alleles(calls, 1)[0]
+    place, samples = "at its first site", len(reader.samples)
+    try:
+        for site in reader:
+            yield from _split(path, site, field, samples)
+            place = f"after {site.CHROM}:{site.POS}"
+    except (InputError, MemoryError):
+        raise
+    except Exception as error:  # cyvcf2 raises the base class
+        raise InputError(f"{path} cannot be read {place} ({error}).", _AGAIN) from None
+
+
+def _split(path: Location, site: Any, field: str, samples: int) -> Iterator[tuple[Variant, Floats]]:
+    if alleles := site.ALT:
+        for allele, dosages in zip(alleles, _dosages(path, site, field, len(alleles)), strict=True):
+            yield Variant(site.ID or "", site.CHROM, site.POS, site.REF, allele), dosages
+    else:
+        calls = _alleles(path, site, 0) if "GT" in site.FORMAT else np.zeros((1, samples), dtype=int)
+        yield Variant(site.ID or "", site.CHROM, site.POS, site.REF), split_alleles(calls, 1)[0]
 
 
 def _dosages(path: Location, site: Any, field: str, count: int) -> list[Floats]:
@@ -84,10 +87,7 @@ def _dosages(path: Location, site: Any, field: str, count: int) -> list[Floats]:
 
 def _alleles(path: Location, site: Any, count: int) -> Integers:
     """Ploidy x samples, as `split_alleles` takes them."""
-    try:
-        calls = np.ascontiguousarray(site.genotype.array()[:, :-1].T)
-    except Exception as error:  # cyvcf2 raises the base class
-        raise InputError(f"{path}, site {site.CHROM}:{site.POS}: GT cannot be read ({error}).", _AGAIN) from None
+    calls = np.ascontiguousarray(site.genotype.array()[:, :-1].T)
     if calls.max(initial=0) > count:
         raise InputError(
             f"{path}, site {site.CHROM}:{site.POS}: a call has the allele {calls.max()}, but ALT lists {count}.",

@@ -1,4 +1,4 @@
-"""Check a text VCF before htslib sees it. htslib takes a cut-off last call, and crashes on an empty line."""
+"""Check a text VCF first. htslib takes a cut-off last call, and crashes on an empty line or a #."""
 
 import gzip
 import re
@@ -43,6 +43,11 @@ def _check_lines(path: Location) -> bool:
     for number, raw in text.lines(path):
         line = raw.strip()
         untidy |= not line or len(line) < len(raw) or not line.isascii()
+        if tabs and line.startswith("#"):
+            raise InputError(
+                f"{path}, line {number}: a line of the header, or a comment, stands below the #CHROM line.",
+                "Remove it. If two VCFs were joined with `cat`, list both under `genotypes` instead.",
+            )
         if line.startswith("##fileformat"):
             may_mark = not re.search(r"v(3|4\.[0-3]\b)", line)
         elif line.startswith("#CHROM"):
