@@ -20,7 +20,6 @@ from twospls.finemap.gather import gather
 from twospls.finemap.tables import Tables
 from twospls.heard import as_python_warnings
 from twospls.instruments.choose import Instruments, build_study, targets_of
-from twospls.instruments.strength import instrument_table
 from twospls.methods import METHODS, prepare
 from twospls.network.consensus import stable, subnetworks
 from twospls.network.tables import cis_effect_table, edge_table
@@ -28,7 +27,7 @@ from twospls.plan.config import resolve
 from twospls.plan.inputs import TARGET_GROUPS
 from twospls.progress import track
 from twospls.read import ledger
-from twospls.read.frames import listing_of, read_frames
+from twospls.read.frames import Labels, listing_of, read_frames, relabel
 from twospls.read.gene_map import GeneMap
 from twospls.study import Study
 
@@ -38,7 +37,7 @@ _SHARD = 10  # replicates at a time, between two reports of progress
 class _Fit(NamedTuple):
     """What the bootstrap repeats."""
 
-    data: Dataset
+    labels: Labels
     study: Study
     edges: Edges
     seed: int
@@ -122,7 +121,7 @@ def fit(
     if isinstance(targets, str):
         check_choice("targets", targets, TARGET_GROUPS)
     tables = {"genotypes": genotypes, "covariates": covariates}
-    tables |= {"gene_positions": gene_positions, "marker_positions": marker_positions}
+    tables |= {"gene_positions": gene_positions, "marker_positions": marker_positions} if finemap else {}
     with threadpool_limits(1):  # more threads gain little here, and change the last digits
         with as_python_warnings(), ledger.recording(ledger.Ledger()):
             data, clean, chosen = _take_in(expression, tables, instruments, listed or [])
@@ -132,21 +131,20 @@ def fit(
         found = Tables.empty()
         if placed:
             own = chosen.choice.pairs if instruments is not None or data.inputs.gene_map.is_listed else []
-            found = run.finemap(gather(clean.phenotypes, clean.markers, calls, placed, own), finemap_fdr, seed).only(
-                listed
-            )
+            genome = gather(clean.phenotypes, clean.markers, calls, placed, own)
+            found = run.finemap(genome, finemap_fdr, seed).only(listed)
         selector = prepare(study.system, full_sample(study.system.covariates, seed), rule, method)
         edges = selector.select(track(study.system.targets, "targets", terminal=True))
         confirmation = refit.confirm(selector, edges, confirm_p_value) if confirm else None
+        strength = steps.describe_instruments(data.inputs, study, chosen)
         results = (
             edge_table(study, edges, confirmation, linkage, finemapped=found.finemapped if finemap else None),
-            steps.describe_instruments(data.inputs, study, chosen)
-            if data.entry
-            else instrument_table(study, chosen.choice.gene_tests),
+            strength if data.entry else strength.drop(columns="counted_allele"),  # only files name alleles
             cis_effect_table(study, edges),
             *found,
         )
-    return replace(Network(*map(data.relabel, results)), _fit=_Fit(data, study, edges, seed, rule, method))
+    network = Network(*(relabel(table, data.labels) for table in results))
+    return replace(network, _fit=_Fit(data.labels, study, edges, seed, rule, method))
 
 
 def run_bootstrap(
@@ -163,7 +161,7 @@ def run_bootstrap(
     replicates = resolve(given, workflow_root())["bootstrap"]["replicates"]
     if not isinstance(network, Network) or network._fit is None:
         raise InputError(f"`network` is a {type(network).__name__} that `fit` did not return.", "Call `fit` first.")
-    data, study, edges, seed, rule, method = network._fit
+    labels, study, edges, seed, rule, method = network._fit
     runs = [range(start, min(start + _SHARD, replicates)) for start in range(0, replicates, _SHARD)]
     shards = (
         ("A shard", bootstrap.run_shard(study, seed, rule, numbers, range(len(study.system.targets)), method))
@@ -172,8 +170,8 @@ def run_bootstrap(
     with threadpool_limits(1):
         support = bootstrap.merge(study, edges, shards, bootstrap.fingerprint(study, seed, rule, method), replicates)
     tally = edge_table(study, edges, None, 1, support)
-    components = data.relabel(subnetworks(tally[stable(tally, min_frequency)]))
-    tally = data.relabel(tally[["regulator", "target", "frequency", "boot_mean", "boot_sd"]])
+    components = relabel(subnetworks(tally[stable(tally, min_frequency)]), labels)
+    tally = relabel(tally[["regulator", "target", "frequency", "boot_mean", "boot_sd"]], labels)
     others = network.edges.drop(columns=tally.columns[2:], errors="ignore")
     table = others.merge(tally, "left", ["regulator", "target"])
     table = table[[*others.columns[:4], *tally.columns[2:], *others.columns[4:]]]

@@ -49,7 +49,11 @@ def check_config(config: Config) -> bool:
         sound &= not problems.messages
     if not config["bootstrap"]["replicates"]:
         print("The bootstrap will be skipped, so edges will have no frequency and the consensus will be empty.")
-    well = f"The run can start, but read the {len(warnings)} warning(s) first." if warnings else "No problems found."
+    well = (
+        f"The run can start, but read the warning{'s' * (len(warnings) > 1)} first."
+        if warnings
+        else "No problems found."
+    )
     print(well if sound else "Mend these and check again.")
     return sound
 

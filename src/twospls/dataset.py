@@ -2,7 +2,7 @@
 
 import os
 import tempfile
-from collections.abc import Hashable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -20,7 +20,7 @@ from twospls.plan.inputs import dataset_problems, input_files, reading_options
 from twospls.qc.audit import Audit
 from twospls.qc.flags import flag_samples
 from twospls.read import ledger
-from twospls.read.frames import read_frames
+from twospls.read.frames import Labels, read_frames, relabel
 from twospls.read.gene_map import GeneMap
 
 _NAME = "data"
@@ -37,7 +37,7 @@ class Dataset:
     chosen: Instruments | None = None
     qc: Mapping[str, Any] | None = None
     entry: Mapping[str, Any] = field(default_factory=dict)  # as under `datasets` in a config
-    labels: Mapping[str, Mapping[str, Hashable]] = field(default_factory=dict)  # as in `Frames`
+    labels: Labels = field(default_factory=dict)
     scratch: object = None  # the folder of `inputs`, which goes when no data set needs it
 
     def __repr__(self) -> str:
@@ -66,7 +66,7 @@ class Dataset:
         if self.clean is None or self.chosen is None:
             raise InputError("The data set has no instruments yet.", "Call `twospls.map_cis` on it.")
         study = build_study(self.clean.phenotypes, self.clean.genotypes(self.inputs), self.chosen, [])
-        return self.relabel(steps.describe_instruments(self.inputs, study, self.chosen))
+        return relabel(steps.describe_instruments(self.inputs, study, self.chosen), self.labels)
 
     @property
     def dropped(self) -> pd.DataFrame:
@@ -79,12 +79,6 @@ class Dataset:
             without = self.chosen.choice.audit.dropped()
             tables.append(without.assign(kind="regulator", name=without["gene"]))
         return pd.concat([table[["kind", "name", "reason"]] for table in (self.left_out, *tables)], ignore_index=True)
-
-    def relabel(self, table: pd.DataFrame) -> pd.DataFrame:
-        """Labels that were not text, such as numbers, go back to what they were."""
-        kinds = {"regulator": "gene", "target": "gene", "gene": "gene", "marker": "marker"}
-        known = [column for column in table.columns if kinds.get(column) in self.labels and len(table)]
-        return table.assign(**{column: table[column].map(self.labels[kinds[column]]) for column in known})
 
     def placement(self, clean: steps.Clean) -> GeneMap:
         if not self.entry:

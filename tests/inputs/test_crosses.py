@@ -80,6 +80,13 @@ def test_a_rare_third_code_has_two_readings_and_a_key_settles_it(tidy, odd, shif
     np.testing.assert_array_equal(settled, table.map(codes.index).T)
 
 
+def test_a_stray_negative_dosage_is_no_other_coding(tidy):
+    table = tidy.calls / 2
+    table.iloc[0, 0] = -0.2
+    with pytest.raises(InputError, match=r"sample 'S01': -0\.2 is not a genotype"):
+        tidy.load(genotypes=table)
+
+
 def test_more_than_two_founders_are_refused_by_name_and_a_key_gives_odd_letters(tidy):
     with pytest.raises(InputError, match=r"(?s)'E', 'F', 'G'.*do not show a cross of two founders.*genotype_codes"):
         tidy.load(genotypes=coded(tidy.calls, "E G F"))

@@ -1,5 +1,6 @@
 """The Python interface takes what a notebook has, and notices what the workflow notices."""
 
+import pickle
 import re
 import warnings
 
@@ -165,6 +166,14 @@ def test_tables_in_memory_take_the_same_steps_as_files(tidy):
 def test_a_step_out_of_turn_or_a_wrong_keyword_says_so(tidy, call, message):
     with pytest.raises(twospls.InputError, match=message):
         call(twospls.read_dataset(**tidy.entry()))
+
+
+def test_a_pickled_network_can_still_be_bootstrapped_and_keeps_its_labels(tidy):
+    network = twospls.fit(tidy.expression.T.to_numpy(), tidy.calls.T.to_numpy(), {gene: 2 * gene for gene in range(8)})
+    ours, again = (twospls.run_bootstrap(each, 5) for each in (network, pickle.loads(pickle.dumps(network))))
+    assert_frame_equal(again.edges, ours.edges)
+    assert {3, 4} <= set(ours.subnetworks["gene"]) == {*ours.consensus["regulator"], *ours.consensus["target"]}
+    assert ("frequency" in network.edges, twospls.run_bootstrap(ours, 0).consensus.empty) == (False, True)
 
 
 def test_every_exported_name_exists():

@@ -1,6 +1,6 @@
 """Losses that are large or lopsided. The audits list every loss; these also get a warning."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 
 import numpy as np
@@ -13,6 +13,7 @@ from twospls.read.chromosomes import in_order
 
 _LARGE = 0.25
 _FEWEST = 2  # one of anything is no pattern
+_SHOWN = 3
 
 
 def warn_of_losses(audit: Audit, chrom: Names) -> None:
@@ -29,15 +30,18 @@ def warn_of_losses(audit: Audit, chrom: Names) -> None:
 
 def warn_of_levels(audit: Audit, covariates: Matrix, levels: Mapping[str, list[str]]) -> None:
     """`audit` is of the samples. A level is hit if it loses most of its own, at twice the others' rate."""
-    kept = among(covariates.columns, audit.kept_names)
+    kept, hit = among(covariates.columns, audit.kept_names), defaultdict[str, list[str]](list)
     for name, level, members, others in _levels(covariates, levels):
         share, elsewhere = (1 - kept[group].mean() if group.any() else 0 for group in (members, others))
         if members.sum() >= _FEWEST and (share == 1 or share > max(0.5, 2 * elsewhere)):
             lost = covariates.columns[members & ~kept]
-            audit.warn(
+            hit[name].append(
                 f"{len(lost):,} of the {members.sum():,} samples whose {name!r} is {level!r} were left out "
                 f"({audit.explain(among(audit.names, lost))})."
             )
+    for said in hit.values():
+        more = f" So were most of {len(said) - _SHOWN:,} more levels." * (len(said) > _SHOWN)
+        audit.warn(" ".join(said[:_SHOWN]) + more)
 
 
 def empty_levels(covariates: Matrix, levels: Mapping[str, list[str]]) -> Names:

@@ -20,16 +20,25 @@ from twospls.read.pairs import Listing, p_value_column
 from twospls.read.placed_frames import positions_from_frame
 from twospls.study import Study, assemble
 
+Labels = dict[str, dict[str, Hashable]]  # for "gene" and "marker": by name, the label that the caller used
+
 
 class Frames(NamedTuple):
     phenotypes: Phenotypes
     panel: Panel
     gene_map: GeneMap
     calls: Floats
-    labels: dict[str, dict[str, Hashable]]  # for "gene" and "marker": by name, the label that the caller used
+    labels: Labels
 
     def blocks(self) -> Iterator[Floats]:
         return iter(np.array_split(self.calls, self.calls.size // BLOCK_CELLS + 1))
+
+
+def relabel(table: pd.DataFrame, labels: Labels) -> pd.DataFrame:
+    """In a table of results, labels that were not text, such as numbers, go back to what they were."""
+    kinds = {"regulator": "gene", "target": "gene", "gene": "gene", "marker": "marker"}
+    known = [column for column in table.columns if kinds.get(column) in labels and len(table)]
+    return table.assign(**{column: table[column].map(labels[kinds[column]]) for column in known})
 
 
 def instrument_pairs(instruments: Any) -> list[tuple[str, str]]:

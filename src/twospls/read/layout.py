@@ -26,9 +26,10 @@ _AFTER_CHROMOSOME |= dict.fromkeys(["mb", "mbp", "posmb", "posmbp"], "megabases"
 _USED = ("chrom", "position", "megabases", "start", "end", "ref", "alt", "counted")
 # What htseq-count, STAR and featureCounts append to the genes, and what people append to any table.
 _SUMMARY = re.compile(
-    r"__[a-z][\w-]*[a-zA-Z]|N_(unmapped|multimapping|noFeature|ambiguous)|Unassigned_.*|no_feature|ambiguous|too_low_aQual|not_aligned"
-    r"|alignment_not_unique|(?i:(grand|sub|row|col(umn)?)?[ _.]?(total|sum)s?([ _.]?(counts?|reads))?|mean|average"
-    r"|median|lib(rary)?[ _.]?size):?"
+    r"__[a-z][\w-]*[a-zA-Z]|no_feature|ambiguous|too_low_aQual|not_aligned|alignment_not_unique"
+    r"|N_(unmapped|multimapping|noFeature|ambiguous)|Unassigned_.*"
+    r"|(?i:(grand|sub|row|col(umn)?)?[ _.]?(total|sum)s?([ _.]?(counts?|reads))?|mean|average|median"
+    r"|lib(rary)?[ _.]?size):?"
 )
 _SAMPLED_ROWS, _SAMPLED_CELLS, _TELLING_ROWS = 200, 200_000, 3
 _LONGEST_CALL = 3  # as in 0/1
@@ -45,10 +46,10 @@ def is_summary(name: str) -> bool:
     return bool(_SUMMARY.fullmatch(name))
 
 
-def sampled_rows(table: Table, skipped: int = 0, cells: int = _SAMPLED_CELLS) -> Iterator[tuple[int, list[str]]]:
+def sampled_rows(table: Table, skipped: int = 0) -> Iterator[tuple[int, list[str]]]:
     """The first rows, as far as they can be read. A fault is reported when the whole table is."""
     with suppress(InputError):
-        yield from islice(table.rows(), skipped, skipped + max(cells // len(table.header), _TELLING_ROWS))
+        yield from islice(table.rows(), skipped, skipped + max(_SAMPLED_CELLS // len(table.header), _TELLING_ROWS))
 
 
 def counts_rows(cells: Sequence[str]) -> bool:

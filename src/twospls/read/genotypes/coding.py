@@ -104,14 +104,14 @@ _SETTLING = {
 def shift_of(values: Floats) -> tuple[int, str]:
     """What to add to numbers coded -1/0/1 or 1/2/3, and why they might be coded otherwise, if they might."""
     known = values[~np.isnan(values)]
+    outside = known[np.abs(known - 1) > 1 + ROUNDING]
     for shift, odd, coding, rival in ((1, -1, "-1/0/1", "0/1"), (-1, 3, "1/2/3", "1/2")):
-        share = np.mean(np.abs(known - 1) > 1 + ROUNDING) if known.size else 0
-        if share and np.all(np.abs(known + shift - 1) <= 1 + ROUNDING):
-            is_code = np.all(known[np.abs(known - 1) > 1 + ROUNDING] == odd)
-            doubt = (
-                f"{share:.1%} of the calls are {odd}. They could be coded {coding}, or {rival} with {odd} for missing."
-            )
-            return shift, doubt * bool(is_code and share < _MORE_THAN_MISSING)
+        if outside.size and np.all(np.abs(known + shift - 1) <= 1 + ROUNDING):
+            if (share := outside.size / known.size) >= _MORE_THAN_MISSING:
+                return shift, ""
+            if np.all(outside == odd):
+                readings = f"They could be coded {coding}, or {rival} with {odd} for missing."
+                return shift, f"{share:.1%} of the calls are {odd}. {readings}"
     return 0, ""
 
 
