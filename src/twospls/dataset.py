@@ -1,7 +1,9 @@
 """A data set in a notebook: read it, run QC, and map its cis-eQTL, by the workflow's own steps."""
 
 import os
+import shutil
 import tempfile
+import weakref
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -38,7 +40,6 @@ class Dataset:
     qc: Mapping[str, Any] | None = None
     entry: Mapping[str, Any] = field(default_factory=dict)  # as under `datasets` in a config
     labels: Labels = field(default_factory=dict)
-    scratch: object = None  # the folder of `inputs`, which goes when no data set needs it
 
     def __repr__(self) -> str:
         return "\n".join(["Dataset:", *(f"  {note}" for note in self.notes)])
@@ -100,11 +101,12 @@ def read_dataset(expression: Any, genotypes: Any, **keys: Any) -> Dataset:
     config, problems = _config(datasets={_NAME: entry}), Problems()
     problems.messages += dataset_problems(config)
     problems.raise_any()
-    scratch = tempfile.TemporaryDirectory(prefix="twospls-")
-    inputs = steps.Stored({key: os.path.join(scratch.name, key) for key in ("phenotypes", "genotypes", "gene_map")})
+    scratch = tempfile.mkdtemp(prefix="twospls-")
+    inputs = steps.Stored({key: os.path.join(scratch, key) for key in ("phenotypes", "genotypes", "gene_map")})
+    weakref.finalize(inputs, shutil.rmtree, scratch, ignore_errors=True)  # once no data set needs it
     with as_python_warnings() as notes:
         said = steps.read(input_files(config, _NAME), reading_options(config, _NAME), inputs.paths)
-    return Dataset(inputs, notes, said.table(), entry=entry, scratch=scratch)
+    return Dataset(inputs, notes, said.table(), entry=entry)
 
 
 def make_dataset(

@@ -1,5 +1,6 @@
 """The Python interface takes what a notebook has, and notices what the workflow notices."""
 
+import gc
 import pickle
 import re
 import warnings
@@ -174,6 +175,18 @@ def test_a_pickled_network_can_still_be_bootstrapped_and_keeps_its_labels(tidy):
     assert_frame_equal(again.edges, ours.edges)
     assert {3, 4} <= set(ours.subnetworks["gene"]) == {*ours.consensus["regulator"], *ours.consensus["target"]}
     assert ("frequency" in network.edges, twospls.run_bootstrap(ours, 0).consensus.empty) == (False, True)
+
+
+@pytest.mark.filterwarnings("error")
+def test_the_temporary_copy_lasts_as_long_as_a_data_set_needs_it(tidy, monkeypatch):
+    (scratch := tidy.folder / "scratch").mkdir()
+    monkeypatch.setattr("tempfile.tempdir", str(scratch))
+    data = twospls.run_qc(twospls.read_dataset(**tidy.entry()))
+    gc.collect()
+    assert (data.genotypes.shape, len(list(scratch.iterdir()))) == ((60, 16), 1)
+    del data
+    gc.collect()
+    assert list(scratch.iterdir()) == []
 
 
 def test_every_exported_name_exists():
