@@ -58,6 +58,12 @@ def test_a_category_of_one_level_is_dropped_by_name_and_costs_no_sample(tidy):
     data = tidy.load(covariates=tidy.covariates.assign(site=["NA"] + ["York"] * 59))
     assert (len(data.expression), list(dropped(data, "covariate"))) == (60, ["site"])
     assert "'site'" in tidy.warnings
+    assert "second level" not in tidy.warnings
+
+
+def test_a_second_level_spelled_like_a_missing_value_is_named(tidy):
+    tidy.load(covariates=tidy.covariates.replace("control", "n/a"))
+    assert "'treatment' has the one level 'drug', as 'n/a' in 40 samples means missing" in tidy.warnings
 
 
 def test_levels_that_differ_in_case_are_one_but_genotypes_are_not(tidy):

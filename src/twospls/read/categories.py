@@ -61,6 +61,11 @@ def category(name: str, cells: Cells, missing: Booleans) -> Encoded:
             f"Its {blank.sum():,} empty cells could be missing values or a second level.",
             "If they are a level, give it a name such as `no`. If they are missing, remove the covariate.",
         )
+    if len(levels) == 1 and missing.mean() > _STRAY_BLANKS:
+        ledger.warn(
+            f"The covariate {name!r} has the one level {levels[0]!r}, as {few(sorted(set(text[missing])))} in "
+            f"{missing.sum():,} samples means missing. If that is a second level, give it a name such as `no`."
+        )
     _warn_of_typos(name, counts)
     shown = ", ".join(f"{level} ({counts[level]:,})" for level in levels[:12])
     shown += f" and {len(levels) - 12:,} more" * (len(levels) > 12)
