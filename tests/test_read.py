@@ -177,6 +177,7 @@ def test_positions_by_column_name_on_either_strand(write):
         (read_marker_positions, "marker,chrom,position\nm,1,5\nm,2,5\n", "line 2 and another on line 3"),
         (read_marker_positions, "marker,chrom,cM\nm,1,5\n", "columns marker, chrom, position"),
         (records.read_pairs, "gene,marker\na,m\nb,m\n", r"both 'a' \(line 2\) and 'b' \(line 3\)"),
+        (records.read_pairs, "gene,marker\na,m\nb,\n", "line 3: the gene or the marker is empty"),
     ],
 )
 def test_bad_records_are_refused(write, reader, content, message):

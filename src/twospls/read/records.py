@@ -81,6 +81,9 @@ def no_header(table: Table, wanted: list[str]) -> InputError:
 def read_pairs(path: Location) -> list[tuple[str, str]]:
     """The distinct (gene, marker) pairs of a list in which no two genes share a marker."""
     rows = list(read(path, ["gene", "marker"]))
+    for line, gene, marker in rows:
+        if not gene or not marker:
+            raise InputError(f"{path}, line {line}: the gene or the marker is empty.", "Fill in or remove the row.")
     refuse_shared(path, rows)
     return list(dict.fromkeys((gene, marker) for _, gene, marker in rows))
 
