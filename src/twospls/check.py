@@ -28,8 +28,9 @@ def check_config(config: Config) -> bool:
     faults, warnings = list(simulation.problems(config["simulation"])), list[str]()
 
     def show(level: int, text: str) -> None:
-        warnings.extend([text] * (level >= logging.WARNING))
-        print(f"Warning: {text}" if level >= logging.WARNING else f"  {text}", flush=True)
+        if is_warning := level >= logging.WARNING:
+            warnings.append(text)
+        print(f"Warning: {text}" if is_warning else f"  {text}", flush=True)
 
     for fault in faults:
         print(f"Error: {fault}")
@@ -60,7 +61,7 @@ def check_config(config: Config) -> bool:
 
 def _inspect(config: Config, name: str, folder: Path, problems: Problems, already_said: tuple[str, ...]) -> None:
     files, options, qc = input_files(config, name), reading_options(config, name), config["qc"]
-    inputs = steps.Stored({key: folder / key for key in ("phenotypes", "genotypes", "gene_map")})
+    inputs = steps.Stored.in_folder(folder)
     genes, study, symbols = [], None, {}
     with problems.noting(already_said):
         steps.read(files, options, inputs.paths)

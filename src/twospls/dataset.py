@@ -14,11 +14,12 @@ from threadpoolctl import threadpool_limits
 from twospls import steps
 from twospls.arrays import Matrix
 from twospls.defaults import DEFAULTS, workflow_root
-from twospls.errors import InputError, Problems
+from twospls.errors import InputError
 from twospls.heard import as_python_warnings
 from twospls.instruments.choose import Instruments, build_study
 from twospls.plan.config import Config, resolve
-from twospls.plan.inputs import dataset_problems, input_files, reading_options
+from twospls.plan.inputs import check_inputs, input_files, reading_options
+from twospls.plan.settings import mapping_settings
 from twospls.qc.audit import Audit
 from twospls.qc.flags import flag_samples
 from twospls.read import ledger
@@ -85,8 +86,7 @@ class Dataset:
         if not self.entry:
             return self.inputs.gene_map
         config = _config(datasets={_NAME: self.entry})
-        with ledger.recording(ledger.Ledger()):
-            return steps.placement(self.inputs, clean, input_files(config, _NAME), reading_options(config, _NAME))
+        return steps.placement(self.inputs, clean, input_files(config, _NAME), reading_options(config, _NAME))
 
 
 def read_dataset(expression: Any, genotypes: Any, **keys: Any) -> Dataset:
@@ -98,11 +98,10 @@ def read_dataset(expression: Any, genotypes: Any, **keys: Any) -> Dataset:
     entry = {
         key: _plain(key, value) for key, value in {"expression": expression, "genotypes": genotypes, **keys}.items()
     }
-    config, problems = _config(datasets={_NAME: entry}), Problems()
-    problems.messages += dataset_problems(config)
-    problems.raise_any()
+    config = _config(datasets={_NAME: entry})
+    check_inputs(config)
     scratch = tempfile.mkdtemp(prefix="twospls-")
-    inputs = steps.Stored({key: os.path.join(scratch, key) for key in ("phenotypes", "genotypes", "gene_map")})
+    inputs = steps.Stored.in_folder(scratch)
     weakref.finalize(inputs, shutil.rmtree, scratch, ignore_errors=True)  # once no data set needs it
     with as_python_warnings() as notes:
         said = steps.read(input_files(config, _NAME), reading_options(config, _NAME), inputs.paths)
@@ -136,12 +135,11 @@ def map_cis(data: Dataset, seed: int = DEFAULTS["seed"], **cis: Any) -> Dataset:
 
     The keywords are the config's, under `cis`. The `seed` is for the permutation test.
     """
-    settings = _config(cis=cis, seed=seed)["cis"]
+    settings = mapping_settings(_config(cis=cis, seed=seed))
     if not (_checked(data).inputs.gene_map.is_listed or len(data.inputs.gene_map.genes.name)):
         raise InputError("The data set has no positions.", "Make it with `gene_positions` and `marker_positions`.")
     with as_python_warnings() as notes, threadpool_limits(1):
         clean = data.clean or steps.without_filters(data.inputs)
-        settings |= {"seed": seed} if settings["test"] == "permutation" else {}
         chosen = steps.choose_instruments(data.inputs, clean, data.inputs.gene_map, settings)
         if data.qc:
             study = build_study(clean.phenotypes, clean.genotypes(data.inputs), chosen, [])

@@ -39,7 +39,8 @@ def as_python_warnings() -> Iterator[list[str]]:
 
     def hear(level: int, text: str) -> None:
         said.append(text)
-        warned.extend([text] * (level >= logging.WARNING))
+        if level >= logging.WARNING:
+            warned.append(text)
 
     try:
         with hearing(hear):

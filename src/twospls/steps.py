@@ -4,6 +4,7 @@ The workflow runs each step as a job. `twospls check` and the Python interface r
 """
 
 import dataclasses
+import os
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
 from typing import Any, NamedTuple, Protocol
@@ -53,6 +54,10 @@ class Stored:
 
     def __init__(self, paths: Any) -> None:
         self.paths = paths
+
+    @classmethod
+    def in_folder(cls, folder: Location) -> "Stored":
+        return cls({key: os.path.join(folder, key) for key in ("phenotypes", "genotypes", "gene_map")})
 
     @cached_property
     def phenotypes(self) -> Phenotypes:

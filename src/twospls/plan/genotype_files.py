@@ -48,7 +48,7 @@ def parts(path: str) -> list[str]:
         control = read_control(path) if path.lower().endswith(CONTROL_SUFFIXES) else {}
     except InputError:  # its reader says so
         return []
-    return [str(Path(path).parent / name) for key in ("geno", "pmap") for name in control_files(control, key)]
+    return [str(Path(path).parent / name) for name in tables_of(control)]
 
 
 def read_control(path: str) -> Mapping[str, Any]:
@@ -65,6 +65,11 @@ def control_files(control: Mapping[str, Any], key: str) -> list[str]:
     """An entry may be one name or a list."""
     entry = control.get(key) or []
     return list(map(str, entry if isinstance(entry, list) else [entry]))
+
+
+def tables_of(control: Mapping[str, Any]) -> list[str]:
+    """Those that are read, relative to the control file."""
+    return control_files(control, "geno") + control_files(control, "pmap")
 
 
 def _main_file(path: str) -> str:

@@ -21,9 +21,13 @@ def qc_settings(config: Config, step: str) -> dict[str, Any]:
 
 
 def cis_settings(config: Config, dataset: str) -> dict[str, Any]:
-    cis = config["cis"]
     if "instruments" in input_files(config, dataset):  # they may be pruned
-        return {key: cis[key] for key in ("p_value", "max_correlation", "max_instruments")}
+        return {key: config["cis"][key] for key in ("p_value", "max_correlation", "max_instruments")}
+    return mapping_settings(config)
+
+
+def mapping_settings(config: Config) -> dict[str, Any]:
+    cis = config["cis"]
     if cis["test"] == "permutation":
         return {**cis, "seed": config["seed"]}
     return {key: value for key, value in cis.items() if key not in ("permutations", "fdr")}

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence, Sized
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from twospls import store
 from twospls.arrays import Matrix, Names, names
@@ -42,11 +42,10 @@ def read_dataset(
     writer: store.Writer,
     found: list[str],
     warnings: list[str] | None = None,
-    **options: Any,
 ) -> Dataset:
     """As `read_files`, with the ledger's notes going to `found` and its warnings to `warnings`."""
     with ledger.recording(ledger.Ledger(found, [] if warnings is None else warnings)):
-        return read_files(files, Options(missing_values, genotype_field, **options), writer)
+        return read_files(files, Options(missing_values, genotype_field), writer)
 
 
 def read_files(files: Mapping[str, str], options: Options, writer: store.Writer) -> Dataset:

@@ -83,15 +83,9 @@ def _encode(name: str, column: pd.Series, samples: list[str]) -> categories.Enco
     text = names("NaN" if absent else str(cell).strip() for cell, absent in zip(column, missing, strict=True))
     cells = categories.Cells(text, values, names(f"`covariates`, sample {sample!r}" for sample in samples))
     is_word = np.array([cell.lower() in MISSING for cell in text], dtype=bool)
-    numbers = np.isfinite(values)
-    if (
-        isinstance(column.dtype, pd.CategoricalDtype)
-        or column.dtype.kind == "M"
-        or 2 * numbers.sum() < np.sum(~is_word)
-    ):
-        return categories.category(name, cells, missing)
-    levels = set(text[~missing])
-    if not numbers.any() and levels:
+    numbers, levels = np.isfinite(values), set(text[~missing])
+    is_text = 2 * numbers.sum() < np.sum(~is_word) or (levels and not numbers.any())
+    if is_text or isinstance(column.dtype, pd.CategoricalDtype) or column.dtype.kind == "M":
         return categories.category(name, cells, missing)
     if all(isinstance(cell, str) and cell.isdecimal() for cell in column[~missing]) and 2 < len(levels) <= _FEW_LEVELS:
         ledger.warn(

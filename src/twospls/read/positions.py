@@ -105,6 +105,8 @@ def base_pairs(path: Location, line: int, cell: str, unit: str = "bp", kind: str
         if is_number(cell) and 0 <= (value := float(cell.replace(",", ".")) * _BASE_PAIRS[unit]) < _LONGEST:
             return round(value)
         raise InputError(f"{path}, line {line}: {cell!r} is not a position in {unit}.", "Correct it, or the unit.")
+    if len(cell) < 12 and cell.isascii() and cell.isdecimal():  # as nearly all are, and short of `_LONGEST`
+        return int(cell)
     # "1.234" could be megabases or centimorgans; only "1.234.567" can be nothing but thousands.
     if _GROUPED.fullmatch(cell) and cell.count(".") != 1 and (whole := int(re.sub(r"\D", "", cell))) < _LONGEST:
         return whole

@@ -2,8 +2,9 @@
 
 from collections.abc import Collection, Iterator
 
+from twospls.arrays import names
 from twospls.errors import InputError
-from twospls.read import text
+from twospls.read import chromosomes, text
 from twospls.read.genotypes import hapmap, plink_raw, rqtl, rqtl2
 from twospls.read.genotypes.convertible import refuse_convertible
 from twospls.read.genotypes.genenetwork import read_genenetwork
@@ -66,6 +67,6 @@ def _open_text(path: str, labels: Collection[str], options: Options) -> Source:
 
 
 def _renamed(blocks: Iterator[Block], options: Options) -> Iterator[Block]:
-    new = {str(old): str(name) for old, name in options.chromosome_names.items()}
     for variants, values in blocks:
-        yield [variant._replace(chrom=new.get(variant.chrom, variant.chrom)) for variant in variants], values
+        new = chromosomes.renamed(names(variant.chrom for variant in variants), options.chromosome_names)
+        yield [variant._replace(chrom=chrom) for variant, chrom in zip(variants, new, strict=True)], values

@@ -87,14 +87,7 @@ def _read_bim(path: str) -> list[Variant]:
             continue
         if len(cells) not in (5, 6):
             raise InputError(f"{path}, line {number}: {len(cells)} of 6 columns.", "Write it again with PLINK.")
-        place = cells[-3]
-        position = (
-            0
-            if place.startswith("-")
-            else int(place)
-            if place.isdecimal() and len(place) < 12
-            else base_pairs(path, number, place)
-        )
+        position = 0 if cells[-3].startswith("-") else base_pairs(path, number, cells[-3])
         variants.append(Variant(cells[1], sys.intern(cells[0]), position, cells[-1], cells[-2]))
         check_size(path, "markers", len(variants))
     return variants

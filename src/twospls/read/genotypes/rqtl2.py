@@ -15,7 +15,7 @@ import numpy as np
 from twospls.arrays import Matrix, names
 from twospls.errors import InputError, few
 from twospls.files import Location
-from twospls.plan.genotype_files import CONTROL_SUFFIXES, control_files, read_control
+from twospls.plan.genotype_files import CONTROL_SUFFIXES, control_files, read_control, tables_of
 from twospls.read import ledger, text
 from twospls.read.genotypes.coding import Coding, stated
 from twospls.read.genotypes.source import Source, Variant
@@ -67,9 +67,7 @@ def _unpack(path: str, folder: str) -> str:
             if len(controls := _controls(archive)) > 1:
                 raise InputError(f"{path} has the control files {few(controls)}.", "Unpack it, and give one of them.")
             control, inside = archive.extract(controls[0], folder), PurePosixPath(controls[0]).parent
-            listed = (
-                str(inside / name) for key in ("geno", "pmap") for name in control_files(read_control(control), key)
-            )
+            listed = (str(inside / name) for name in tables_of(read_control(control)))
             archive.extractall(folder, [name for name in listed if name in archive.NameToInfo])
     except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError) as error:
         raise InputError(f"{path} is truncated or damaged ({error}).", "Download it again, or unpack it.") from None
@@ -104,10 +102,10 @@ def _calls(path: str, control: Mapping[str, Any], dosages: Mapping[int, int], op
     numbered = listed if isinstance(listed, Mapping) else {number: number for number in dosages}
     codes = {str(code): dosages.get(int(n), math.nan) for code, n in numbered.items() if re.fullmatch(r"\d", str(n))}
     missing = [*options.missing_values, *control_files(control, "na.strings")]
-    found = {cell.strip() for _, cells in table.rows() for cell in cells[1:]}
     if options.genotype_codes:
         coding = stated(options.genotype_codes)
     else:
+        found = {cell.strip() for _, cells in table.rows() for cell in cells[1:]}
         others = sorted(code for code in found - {*codes, *map(str, missing)} if code.lower() not in MISSING)
         if others:
             ledger.warn(
