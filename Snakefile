@@ -23,6 +23,7 @@ include: "workflow/rules/fit.smk"
 include: "workflow/rules/confirm.smk"
 include: "workflow/rules/finemap.smk"
 include: "workflow/rules/controls.smk"
+include: "workflow/rules/first_results.smk"
 include: "workflow/rules/bootstrap.smk"
 include: "workflow/rules/network.smk"
 include: "workflow/rules/report.smk"
@@ -32,5 +33,5 @@ include: "workflow/rules/simulation.smk"
 rule all:
     default_target: True
     input:
-        expand("results/{dataset}/{file}", dataset=config["datasets"], file=RESULTS),
+        expand("results/{dataset}/{file}", dataset=config["datasets"], file=RESULTS + FIRST_RESULTS),
         rules.simulation.input if config["simulation"]["settings"] else [],

@@ -17,6 +17,8 @@ from twospls.progress import track
 from twospls.study import Study
 
 _REBUILD = "Delete this shard and run the workflow again; the other shards are kept."
+_SPOT_CHECKED = 200  # targets
+_TIES = 0.02  # the share of targets for which another CPU may break a tie the other way
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,11 @@ class Support:
     frequency: Floats
     mean: Floats
     sd: Floats
+
+    @classmethod
+    def none(cls, edges: Edges) -> "Support":
+        unknown = np.full(len(edges.target), np.nan)
+        return cls(0, unknown, unknown, unknown)
 
 
 class Settling(NamedTuple):
@@ -78,6 +85,29 @@ def holds(shard: Shard, stamp: str, replicates: range, part: range) -> bool:
     """Whether `run_shard` would give this shard again."""
     found = shard.fingerprint, shard.first_replicate, shard.first_target, shard.counts.shape
     return found == (stamp, replicates.start, part.start, (len(replicates), len(part)))
+
+
+def comes_out_again(shard: Shard, study: Study, seed: int, rule: str, method: str = "2spls") -> bool:
+    """Fit some targets of the shard's first replicate again, since its fingerprint does not cover the code."""
+    system, counts = study.system, shard.counts[0].astype(int)
+    columns, ends = spread(len(counts), _SPOT_CHECKED), counts.cumsum()
+    targets = system.targets[shard.first_target + columns]
+    edges = estimate(system, bootstrap_sample(system.covariates, seed, shard.first_replicate), targets, rule, method)
+    differing = 0
+    for column, target in zip(columns, targets, strict=True):
+        old, new = slice(ends[column] - counts[column], ends[column]), edges.into(target)
+        scale = np.abs(edges.effect[new]).max(initial=0)
+        differing += not (
+            np.array_equal(shard.regulator[old], edges.regulator[new])
+            and np.allclose(shard.effect[old], edges.effect[new], rtol=0, atol=1e-4 * scale)
+        )
+    return differing <= _TIES * len(targets)
+
+
+def spread(size: int, most: int) -> Integers:
+    """Up to `most` of the positions below `size`, evenly spaced."""
+    count = min(size, most)
+    return np.arange(count) * size // max(count, 1)
 
 
 def merge(
@@ -123,10 +153,9 @@ def merge(
             f"The shards hold {merged.min():,} to {merged.max():,} replicates of a target, not {replicates:,}.",
             "Delete the folder of shards and run the workflow again.",
         )
-    unknown = np.full(len(keys), np.nan)
     if replicates == 0:
-        return Support(0, unknown, unknown, unknown)
-    sd = np.sqrt(squares / (replicates - 1)) if replicates > 1 else unknown
+        return Support.none(edges)
+    sd = np.sqrt(squares / (replicates - 1)) if replicates > 1 else np.full(len(keys), np.nan)
     return Support(replicates, found / replicates, mean, sd)
 
 

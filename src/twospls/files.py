@@ -15,7 +15,7 @@ def atomic(path: Location) -> Iterator[Path]:
     """A temporary path that becomes `path` if the block ends without an error."""
     path = Path(path)
     path.parent.mkdir(parents=True, exist_ok=True)
-    for abandoned in path.parent.glob(f".{glob.escape(path.name)}.*.partial"):  # by a writer that was killed
+    for abandoned in path.parent.glob(f".{glob.escape(path.name)}.[0-9]*.partial"):  # by a writer that was killed
         abandoned.unlink(missing_ok=True)
     partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
     try:

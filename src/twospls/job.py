@@ -13,32 +13,36 @@ from typing import Any
 from threadpoolctl import threadpool_limits
 
 from twospls.errors import InputError
-from twospls.plan.messages import error_file
+from twospls.plan import messages
 
 log = logging.getLogger("twospls")
 
 
 @contextmanager
-def job(snakemake: Any) -> Iterator[None]:
-    """Send messages to the rule's log, and warnings and errors to the terminal as well."""
+def job(snakemake: Any) -> Iterator[dict[str, Any]]:
+    """Send messages to the rule's log, and warnings and errors to the terminal as well.
+
+    Gives the rule's parameters, but for the stamp of its code.
+    """
     path = Path(snakemake.log[0])
     file, terminal = logging.FileHandler(path, "w", "utf-8"), logging.StreamHandler()
-    file.setFormatter(logging.Formatter("%(asctime)s %(levelname)s %(message)s", "%Y-%m-%d %H:%M:%S"))
+    file.setFormatter(logging.Formatter(messages.LINE, messages.DATE))
     terminal.setFormatter(logging.Formatter("%(levelname)s: %(message)s"))
     terminal.setLevel(logging.WARNING)
     logging.basicConfig(handlers=[file, terminal], force=True)
     logging.captureWarnings(True)
     log.setLevel(logging.DEBUG)
+    log.debug(messages.STARTED, time.time())  # the date at the start of a line depends on the time zone
     started = time.monotonic()
     try:
         with threadpool_limits(snakemake.threads):
-            yield
+            yield {key: value for key, value in getattr(snakemake, "params", {}).items() if key != "code"}
     except InputError as error:
-        _fail(path, error)
+        _fail(error)
     except Exception as error:
         if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT):
-            _fail(path, InputError("The disk is full.", "Free some space and run again; finished jobs are kept."))
-        log.exception("Unexpected error")
+            _fail(InputError(*messages.DISK_FULL))
+        log.exception(messages.UNEXPECTED)
         sys.exit(1)
     log.info(
         "Done in %.1f s; %.1f CPU s with start-up; %d MB at the peak",
@@ -53,10 +57,7 @@ def peak_megabytes() -> int:
     return round(kilobytes * 1024 / 1e6)
 
 
-def _fail(log_path: Path, error: InputError) -> None:
+def _fail(error: InputError) -> None:
     logging.raiseExceptions = False  # the log may be on the full disk
     log.error("%s", error)
-    try:
-        error_file(log_path).write_text(str(error), encoding="utf-8")
-    finally:
-        sys.exit(1)
+    sys.exit(1)

@@ -5,12 +5,27 @@ from collections.abc import Mapping
 from importlib.metadata import version
 from typing import Any
 
+import pandas as pd
+
 from twospls import FORMAT_VERSION, __version__
 from twospls.confirm.threshold import default_threshold
 from twospls.files import sha256
 from twospls.plan.config import Config
+from twospls.plan.resources import Size
 
 _PACKAGES = ("snakemake", "numpy", "scipy", "numba", "pandas", "networkx")
+
+
+def count_results(size: Size, tables: Mapping[str, pd.DataFrame], fdr: float) -> dict[str, int]:
+    """`tables` go by their files' names."""
+    return size._asdict() | {
+        "edges": len(tables["edges"]),
+        "stable_edges": len(tables["consensus"]),
+        "confirmed_edges": int(tables["edges"]["confirmed"].sum()),
+        "finemapped_edges": int((tables["finemapped"]["q_value"] <= fdr).sum()),
+        "signals": len(tables["signals"]),
+        "hotspots": len(tables["hotspots"]),
+    }
 
 
 def provenance(dataset: str, config: Config, inputs: Mapping[str, str], counts: Mapping[str, int]) -> dict[str, Any]:

@@ -61,6 +61,22 @@ def load(path: Location, kind: type[Record], mapped: bool = False) -> Record:
         return record
 
 
+def plain_fields(path: Location) -> dict[str, Any]:
+    """A record's fields that are no arrays, which are quick to read."""
+    with _reading(path) as archive:
+        return dict(json.loads(archive.read(_HEADER))["fields"])
+
+
+def could_be_stored(path: Location) -> bool:
+    """Whether the file is a record, or what is left of one."""
+    try:
+        with zipfile.ZipFile(path) as archive:
+            return _HEADER in archive.NameToInfo
+    except zipfile.BadZipFile:
+        with open(path, "rb") as file:
+            return file.read(2) in (b"", b"PK")
+
+
 def block(path: Location, index: int) -> Floats:
     """One of the blocks that `Writer.add_block` wrote."""
     with _reading(path) as archive:

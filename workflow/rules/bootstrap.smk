@@ -15,6 +15,7 @@ rule bootstrap:
         runtime=fit_minutes,
     params:
         **ESTIMATOR,
+        code=code.stamp("bootstrap.py"),
     script:
         "../scripts/bootstrap.py"
 
@@ -41,5 +42,6 @@ rule merge_bootstrap:
     params:
         **ESTIMATOR,
         replicates=config["bootstrap"]["replicates"],
+        code=code.stamp("merge_bootstrap.py"),
     script:
         "../scripts/merge_bootstrap.py"

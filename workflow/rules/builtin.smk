@@ -12,6 +12,8 @@ rule simulate_demo:
     resources:
         mem_mb=1000,
         runtime=10,
+    params:
+        code=code.stamp("simulate_demo.py"),
     script:
         "../scripts/simulate_demo.py"
 
@@ -31,6 +33,7 @@ rule download_yeast:
         runtime=10,
     params:
         source=config["yeast"],
+        code=code.stamp("download_yeast.py", fixed=True),  # its checksum settles the file
     script:
         "../scripts/download_yeast.py"
 
@@ -50,5 +53,7 @@ rule convert_yeast:
     resources:
         mem_mb=resources.table_memory,
         runtime=resources.table_minutes,
+    params:
+        code=code.stamp("convert_yeast.py"),
     script:
         "../scripts/convert_yeast.py"

@@ -1,6 +1,7 @@
 import re
 
-from twospls.plan import chunks, inputs, messages, resources, settings, shards, simulation
+from twospls.plan import chunks, code, inputs, resources, settings, simulation
+from twospls.running.steward import attend
 
 ENVIRONMENT = str(ROOT / "environment.yml")
 RESULTS = [
@@ -23,6 +24,8 @@ RESULTS = [
     "report.html",
     "report_figures",
 ]
+FIRST_RESULTS = ["work/pace.npz", "first_report.html"] if config["bootstrap"]["replicates"] else []
+AFTER_THE_BOOTSTRAP = ("bootstrap", "consensus", "report")
 READ_LATER = ("targets", "gene_sets", "gene_symbols", "plotted_positions", "placed_markers")
 STUDY = "results/{dataset}/work/study.npz"
 SIZE = "results/{dataset}/work/size.json"
@@ -66,8 +69,7 @@ def by_permutation(control):
 
 PREDICTIONS = in_chunks("stage1") if config["method"] == "2spls" else []
 FIT = in_chunks("stage2") if config["method"] == "2spls" else ["results/{dataset}/work/rival_fit.npz"]
-# Snakemake runs a job again when it gains a parameter, so 2SPLS, whose jobs users have stored, names no method.
-ESTIMATOR = {key: config[key] for key in ("seed", "rule", "method") if config[key] != "2spls"}
+ESTIMATOR = {key: config[key] for key in ("seed", "rule", "method")}
 
 
 def fit_minutes(wildcards, input, attempt):
@@ -88,18 +90,20 @@ def audits(*steps):
     return {step: f"results/{{dataset}}/work/audit/{step}.npz" for step in steps}
 
 
-onstart:
-    messages.forget_errors("logs")
-    for dataset in config["datasets"]:
-        shards.make_spares(Path("results", dataset, "bootstrap"))
+def first_config(wildcards):
+    """The first report knows nothing of what follows the bootstrap, so a change there leaves it alone."""
+    own = {key: value for key, value in dataset_config(wildcards).items() if key not in AFTER_THE_BOOTSTRAP}
+    entry = {key: value for key, value in config["datasets"][wildcards.dataset].items() if key != "gene_sets"}
+    return own | {"datasets": {wildcards.dataset: entry}}
+
+
+# It guards the user's files, keeps valid shards, and puts the first results first.
+steward = attend(workflow, config)
 
 
 onerror:
-    logger.error(messages.collect_errors("logs"))
+    logger.error(steward.errors())
 
 
 onsuccess:
-    for dataset in config["datasets"]:
-        shards.drop_spares(Path("results", dataset, "bootstrap"))
-        if Path("results", dataset, "report.html").exists():
-            logger.info(f"Report: {Path('results', dataset, 'report.html').resolve()}")
+    steward.conclude()

@@ -18,6 +18,6 @@ rule confirm:
     params:
         **ESTIMATOR,
         p_value=config["confirm"]["p_value"],
-        revision=2,  # raise it when the test changes, so that stored p-values are computed again
+        code=code.stamp("confirm.py"),
     script:
         "../scripts/confirm.py"

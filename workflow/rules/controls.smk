@@ -17,6 +17,7 @@ rule permuted_fit:
         **ESTIMATOR,
         enabled=config["confirm"]["enabled"],
         p_value=config["confirm"]["p_value"],
+        code=code.stamp("permuted_fit.py"),
     script:
         "../scripts/permuted_fit.py"
 
@@ -41,6 +42,7 @@ rule cis_kept_fit:
         enabled=config["confirm"]["enabled"],
         p_value=config["confirm"]["p_value"],
         keep_cis=True,
+        code=code.stamp("permuted_fit.py"),
     script:
         "../scripts/permuted_fit.py"
 
@@ -64,6 +66,7 @@ rule finemap_control:
         seed=config["seed"],
         fdr=config["finemap"]["fdr"],
         stamps=stamps("targets"),
+        code=code.stamp("finemap_control.py"),
     script:
         "../scripts/finemap_control.py"
 
@@ -90,5 +93,6 @@ rule negative_control:
     params:
         enabled=config["confirm"]["enabled"],
         finemap=config["finemap"],
+        code=code.stamp("negative_control.py"),
     script:
         "../scripts/negative_control.py"

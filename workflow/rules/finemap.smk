@@ -24,6 +24,7 @@ rule finemap_prepare:
     params:
         options=reading_options,
         stamps=stamps("plotted_positions", "placed_markers"),
+        code=code.stamp("finemap_prepare.py"),
     script:
         "../scripts/finemap_prepare.py"
 
@@ -42,6 +43,8 @@ rule finemap_search:
     resources:
         mem_mb=resources.finemap_memory,
         runtime=resources.finemap_minutes,
+    params:
+        code=code.stamp("finemap_search.py"),
     script:
         "../scripts/finemap_search.py"
 
@@ -69,5 +72,6 @@ rule finemap:
         **config["finemap"],
         seed=config["seed"],
         stamps=stamps("targets"),
+        code=code.stamp("finemap.py"),
     script:
         "../scripts/finemap.py"

@@ -13,6 +13,8 @@ rule decompose:
     resources:
         mem_mb=resources.fit_memory,
         runtime=resources.stage1_minutes,
+    params:
+        code=code.stamp("decompose.py"),
     script:
         "../scripts/decompose.py"
 
@@ -33,6 +35,8 @@ rule stage1:
     resources:
         mem_mb=resources.fit_memory,
         runtime=resources.stage1_minutes,
+    params:
+        code=code.stamp("stage1.py"),
     script:
         "../scripts/stage1.py"
 
@@ -56,6 +60,7 @@ rule stage2:
     params:
         seed=config["seed"],
         rule=config["rule"],
+        code=code.stamp("stage2.py"),
     script:
         "../scripts/stage2.py"
 
@@ -77,5 +82,6 @@ rule rival_fit:
         runtime=fit_minutes,
     params:
         **ESTIMATOR,
+        code=code.stamp("rival_fit.py"),
     script:
         "../scripts/rival_fit.py"

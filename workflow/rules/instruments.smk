@@ -25,6 +25,7 @@ rule choose_instruments:
         cis=lambda w: settings.cis_settings(config, w.dataset),
         targets=config["targets"],
         stamps=stamps("targets"),
+        code=code.stamp("choose_instruments.py"),
     script:
         "../scripts/choose_instruments.py"
 
@@ -48,5 +49,6 @@ rule flag_samples:
     params:
         outlier_z=config["qc"]["outlier_z"],
         check_swaps=config["qc"]["check_swaps"],
+        code=code.stamp("flag_samples.py"),
     script:
         "../scripts/flag_samples.py"

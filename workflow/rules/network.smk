@@ -20,6 +20,7 @@ rule edges:
         runtime=resources.table_minutes,
     params:
         linkage=config["confirm"]["linkage"],
+        code=code.stamp("edges.py"),
     script:
         "../scripts/edges.py"
 
@@ -44,6 +45,7 @@ rule consensus:
     params:
         min_frequency=config["consensus"]["min_frequency"],
         replicates=config["bootstrap"]["replicates"],
+        code=code.stamp("consensus.py"),
     script:
         "../scripts/consensus.py"
 
@@ -70,5 +72,6 @@ rule enrichment:
         runtime=resources.table_minutes,
     params:
         stamps=stamps("gene_sets", "gene_symbols"),
+        code=code.stamp("enrichment.py"),
     script:
         "../scripts/enrichment.py"

@@ -19,6 +19,7 @@ rule read_inputs:
     params:
         options=reading_options,
         stamps=stamps(but=READ_LATER),
+        code=code.stamp("read_inputs.py"),
     script:
         "../scripts/read_inputs.py"
 
@@ -41,6 +42,7 @@ rule sample_qc:
         runtime=resources.table_minutes,
     params:
         qc=settings.qc_settings(config, "samples"),
+        code=code.stamp("sample_qc.py"),
     script:
         "../scripts/sample_qc.py"
 
@@ -64,6 +66,7 @@ rule genotype_qc:
         runtime=resources.table_minutes,
     params:
         qc=settings.qc_settings(config, "markers"),
+        code=code.stamp("genotype_qc.py"),
     script:
         "../scripts/genotype_qc.py"
 
@@ -85,6 +88,7 @@ rule genotype_components:
         runtime=resources.table_minutes,
     params:
         qc=settings.qc_settings(config, "components"),
+        code=code.stamp("genotype_components.py"),
     script:
         "../scripts/genotype_components.py"
 
@@ -111,5 +115,6 @@ rule expression_qc:
         runtime=resources.table_minutes,
     params:
         qc=settings.qc_settings(config, "expression"),
+        code=code.stamp("expression_qc.py"),
     script:
         "../scripts/expression_qc.py"

@@ -22,6 +22,7 @@ rule provenance:
     params:
         config=dataset_config,
         stamps=stamps(),
+        code=code.stamp("provenance.py"),
     script:
         "../scripts/provenance.py"
 
@@ -41,6 +42,8 @@ rule qc_summary:
     resources:
         mem_mb=resources.table_memory,
         runtime=resources.table_minutes,
+    params:
+        code=code.stamp("qc_summary.py"),
     script:
         "../scripts/qc_summary.py"
 
@@ -67,6 +70,7 @@ rule diagnostics:
     params:
         options=reading_options,
         stamps=stamps("plotted_positions"),
+        code=code.stamp("diagnostics.py"),
     script:
         "../scripts/diagnostics.py"
 
@@ -95,5 +99,6 @@ rule report:
         runtime=resources.table_minutes,
     params:
         options=config["report"],
+        code=code.stamp("report.py"),
     script:
         "../scripts/report.py"

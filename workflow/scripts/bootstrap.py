@@ -3,26 +3,29 @@ from pathlib import Path
 from typing import Any
 
 from twospls import store
-from twospls.bootstrap import Shard, fingerprint, holds, run_shard
+from twospls.bootstrap import Shard, comes_out_again, fingerprint, holds, run_shard
 from twospls.errors import InputError
 from twospls.job import job, log
 from twospls.plan.chunks import chunk_range, replicate_range
+from twospls.plan.messages import KEPT
 from twospls.plan.shards import spare_of
 from twospls.study import Study
 
 snakemake: Any
 
-with job(snakemake):
+with job(snakemake) as settings:
     study, spare = store.load(snakemake.input.study, Study, mapped=True), spare_of(snakemake.output[0])
     replicates = replicate_range(snakemake.wildcards.replicates)
     part = chunk_range(snakemake.wildcards.chunk, len(study.system.targets))
     still_valid = False
     with suppress(FileNotFoundError, InputError):
-        still_valid = holds(store.load(spare, Shard), fingerprint(study, **snakemake.params), replicates, part)
+        still_valid = holds(old := store.load(spare, Shard), fingerprint(study, **settings), replicates, part)
+    if still_valid and not (still_valid := comes_out_again(old, study, **settings)):
+        log.warning("This version of twospls gives other replicates than the stored ones, so it computes them anew.")
     if still_valid:
-        log.info("Kept the shard: its data and settings are unchanged")
+        log.info(KEPT)
         spare.replace(snakemake.output[0])
         Path(snakemake.output[0]).touch()
     else:
-        shard = run_shard(study, replicates=replicates, part=part, **snakemake.params)
+        shard = run_shard(study, replicates=replicates, part=part, **settings)
         store.save(snakemake.output[0], shard, compress=True)

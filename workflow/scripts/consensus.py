@@ -8,7 +8,7 @@ from twospls.results import read_table, write_table
 
 snakemake: Any
 
-with job(snakemake):
+with job(snakemake) as settings:
     edges = read_table(snakemake.input.edges)
     chosen = stable(edges, snakemake.params.min_frequency)
     components = subnetworks(edges[chosen])
@@ -18,4 +18,4 @@ with job(snakemake):
     write_table(snakemake.output.consensus, edges[chosen])
     write_table(snakemake.output.subnetworks, components)
     write_table(snakemake.output.communities, communities(edges[chosen], components))
-    write_graphml(snakemake.output.graph, edges.assign(consensus=chosen), components, **snakemake.params)
+    write_graphml(snakemake.output.graph, edges.assign(consensus=chosen), components, **settings)

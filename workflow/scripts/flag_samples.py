@@ -9,8 +9,8 @@ from twospls.study import Study
 
 snakemake: Any
 
-with job(snakemake):
+with job(snakemake) as settings:
     clean, study = store.load(snakemake.input.clean, Phenotypes), store.load(snakemake.input.study, Study, mapped=True)
-    table, audit = flag_samples(clean, study, **snakemake.params)
+    table, audit = flag_samples(clean, study, **settings)
     store.save(snakemake.output.flags, audit)
     write_table(snakemake.output.table, table)

@@ -9,11 +9,10 @@ from twospls.study import Study
 
 snakemake: Any
 
-with job(snakemake):
+with job(snakemake) as settings:
     study = store.load(snakemake.input.study, Study, mapped=True)
     edges = Edges.join(store.load(path, Edges) for path in snakemake.input.fit)
     shards = ((path, store.load(path, Shard)) for path in track(snakemake.input.shards, "shards"))
-    settings = dict(snakemake.params.items())
     replicates = settings.pop("replicates")
     settling = Settling.empty(replicates, len(edges.target))
     support = merge(study, edges, shards, fingerprint(study, **settings), replicates, settling)

@@ -7,6 +7,6 @@ from twospls.study import Study
 
 snakemake: Any
 
-with job(snakemake):
+with job(snakemake) as settings:
     system = store.load(snakemake.input.study, Study, mapped=True).system
-    store.save(snakemake.output[0], run_control(system, int(snakemake.wildcards.permutation), **snakemake.params))
+    store.save(snakemake.output[0], run_control(system, int(snakemake.wildcards.permutation), **settings))

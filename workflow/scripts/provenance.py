@@ -5,21 +5,15 @@ from twospls.files import write_text
 from twospls.job import job
 from twospls.plan.inputs import input_files
 from twospls.plan.resources import Size
-from twospls.provenance import provenance
+from twospls.provenance import count_results, provenance
 from twospls.results import read_table
 
 snakemake: Any
 
 with job(snakemake):
     dataset, config = snakemake.wildcards.dataset, snakemake.params.config
-    edges = read_table(snakemake.input.edges)
-    counts = Size.read(snakemake.input.size_file)._asdict() | {
-        "edges": len(edges),
-        "stable_edges": len(read_table(snakemake.input.consensus)),
-        "confirmed_edges": int(edges["confirmed"].sum()),
-        "finemapped_edges": int((read_table(snakemake.input.finemapped)["q_value"] <= config["finemap"]["fdr"]).sum()),
-        "signals": len(read_table(snakemake.input.signals)),
-        "hotspots": len(read_table(snakemake.input.hotspots)),
-    }
+    names = "edges", "consensus", "finemapped", "signals", "hotspots"
+    tables = {name: read_table(snakemake.input[name]) for name in names}
+    counts = count_results(Size.read(snakemake.input.size_file), tables, config["finemap"]["fdr"])
     record = provenance(dataset, config, input_files(config, dataset), counts)
     write_text(snakemake.output[0], json.dumps(record, indent=2, ensure_ascii=False) + "\n")

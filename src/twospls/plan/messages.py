@@ -1,19 +1,56 @@
-"""Repeat failed jobs' messages at the end of a run, below Snakemake's own output."""
+"""The form of a job's log, and what can be read from one: its warnings, its error and its time."""
 
+import re
+import time
+from collections.abc import Iterable
 from pathlib import Path
+from typing import NamedTuple
 
-_SUFFIX = ".error"
+from twospls.files import Location
+
+LINE, DATE = "%(asctime)s %(levelname)s %(message)s", "%Y-%m-%d %H:%M:%S"
+STARTED, KEPT = "Started at %.0f s of Unix time", "Kept the shard: its data and settings are unchanged"
+UNEXPECTED = "Unexpected error"
+DISK_FULL = "The disk is full.", "Free some space and run again; finished jobs are kept."
+_START = re.compile(r"^\d{4}-\d\d-\d\d \d\d:\d\d:\d\d (DEBUG|INFO|WARNING|ERROR) ", re.MULTILINE)
+_STARTED, _DONE = re.compile(r"Started at (\d+) s"), re.compile(r"Done in ([\d.]+) s")
 
 
-def error_file(log: Path) -> Path:
-    return log.with_suffix(_SUFFIX)
+class Log(NamedTuple):
+    warnings: list[str]
+    error: str
+    seconds: float | None  # on the clock and without start-up; None until the job is done
+    started: float
+    kept: bool
+
+    @classmethod
+    def read(cls, path: Location) -> "Log":
+        """The job may still be writing it, or may not have begun."""
+        try:
+            text = Path(path).read_text(encoding="utf-8", errors="replace")
+        except OSError:
+            text = ""
+        parts = _START.split(text[: text.rfind("\n") + 1])
+        warnings, error, seconds, started = [], "", None, time.time()
+        for level, message in zip(parts[1::2], map(str.rstrip, parts[2::2]), strict=True):
+            if level == "WARNING":
+                warnings.append(message)
+            elif level == "ERROR":
+                error = f"{UNEXPECTED}: {message.splitlines()[-1]}" if message.startswith(UNEXPECTED) else message
+            elif done := _DONE.match(message):
+                seconds = float(done[1])
+            elif began := _STARTED.match(message):
+                started = float(began[1])
+        return cls(warnings, error, seconds, started, KEPT in text)
 
 
-def forget_errors(logs: str) -> None:
-    for path in Path(logs).rglob(f"*{_SUFFIX}"):
-        path.unlink()
+def is_log(path: Location) -> bool:
+    """Whether a job could have written this file. One that is killed early leaves it empty."""
+    with open(path, encoding="utf-8", errors="replace") as file:
+        start = file.read(80)
+    return not start or bool(_START.match(start))
 
 
-def collect_errors(logs: str) -> str:
-    messages = (path.read_text(encoding="utf-8") for path in sorted(Path(logs).rglob(f"*{_SUFFIX}")))
-    return "\n".join(f"\nError: {message}" for message in dict.fromkeys(messages) if message)
+def collect_errors(logs: Iterable[Location]) -> str:
+    errors = dict.fromkeys(Log.read(path).error for path in sorted(map(str, logs)))
+    return "\n".join(f"\nError: {error}" for error in errors if error)

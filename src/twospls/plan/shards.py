@@ -1,16 +1,17 @@
 """Keep finished shards while Snakemake runs their jobs again.
 
-Snakemake deletes a job's output before it starts, and it starts a job for reasons that cannot change a
-replicate: an upgrade has touched the script, an input was copied, or Snakemake itself was killed. A second
-name for each shard, a hard link, survives that. The job takes it back if its fingerprint still fits.
+Snakemake deletes a job's output before it starts, and it starts a job for reasons that need not change a
+replicate: an upgrade, an input that was copied, or Snakemake itself was killed. A second name for each shard,
+a hard link, survives that. The job takes it back if it is still valid.
 """
 
 import os
 import shutil
+from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
-from twospls.files import Location
+from twospls.files import Location, atomic
 
 _SPARE = ".spare"
 
@@ -19,13 +20,22 @@ def spare_of(shard: Location) -> Path:
     return Path(shard).parent / _SPARE / Path(shard).name
 
 
-def make_spares(folder: Path) -> None:
-    for shard in folder.glob("replicates-*.npz"):
-        with suppress(OSError):  # without hard links or space, the shard is merely computed again
-            spare_of(shard).parent.mkdir(exist_ok=True)
+def make_spares(shards: Iterable[Location]) -> None:
+    for shard in filter(os.path.exists, shards):
+        spare = spare_of(shard)
+        with suppress(OSError):  # without space, the shard is merely computed again
+            spare.parent.mkdir(exist_ok=True)
+            spare.unlink(missing_ok=True)
+            try:
+                os.link(shard, spare)
+            except OSError:  # a file system without hard links
+                with atomic(spare) as partial:
+                    shutil.copyfile(shard, partial)
+
+
+def drop_spares(shards: Iterable[Location]) -> None:
+    """Of the shards that are there. The spare of one that is missing waits for the next run."""
+    for shard in filter(os.path.exists, shards):
+        with suppress(OSError):
             spare_of(shard).unlink(missing_ok=True)
-            os.link(shard, spare_of(shard))
-
-
-def drop_spares(folder: Path) -> None:
-    shutil.rmtree(folder / _SPARE, ignore_errors=True)
+            spare_of(shard).parent.rmdir()  # once it is empty

@@ -54,9 +54,9 @@ def cautions(results: Results, found: dict[str, Any]) -> Iterator[str]:
         yield f"For {found['with_linked_genes']:,} confirmed edges, a neighbour of the regulator could be the cause."
     if len(found["weak"]) > counts["regulators"] / 2:
         yield "Most genes have only weak instruments, so few true edges can be confirmed."
-    if not replicates:
+    if not replicates and not results.is_first:
         yield "The bootstrap was skipped (`replicates: 0`), so edges have no frequency and there is no consensus."
-    elif replicates < _FEW_REPLICATES and edges:
+    elif 0 < replicates < _FEW_REPLICATES and edges:
         error = 0.5 / math.sqrt(replicates)
         yield f"With so few replicates ({replicates}), a frequency has a standard error of up to {error:.2f}."
     for audit in results.audits.values():

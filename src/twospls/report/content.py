@@ -18,8 +18,9 @@ from twospls.read.gene_sets import symbols_of
 from twospls.report.diagnostics import Diagnostics
 from twospls.results import read_table, split_names
 
-_TABLES = ("edges", "consensus", "subnetworks", "communities", "enrichment", "community_enrichment")
-_MORE_TABLES = ("instruments", "negative_control", "qc/flagged_samples")
+_TABLES: tuple[str, ...] = ("edges", "consensus", "subnetworks", "communities", "enrichment", "community_enrichment")
+_TABLES += ("negative_control",)
+_QUALITY_TABLES = ("instruments", "qc/flagged_samples")
 _FINEMAP_TABLES = ("finemapped", "hotspots")
 
 
@@ -35,19 +36,48 @@ class Results:
     @classmethod
     def read(cls, folder: Path, gene_symbols: str | None = None) -> "Results":
         """From a data set's folder under results/."""
-        work, provenance = folder / "work", json.loads((folder / "provenance.json").read_bytes())
-        steps, tables = ["files", *STEPS, "gene_sets"], [*_TABLES, *_MORE_TABLES]
-        if _finemap_fdr(provenance):
-            steps, tables = [*steps, "candidates"], [*tables, *_FINEMAP_TABLES]
-        audits = {step: store.load(work / "audit" / f"{step}.npz", Audit) for step in steps}
+        provenance = json.loads((folder / "provenance.json").read_bytes())
+        names = [*_TABLES, *(_FINEMAP_TABLES if _finemap_fdr(provenance) else ())]
+        tables = {name: read_table(folder / f"{name}.tsv") for name in names}
+        settling = store.load(folder / "work" / "settling.npz", Settling)
+        return cls._with_quality(folder, provenance, tables, settling, gene_symbols, "gene_sets")
+
+    @classmethod
+    def before_bootstrap(
+        cls, folder: Path, provenance: dict[str, Any], tables: Mapping[str, pd.DataFrame], gene_symbols: str | None
+    ) -> "Results":
+        """`tables` are those of the fit, its evidence and an empty consensus."""
+        empty = pd.DataFrame(columns=["subnetwork", "community", "gene", "q_value"])
+        about = provenance | {"bootstrap": {"replicates": 0, "to_come": True}}
+        return cls._with_quality(
+            folder, about, dict.fromkeys(_TABLES, empty) | dict(tables), Settling.empty(0, 0), gene_symbols
+        )
+
+    @classmethod
+    def _with_quality(
+        cls,
+        folder: Path,
+        provenance: dict[str, Any],
+        tables: dict[str, pd.DataFrame],
+        settling: Settling,
+        gene_symbols: str | None,
+        *more_steps: str,
+    ) -> "Results":
+        steps = ["files", *STEPS, *more_steps, *["candidates"] * bool(_finemap_fdr(provenance))]
+        audits = {step: store.load(folder / "work" / "audit" / f"{step}.npz", Audit) for step in steps}
         return cls(
             provenance=provenance,
             audits=audits,
-            tables={Path(name).name: read_table(folder / f"{name}.tsv") for name in tables},
-            diagnostics=store.load(work / "diagnostics.npz", Diagnostics),
-            settling=store.load(work / "settling.npz", Settling),
+            tables=tables | {Path(name).name: read_table(folder / f"{name}.tsv") for name in _QUALITY_TABLES},
+            diagnostics=store.load(folder / "work" / "diagnostics.npz", Diagnostics),
+            settling=settling,
             symbols=symbols_of(audits["genes"].names.tolist(), gene_symbols),
         )
+
+    @property
+    def is_first(self) -> bool:
+        """Whether the bootstrap is still to come."""
+        return bool(self.provenance["bootstrap"].get("to_come"))
 
     @property
     def finemap_fdr(self) -> float | None:

@@ -24,16 +24,16 @@ _MOST_TERMS = 40
 
 
 @figures.style()
-def render(results: Results, subnetworks: int, top_edges: int, folder: Path) -> str:
-    """The page. Each figure also goes to `folder`, as SVG and PDF."""
+def render(results: Results, subnetworks: int, top_edges: int, folder: Path | None) -> str:
+    """The page. Each figure also goes to `folder`, if there is one, as SVG and PDF."""
     about, tables, found = results.provenance, results.tables, evidence(results)
     min_frequency = about["config"]["consensus"]["min_frequency"]
     drawn, always, diagnostics = list(panels(results, subnetworks)), in_every_replicate(results), list(plots(results))
     drawings = {panel.name: panel.drawing for panel in (*drawn, always) if panel}
     on_page = {plot.name: plot.figure for plot in diagnostics}
     for name, figure in (on_page | {name: each.figure(min_frequency) for name, each in drawings.items()}).items():
-        for kind in ("svg", "pdf"):
-            figures.save(figure, folder / f"{name}.{kind}")
+        for path in (folder / f"{name}.svg", folder / f"{name}.pdf") if folder else ():
+            figures.save(figure, path)
     on_page |= {name: each.figure() for name, each in drawings.items()}
     enriched = tables["enrichment"][tables["enrichment"]["q_value"] < SIGNIFICANT]
 
@@ -50,6 +50,7 @@ def render(results: Results, subnetworks: int, top_edges: int, folder: Path) -> 
     return environment.get_template("report.html.j2").render(
         **about,
         entry=about["config"]["datasets"][about["dataset"]],
+        first=results.is_first,
         audits=results.audits,
         steps=STEPS,
         evidence=found,

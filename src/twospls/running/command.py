@@ -1,0 +1,147 @@
+"""`twospls run`: Snakemake in this process, with a default config, a number of cores, and our terminal."""
+
+import os
+import signal
+import sys
+import types
+from argparse import Namespace
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from twospls.errors import InputError
+from twospls.launch import snakemake_command
+from twospls.plan.config_files import for_snakemake
+
+DEFAULT_CONFIG = Path("config.yaml")
+HELP = """\
+usage: twospls run [options] [target ...]
+
+Run the analysis in this directory. Only what is missing or out of date runs,
+so the same command also resumes. `twospls status` follows it from elsewhere.
+
+  --configfile FILE   the data sets and settings (default: config.yaml)
+  --cores N           cores to use here (default: those that the machine can
+                      spare and has memory for, at most 8)
+  -n, --dry-run       list the jobs, and run none
+
+On a SLURM cluster, in place of --cores:
+  --partition NAME    the queue that takes the jobs; `sinfo -s` lists them
+  --account NAME      the project that pays for them; `sshare -U` lists yours
+  --jobs N            jobs queued or running at a time (default: 100)
+  --profile NAME      your site's Snakemake profile, or `laptop` or `slurm`
+
+  --snakemake-output  show Snakemake's own output (always in .snakemake/log/)
+  --snakemake-help    list Snakemake's options, all of which work here too
+"""
+_OWN_OUTPUT = "--snakemake-output"
+_MOST_CORES, _BYTES_PER_JOB = 8, 1.5e9
+_INTERRUPTED = 128 + signal.SIGINT
+
+
+def run(words: list[str]) -> int:
+    """Returns the exit code."""
+    if {"-h", "--help"} & set(words):
+        print(HELP, end="")
+        return 0
+    # The user's own Python files must not stand in for modules, here or in a cluster's `python -m snakemake`.
+    sys.path[:] = [path for path in sys.path if path]
+    os.environ["PYTHONSAFEPATH"] = "1"
+    try:
+        return _run(["--help" if word == "--snakemake-help" else word for word in words])
+    except KeyboardInterrupt:
+        from twospls.running.terminal import RESUME
+
+        print(f"\n{RESUME}", file=sys.stderr)
+        return _INTERRUPTED
+
+
+def default_config(folder: Path) -> list[Path]:
+    """The one that `twospls init` writes, if it is there."""
+    if not (path := folder / DEFAULT_CONFIG).exists():
+        return []
+    print(f"Using {path}.", file=sys.stderr)
+    return [path]
+
+
+def sensible_cores(cores: int, memory: float) -> int:
+    """A laptop stays usable, and a shared server is not taken over."""
+    return max(1, min(cores - (cores > 4), int(memory / _BYTES_PER_JOB), _MOST_CORES))
+
+
+def _run(words: list[str]) -> int:
+    from snakemake.cli import args_to_api, parse_args
+    from snakemake.exceptions import print_exception
+
+    from twospls.running.terminal import Terminal
+
+    try:
+        parser, options = parse_args(snakemake_command([word for word in words if word != _OWN_OUTPUT])[3:])
+        _choose_config(options)
+        _choose_cores(options)
+        options.rerun_incomplete = not options.ignore_incomplete
+        interrupted = _catch_interrupts()
+        if _OWN_OUTPUT not in words and not _asks_for_details(options):
+            options.logger = [*options.logger, _register(type("LogHandler", (Terminal,), {"interrupted": interrupted}))]
+        succeeded = args_to_api(options, parser)
+    except InputError:
+        raise
+    except Exception as error:
+        print_exception(error)
+        return 1
+    return _INTERRUPTED if interrupted else int(not succeeded)
+
+
+def _choose_config(options: Namespace) -> None:
+    from twospls.running.record import FOLDER
+
+    folder = Path(options.directory or "")
+    paths = options.configfile or default_config(Path()) or default_config(folder)
+    if not paths and not options.config:
+        print("There is no config.yaml here, so this is the built-in demo. `twospls init` writes one.", file=sys.stderr)
+    if paths:
+        options.configfile = for_snakemake(list(map(Path, paths)), (folder / FOLDER).absolute())
+
+
+def _choose_cores(options: Namespace) -> None:
+    import psutil
+    from snakemake.utils import available_cpu_count
+
+    if options.cores is None and options.jobs is None and options.executor in (None, "local"):
+        options.cores = sensible_cores(available_cpu_count(), psutil.virtual_memory().total)
+
+
+def _asks_for_details(options: Namespace) -> bool:
+    """Whether an option is about Snakemake's own output, or needs the terminal for itself."""
+    from snakemake_interface_logger_plugins.registry import LoggerPluginRegistry
+
+    about_output = "dryrun", "touch", "verbose", "debug", "debug_dag", "printshellcmds", "show_failed_logs"
+    others = [name for name in options.logger if LoggerPluginRegistry().is_installed(name)]
+    return bool(others) or options.quiet is not None or any(getattr(options, name) for name in about_output)
+
+
+def _register(handler: type) -> str:
+    from snakemake_interface_logger_plugins.registry import LoggerPluginRegistry
+
+    plugin, registry = types.ModuleType("twospls"), LoggerPluginRegistry()
+    plugin.__dict__["LogHandler"] = handler
+    registry.register_plugin(f"{registry.module_prefix}twospls", plugin)
+    return "twospls"
+
+
+def _catch_interrupts() -> list[int]:
+    """The list fills at Ctrl-C. Snakemake would wait for its local jobs if the signal came to this process alone."""
+    import psutil
+
+    caught = list[int]()
+
+    def interrupt(number: int, _: Any) -> None:
+        if not caught:
+            for child in psutil.Process().children(recursive=True):
+                with suppress(psutil.Error):
+                    child.terminate()
+        caught.append(number)
+        raise KeyboardInterrupt
+
+    signal.signal(signal.SIGINT, interrupt)
+    return caught

@@ -1,0 +1,68 @@
+"""What the screen shows while the jobs run: the steps, the jobs' warnings, and the time left."""
+
+import time
+from collections import Counter
+
+from twospls.running import outlook
+from twospls.running.record import Plan
+from twospls.running.screen import Screen
+from twospls.running.tasks import BOOTSTRAP, STEPS, Task
+from twospls.running.wording import duration, plural, time_left
+
+_OUTLOOK_SECONDS = 5
+_LONG_STEPS = (BOOTSTRAP, "Simulation study")
+
+
+class Display:
+    def __init__(self, screen: Screen, plan: Plan, tasks: dict[int, Task]) -> None:
+        """`tasks` go by Snakemake's numbers for the jobs."""
+        self._screen, self._plan, self.tasks = screen, plan, tasks
+        self._all = Counter(task.step for task in tasks.values())
+        self._left, self._active, self._warned = self._all.copy(), set[int](), set[str]()
+        self._began: dict[str, float] = {}
+        self._several = len({task.dataset for task in plan.whole} - {""}) > 1
+        self._looked = -float("inf")
+        self._seconds_left: float | None = None
+        where = (
+            f"on the cluster, up to {plan.workers:,} at a time"
+            if plan.cluster
+            else f"on {plural(plan.workers, 'core')}"
+        )
+        screen.say(f"Running {plural(len(tasks), 'job')} {where}.")
+
+    def started(self, number: int) -> None:
+        step = self.tasks[number].step
+        self._active.add(number)
+        if step not in self._began and not self._screen.is_live:
+            self._screen.say(f"{step}: started")
+        self._began.setdefault(step, time.monotonic())
+
+    def ended(self, number: int, well: bool) -> None:
+        task = self.tasks[number]
+        self._pass_on_warnings(task)
+        self._active.discard(number)
+        self._left[task.step] -= well
+        if well and not self._left[task.step]:
+            self._screen.say(f"{task.step}: done in {duration(time.monotonic() - self._began[task.step])}", "green")
+
+    def warn(self, text: str) -> None:
+        if text not in self._warned:
+            self._warned.add(text)
+            self._screen.say(f"Warning: {text}", "yellow")
+
+    def refresh(self) -> None:
+        for number in self._active:
+            self._pass_on_warnings(self.tasks[number])
+        if not (active := {self.tasks[number].step for number in self._active}):
+            return
+        if (now := time.monotonic()) - self._looked > _OUTLOOK_SECONDS:
+            tasks, plan = list(self.tasks.values()), self._plan
+            self._looked, self._seconds_left = now, outlook.seconds_left(tasks, plan.workers, plan.cluster)
+        step = next(step for step in STEPS if step in active)
+        done, total = self._all.total() - self._left.total(), self._all.total()
+        left = None if self._seconds_left is None else max(self._seconds_left - (now - self._looked), 1)
+        self._screen.progress(step, done / total, f"{done:,} of {total:,} jobs, {time_left(left)}", step in _LONG_STEPS)
+
+    def _pass_on_warnings(self, task: Task) -> None:
+        for text in task.said().warnings:
+            self.warn(f"{task.dataset}: {text}" if self._several and task.dataset else text)

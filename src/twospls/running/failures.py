@@ -1,0 +1,74 @@
+"""The last words of a run that failed: each cause once, with its log."""
+
+import logging
+import os
+import re
+import shutil
+from pathlib import Path
+
+from twospls.errors import InputError
+from twospls.plan.messages import DISK_FULL
+from twospls.running.tasks import Task
+from twospls.running.wording import plural
+
+_MOST_CAUSES = 5
+_FULL_BYTES = 100_000
+_SAYS_NOTHING_NEW = re.compile(r"Exiting because a job execution failed|At least one job did not|Error in group")
+_PLACE = re.compile(r"\AWorkflowError(?: in file .*)?:\n")
+_LOCKED = InputError(
+    "Another run is working in this directory, or one was killed.",
+    "If `twospls status` says that none is running, give the same command once with --unlock, and once more without.",
+)
+_KILLED = InputError(
+    "A job was killed, most often for want of memory.", "Run again with fewer --cores; finished jobs are kept."
+)
+
+
+class Failures:
+    def __init__(self) -> None:
+        self._jobs: dict[Task, str] = {}  # with what Snakemake says of each
+        self._others: list[str] = []
+        self._of_next_job = ""
+
+    def __bool__(self) -> bool:
+        return bool(self._jobs or self._others)
+
+    def hear(self, entry: logging.LogRecord) -> None:
+        """An error that names no job. That of a local script comes just before the event that names its job."""
+        text, kind = _PLACE.sub("", entry.getMessage().strip()), getattr(entry, "exception", "")
+        if "CalledProcessError" in text:
+            self._of_next_job = str(_KILLED) if re.search("SIGKILL|exit status 137", text) else ""
+        elif not _SAYS_NOTHING_NEW.search(text):
+            self._others.append(str(_LOCKED) if kind == "LockException" else text.removeprefix("Error: "))
+
+    def of_job(self, task: Task, entry: logging.LogRecord) -> None:
+        self._jobs[task], self._of_next_job = (getattr(entry, "rule_msg", "") or "").strip() or self._of_next_job, ""
+
+    def forget(self, task: Task) -> bool:
+        """Whether it had failed."""
+        return self._jobs.pop(task, None) is not None
+
+    def describe(self, stray: str, snakemake_log: Path | None) -> str:
+        """`stray` is what the jobs printed."""
+        causes: dict[str, list[Task]] = {text: [] for text in self._others}
+        for task, said in self._jobs.items():
+            causes.setdefault(task.said().error or _without_log(said, stray), []).append(task)
+        lines = []
+        for cause, tasks in list(causes.items())[:_MOST_CAUSES]:
+            lines.append(f"Error: {cause}")
+            if tasks:
+                more = f", and those of {plural(len(tasks) - 1, 'more job')}" * (len(tasks) > 1)
+                lines.append(f"  Log: {tasks[0].log}{more} ({tasks[0].step})")
+        if len(causes) > _MOST_CAUSES:
+            lines.append(f"And {plural(len(causes) - _MOST_CAUSES, 'more error')}.")
+        if snakemake_log:
+            lines.append(f"Snakemake's log: {os.path.relpath(snakemake_log)}")
+        return "\n".join(lines)
+
+
+def _without_log(said: str, stray: str) -> str:
+    """The cause for a job that could not log one."""
+    if DISK_FULL[0] in stray or shutil.disk_usage(".").free < _FULL_BYTES:
+        return str(InputError(*DISK_FULL))
+    raised = re.findall(r"(?m)^\w+Error\b.*", stray)
+    return said or (f"A job could not start: {raised[-1]}" if raised else "A job ended without a message.")

@@ -1,0 +1,127 @@
+"""Tell the files that the workflow wrote from the user's, before Snakemake deletes a job's outputs.
+
+Logs and intermediate files show by their content that they are ours. Every other file gets a receipt, its checksum,
+in a hidden file beside it. A file without one is judged by what Snakemake and `provenance.json` say about it.
+"""
+
+import json
+import os
+import re
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import suppress
+from pathlib import Path
+
+from twospls import FORMAT_VERSION
+from twospls.errors import InputError
+from twospls.files import sha256, write_text
+from twospls.plan.messages import is_log
+
+RECEIPTS = ".twospls-receipts.json"
+_BEING_WRITTEN = "being written"
+# Snakemake's, an unfinished write's, and what a file browser leaves in a folder that it shows.
+_LITTER = re.compile(r"\.snakemake_timestamp|\..+\.\d+\.partial|\.DS_Store|\._.+|Thumbs\.db|desktop\.ini")
+_FIGURES_BEFORE_RECEIPTS = re.compile(
+    r"(sample-pca|missingness|instrument-strength|stage1-freedom|frequencies|settling|genome|every-replicate"
+    r"|subnetwork-\d+(-community-\d+)?)\.(svg|pdf)"
+)
+_MOST_NAMED = 10
+Receipt = str | dict[str, str]  # of a file, or of each file in a folder
+
+
+def refuse(strangers: Collection[str]) -> None:
+    if strangers:
+        listed = "".join(f"\n  {line}" for line in sorted(strangers)[:_MOST_NAMED])
+        more = f"\n  and {len(strangers) - _MOST_NAMED:,} more" * (len(strangers) > _MOST_NAMED)
+        raise InputError(
+            f"The run has stopped, because it would overwrite or delete what is yours:{listed}{more}",
+            "Move, rename or delete each of these, or give the data set another name. Then run again.",
+        )
+
+
+def strangers_at_log(path: Path) -> Iterator[str]:
+    if os.path.lexists(path) and not (path.is_file() and is_log(path)):
+        yield _not_ours(path)
+
+
+def strangers_at_output(path: Path, written_at: float | None) -> Iterator[str]:
+    """What is in the way of this output, each with the reason. `written_at` is Snakemake's date for our last write."""
+    if not os.path.lexists(path):
+        return
+    if path.suffix == ".npz":
+        from twospls.store import could_be_stored
+
+        if not (path.is_file() and could_be_stored(path)):
+            yield _not_ours(path)
+        return
+    receipt = _receipts(path.parent).get(path.name)
+    if receipt == _BEING_WRITTEN:
+        return
+    if path.is_dir():
+        yield from _strangers_in(path, receipt if isinstance(receipt, dict) else None)
+    elif not path.is_file() or (receipt is None and written_at is None):
+        yield _not_ours(path)
+    elif receipt is not None and path.stat().st_mtime != written_at and sha256(path) != receipt:
+        yield _changed(path)
+
+
+def adopt(folder: Path, outputs: Iterable[str]) -> None:
+    """Give receipts to a data set's results that a release without them wrote. `outputs` are relative to the folder."""
+    with suppress(OSError, ValueError, LookupError, TypeError):
+        if (
+            not (folder / RECEIPTS).exists()
+            and json.loads((folder / "provenance.json").read_bytes())["versions"]["twospls"]
+        ):
+            sign(path for name in outputs if (path := folder / name).is_file())
+
+
+def claim(outputs: Iterable[Path]) -> None:
+    """Before a job starts, so that what it writes is ours even if the run is killed."""
+    for path in filter(_needs_receipt, outputs):
+        _note(path, _BEING_WRITTEN)
+
+
+def sign(outputs: Iterable[Path]) -> None:
+    """After a job has ended, well or not."""
+    for path in filter(_needs_receipt, outputs):
+        if path.is_dir():
+            _note(path, {file.name: sha256(file) for file in _content(path) if file.is_file()})
+        else:
+            _note(path, sha256(path) if path.is_file() else None)
+
+
+def _strangers_in(folder: Path, receipts: dict[str, str] | None) -> Iterator[str]:
+    for path in _content(folder):
+        known = _FIGURES_BEFORE_RECEIPTS.fullmatch(path.name) if receipts is None else path.name in receipts
+        if not (known and path.is_file()):
+            yield _not_ours(path)
+        elif receipts and sha256(path) != receipts[path.name]:
+            yield _changed(path)
+
+
+def _content(folder: Path) -> list[Path]:
+    return [path for path in sorted(folder.iterdir()) if not _LITTER.fullmatch(path.name)]
+
+
+def _needs_receipt(path: Path) -> bool:
+    return path.suffix != ".npz"
+
+
+def _receipts(folder: Path) -> dict[str, Receipt]:
+    try:
+        return dict(json.loads((folder / RECEIPTS).read_bytes())["files"])
+    except (OSError, ValueError, LookupError, TypeError):
+        return {}
+
+
+def _note(path: Path, receipt: Receipt | None) -> None:
+    files = {name: each for name, each in (_receipts(path.parent) | {path.name: receipt}).items() if each is not None}
+    with suppress(OSError):  # on a full disk, the job's own error says more
+        write_text(path.parent / RECEIPTS, json.dumps({"format_version": FORMAT_VERSION, "files": files}, indent=1))
+
+
+def _not_ours(path: Path) -> str:
+    return f"{path}, which twospls did not write"
+
+
+def _changed(path: Path) -> str:
+    return f"{path}, which was changed after twospls wrote it"

@@ -1,0 +1,50 @@
+"""Time the fit of a few resamples, to know what the bootstrap will cost."""
+
+import time
+import zlib
+from typing import NamedTuple
+
+import numpy as np
+
+from twospls.bootstrap import fingerprint, spread
+from twospls.estimator.sample import bootstrap_sample
+from twospls.methods import prepare
+from twospls.running.outlook import Pace
+from twospls.study import Study
+
+_TIMED_TARGETS = 200
+_ENOUGH_SECONDS, _MOST_ROUNDS = 1.0, 50
+
+
+class _Round(NamedTuple):
+    shared_seconds: float
+    target_seconds: float
+    stored: bytes
+
+
+def measure(study: Study, seed: int, rule: str, method: str = "2spls") -> Pace:
+    system, imports = study.system, time.process_time()
+    targets = system.targets[spread(len(system.targets), _TIMED_TARGETS)]
+    scale, index = len(system.targets) / len(targets), np.min_scalar_type(system.regulators)
+
+    def timed(replicate: int) -> _Round:
+        started, sample = time.process_time(), bootstrap_sample(system.covariates, seed, replicate)
+        if sample.freedom < 2:
+            return _Round(0, 0, b"")
+        fitter = prepare(system, sample, rule, method)
+        fitter.select(targets[:0])  # a rival fits the whole system at the first call
+        prepared = time.process_time()
+        edges = fitter.select(targets)
+        seconds = time.process_time() - prepared
+        arrays = np.bincount(edges.target, minlength=targets.max() + 1)[targets], edges.regulator
+        stored = b"".join(array.astype(index).tobytes() for array in arrays) + edges.effect.astype(np.float32).tobytes()
+        return _Round(prepared - started, seconds, stored)
+
+    first, rounds, until = timed(0), list[_Round](), time.process_time() + _ENOUGH_SECONDS
+    while not rounds or (time.process_time() < until and len(rounds) < _MOST_ROUNDS):
+        rounds.append(timed(len(rounds) + 1))
+    shared, own = np.mean([each[:2] for each in rounds], axis=0).tolist()
+    # The first round also loaded the solver, as every shard will, or else compiled it, as none will.
+    loading = min(max(first.shared_seconds + first.target_seconds - shared - own, 0), imports)
+    size = len(zlib.compress(b"".join(each.stored for each in rounds), 1)) / len(rounds)
+    return Pace(fingerprint(study, seed, rule, method), imports + loading, shared, scale * own, scale * size)

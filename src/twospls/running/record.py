@@ -1,0 +1,68 @@
+"""What a run notes about itself for `twospls status`: its plan, and that it is still alive."""
+
+import json
+import os
+import platform
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import NamedTuple
+
+from twospls import FORMAT_VERSION
+from twospls.files import write_text
+from twospls.running.tasks import Task
+
+FOLDER = Path(".snakemake", "twospls")
+_PLAN, _ALIVE = FOLDER / "plan.json", FOLDER / "alive.json"
+_BEAT_SECONDS, _SILENT_SECONDS = 15, 120  # a shared file system may show a file's date a minute late
+
+
+class Plan(NamedTuple):
+    due: list[Task]  # the jobs of this run
+    whole: list[Task]
+    workers: int  # cores, or jobs at a time on a cluster
+    cluster: bool
+
+    def write(self) -> None:
+        write_text(_PLAN, json.dumps({"format_version": FORMAT_VERSION} | self._asdict()))
+
+    @classmethod
+    def read(cls) -> "Plan | None":
+        """That of the last run in this directory."""
+        try:
+            noted = json.loads(_PLAN.read_bytes())
+            due, whole = ([Task(*task) for task in noted[key]] for key in ("due", "whole"))
+            return cls(due, whole, noted["workers"], noted["cluster"])
+        except (OSError, ValueError, LookupError, TypeError):
+            return None
+
+
+@contextmanager
+def alive() -> Iterator[None]:
+    path, ended = _ALIVE.absolute(), threading.Event()
+
+    def beat() -> None:
+        while not ended.wait(_BEAT_SECONDS):
+            with suppress(OSError):
+                os.utime(path)
+
+    write_text(path, json.dumps({"host": platform.node(), "pid": os.getpid()}))
+    threading.Thread(target=beat, daemon=True).start()
+    try:
+        yield
+    finally:
+        ended.set()
+        path.unlink(missing_ok=True)
+
+
+def is_alive() -> bool:
+    import psutil
+
+    try:
+        run, silent = json.loads(_ALIVE.read_bytes()), time.time() - _ALIVE.stat().st_mtime
+        here = run["host"] == platform.node()
+        return silent < _SILENT_SECONDS and not (here and psutil.Process(run["pid"]).status() == psutil.STATUS_ZOMBIE)
+    except (OSError, ValueError, psutil.NoSuchProcess):
+        return False

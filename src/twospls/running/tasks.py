@@ -1,0 +1,103 @@
+"""A run's jobs as the files show them, and the steps by which a user knows them."""
+
+import os
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from twospls.plan import chunks
+from twospls.plan.messages import Log
+
+BOOTSTRAP = "Bootstrap"
+# In the order of the work. Each has the scripts of its rules, and the last files that they write for a data set.
+STEPS = {
+    "Built-in data": ("simulate_demo download_yeast convert_yeast", ""),
+    "Reading and quality control": (
+        "read_inputs sample_qc genotype_qc genotype_components expression_qc",
+        "qc/dropped_markers.tsv qc/dropped_genes.tsv",
+    ),
+    "Instruments": ("choose_instruments flag_samples qc_summary", "instruments.tsv qc/summary.tsv"),
+    "Network fit": ("decompose stage1 stage2 rival_fit", ""),
+    "Confirmation": ("confirm", ""),
+    "Fine-mapping": ("finemap_prepare finemap_search finemap", "finemapped.tsv"),
+    "Negative controls": ("permuted_fit cis_kept_fit finemap_control", ""),
+    "First report": ("pace diagnostics first_report", ""),
+    BOOTSTRAP: ("bootstrap", ""),
+    "Consensus and report": (
+        "merge_bootstrap edges negative_control consensus enrichment provenance report",
+        "consensus.tsv report.html",
+    ),
+    "Simulation study": ("simulation", ""),
+}
+_STEP_OF = {script: step for step, (scripts, _) in STEPS.items() for script in scripts.split()}
+
+
+class Task(NamedTuple):
+    step: str
+    dataset: str  # empty for what belongs to none
+    output: str  # its first
+    log: str = ""
+    # The dates of the files that an earlier run left, in nanoseconds. They need no clock that all machines agree on.
+    old_output: int | None = None
+    old_log: int | None = None
+
+    @classmethod
+    def due(cls, script: str, dataset: str, output: str, log: str) -> "Task":
+        return cls(step_of(script), dataset, output, log, _date(output), _date(log))
+
+    @property
+    def done(self) -> bool:
+        return _date(self.output) not in (None, self.old_output)
+
+    @property
+    def begun(self) -> bool:
+        return _date(self.log) not in (None, self.old_log)
+
+    def said(self) -> Log:
+        """What it has logged in this run."""
+        return Log.read(self.log if self.begun else "")
+
+    @property
+    def replicates(self) -> int:
+        """Of a shard."""
+        return len(chunks.replicate_range(Path(self.output).name.split(".")[0].removeprefix("replicates-")))
+
+    @property
+    def gene_chunks(self) -> int:
+        """Of a shard."""
+        return int(Path(self.output).stem.rpartition("-of-")[2])
+
+
+def step_of(script: str) -> str:
+    return _STEP_OF["simulation" if script.startswith("simulation_") else script]
+
+
+def whole_analysis(config: dict[str, Any], results: str = "results") -> Iterator[Task]:
+    """The files by which each step can be seen to be done, whatever a run was asked for."""
+    stage2 = [f"stage2/{name}" for name in chunks.chunk_names(config["chunks"]["stage2"])]
+    controls = range(1, config["negative_control"]["permutations"] + 1)
+    files = {step: last.split() for step, (_, last) in STEPS.items()} | {
+        "Network fit": [f"work/{name}.npz" for name in (stage2 if config["method"] == "2spls" else ["rival_fit"])],
+        "Confirmation": ["work/confirmation.npz"] * config["confirm"]["enabled"],
+        "Negative controls": [f"work/negative_control/{number}.npz" for number in controls],
+        "First report": ["first_report.html"] * bool(config["bootstrap"]["replicates"]),
+        BOOTSTRAP: [f"bootstrap/{name}.npz" for name in chunks.shard_names(config["bootstrap"])],
+    }
+    for dataset in config["datasets"]:
+        yield from (Task(step, dataset, f"{results}/{dataset}/{name}") for step in files for name in files[step])
+    if config["simulation"]["settings"]:
+        yield Task("Simulation study", "", f"{results}/simulation/summary.tsv")
+
+
+def by_step(tasks: Iterable[Task]) -> dict[str, list[Task]]:
+    grouped: dict[str, list[Task]] = {step: [] for step in STEPS}
+    for task in tasks:
+        grouped[task.step].append(task)
+    return {step: own for step, own in grouped.items() if own}
+
+
+def _date(path: str) -> int | None:
+    try:
+        return os.stat(path).st_mtime_ns
+    except OSError:
+        return None

@@ -1,0 +1,81 @@
+"""Times, sizes and counts in the words that a run says them."""
+
+import json
+import shutil
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+
+from twospls.running.outlook import Cost
+
+_LONG_SECONDS = 6 * 3600
+
+
+def duration(seconds: float) -> str:
+    minutes = round(seconds / 60)
+    if seconds < 90:
+        return f"{seconds:.0f} s"
+    if minutes < 100:
+        return f"{minutes} min"
+    return f"{seconds / 3600:.1f} h" if seconds < 48 * 3600 else f"{seconds / 86400:,.0f} days"
+
+
+def time_left(seconds: float | None) -> str:
+    return "time left not known yet" if seconds is None else f"about {duration(seconds)} left"
+
+
+def size(stored_bytes: float) -> str:
+    unit, name = (1e9, "GB") if stored_bytes >= 1e9 else (1e6, "MB") if stored_bytes >= 1e6 else (1e3, "kB")
+    return f"{_rough(stored_bytes / unit)} {name}"
+
+
+def plural(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def where(workers: int, cluster: bool) -> str:
+    return (
+        f"with {plural(workers, 'job')} at a time, plus the wait in the queue"
+        if cluster
+        else f"on {plural(workers, 'core')}"
+    )
+
+
+def price(cost: Cost) -> str:
+    return f"{_rough(sum(cost.seconds) / 3600)} core-hours and {size(cost.stored_bytes)} of disk"
+
+
+def forecast(cost: Cost, workers: int, cluster: bool) -> Iterator[str]:
+    """What a run says before its first shard."""
+    if cost.kept:
+        yield f"Of the bootstrap's {plural(len(cost.seconds), 'shard')}, {cost.kept:,} will only be checked and kept."
+    yield f"The bootstrap will take about {price(cost)}: {duration(cost.on(workers))} {where(workers, cluster)}."
+    if cost.on(workers) > _LONG_SECONDS:
+        yield "To finish sooner, stop the run and lower `bootstrap: replicates`. More can be added later."
+
+
+def lack_of_space(cost: Cost, folder: Path) -> str:
+    """Empty if the shards fit."""
+    free = shutil.disk_usage(folder).free
+    return f"The disk has only {size(free)} free, too little for the bootstrap." * (free < cost.stored_bytes)
+
+
+def outcome(report: Path) -> Iterator[str]:
+    """The counts behind a finished report, and its path."""
+    with suppress(OSError, ValueError, LookupError):
+        about = json.loads(report.with_name("provenance.json").read_bytes())
+        counts, config, replicates = about["counts"], about["config"], about["bootstrap"]["replicates"]
+        fit = [plural(counts["edges"], "edge")]
+        fit += [f"{counts['confirmed_edges']:,} confirmed"] * config["confirm"]["enabled"]
+        fit += [f"{counts['stable_edges']:,} stable in {plural(replicates, 'replicate')}"] * bool(replicates)
+        yield f"{about['dataset']}: {plural(counts['samples'], 'sample')}, {plural(counts['regulators'], 'gene')} with instruments"
+        yield f"  Network: {', '.join(fit)}"
+        if config["finemap"]["enabled"]:
+            passed = f"{plural(counts['finemapped_edges'], 'edge')} at a false discovery rate of {config['finemap']['fdr']:g}"
+            yield f"  Fine-mapped: {passed}, {plural(counts['hotspots'], 'hotspot')}"
+    yield f"  Report: {report.resolve()}"
+
+
+def _rough(value: float) -> str:
+    """Two digits, and no exponent."""
+    return f"{float(f'{value:.2g}'):,.6f}".rstrip("0").rstrip(".")

@@ -1,0 +1,59 @@
+rule pace:
+    """Time the fit of a few resamples, to know what the bootstrap will cost."""
+    input:
+        study=STUDY,
+        size_file=SIZE,
+    output:
+        "results/{dataset}/work/pace.npz",
+    log:
+        "logs/{dataset}/pace.log",
+    priority: 1  # no time left can be shown without it
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=resources.fit_memory,
+        runtime=fit_minutes,
+    params:
+        **ESTIMATOR,
+        code=code.stamp("pace.py"),
+    script:
+        "../scripts/pace.py"
+
+
+rule first_report:
+    """Show the fit and its evidence, before the bootstrap starts."""
+    input:
+        given("gene_symbols"),
+        **audits("files", "samples", "markers", "genes", "covariates", "instruments", "flags"),
+        **(audits("candidates") if FINEMAP else {}),
+        study=STUDY,
+        size_file=SIZE,
+        fit=FIT,
+        confirmation="results/{dataset}/work/confirmation.npz" if config["confirm"]["enabled"] else [],
+        controls=by_permutation("negative_control"),
+        cis_kept=by_permutation("cis_kept"),
+        finemap_controls=by_permutation("finemap_control") if FINEMAP else [],
+        finemapped="results/{dataset}/finemapped.tsv",
+        signals="results/{dataset}/signals.tsv",
+        hotspots="results/{dataset}/hotspots.tsv",
+        instrument_table="results/{dataset}/instruments.tsv",
+        flagged_samples="results/{dataset}/qc/flagged_samples.tsv",
+        diagnostics="results/{dataset}/work/diagnostics.npz",
+    output:
+        page="results/{dataset}/first_report.html",
+        edges="results/{dataset}/first_edges.tsv",
+    log:
+        "logs/{dataset}/first_report.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=resources.table_memory,
+        runtime=resources.table_minutes,
+    params:
+        config=first_config,
+        stamps=stamps("gene_symbols"),
+        code=code.stamp("first_report.py"),
+    script:
+        "../scripts/first_report.py"
