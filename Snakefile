@@ -3,12 +3,15 @@ from snakemake.utils import min_version
 
 from twospls.errors import InputError
 from twospls.plan.config import resolve
+from twospls.plan.config_files import refuse_repeated_keys
 from twospls.plan.inputs import check_inputs
 
-min_version("9.0")
+min_version("9.27")
 
 ROOT = Path(str(workflow.current_basedir))
 try:
+    if workflow.is_main_process and workflow.modifier.is_main_snakefile():
+        refuse_repeated_keys(workflow.overwrite_configfiles)
     config = resolve(config, ROOT)
     check_inputs(config)
 except InputError as error:

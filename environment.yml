@@ -7,8 +7,8 @@ channels:
 dependencies:
   - python>=3.11
   - pip
-  - bed-reader>=1.0
-  - cyvcf2>=0.31
+  - bed-reader>=1.0.2
+  - cyvcf2>=0.31.1
   - filelock>=3.13
   - jinja2>=3.1
   - jsonschema>=4.18
@@ -22,9 +22,12 @@ dependencies:
   - pyarrow>=16
   - pyyaml>=6.0
   - rdata>=0.11
+  - rich>=13.7
   - scipy>=1.13
   - snakemake-minimal>=9.27,<10
   - snakemake-executor-plugin-slurm>=2.8
+  - snakemake-interface-logger-plugins>=2.0
   - threadpoolctl>=3.5
+  - yte>=1.5.5
   - pip:
       - bgen>=1.10  # conda-forge's package of this name is another library

@@ -3,7 +3,7 @@
 import difflib
 import math
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -11,8 +11,9 @@ import jsonschema
 import yaml
 
 from twospls.errors import InputError
+from twospls.plan.config_files import Config as Config
+from twospls.plan.config_files import read_config_files as read_config_files
 
-Config = dict[str, Any]
 _KINDS = {
     "integer": "a whole number",
     "number": "a number",
@@ -42,20 +43,6 @@ def resolve(given: Mapping[str, Any], root: Path) -> Config:
     if study["settings"] and not study["methods"]:
         study["methods"] = {"2spls": {}, "2spls-confirmed": {"confirm": True}, "finemapped": {"finemap": True}}
     return config
-
-
-def read_config_files(paths: Iterable[Path]) -> Config:
-    """Later files override earlier ones key by key, as in Snakemake."""
-    given: Config = {}
-    for path in paths:
-        try:
-            loaded = yaml.safe_load(path.read_bytes())
-        except (OSError, yaml.YAMLError) as error:
-            raise InputError(f"Cannot read the config {path}: {error}", "Correct its path or its YAML.") from None
-        if not isinstance(loaded, dict):
-            raise InputError(f"{path} holds no settings.", "`twospls init` writes a config to start from.")
-        given = _merge(given, loaded)
-    return given
 
 
 def _by_folder(datasets: Config) -> Config:
