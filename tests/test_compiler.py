@@ -1,6 +1,7 @@
 """The cache of compiled code, in fresh processes. A small kernel stands in for the solver."""
 
 import os
+import shutil
 import subprocess
 import sys
 
@@ -52,3 +53,29 @@ def test_an_unwritable_home_falls_back_to_the_temporary_folder(tmp_path):
     (tmp_path / "file").touch()  # nothing can be made below a file, even by root
     output = finish(start(TWOSPLS_CACHE_DIR=tmp_path / "file", XDG_CACHE_HOME=tmp_path / "file", TMPDIR=tmp_path))
     assert f"compiled into {tmp_path / 'twospls-'}" in output
+
+
+def flip_a_bit_of_the_machine_code(content):
+    """The pickle around it stays valid."""
+    place = max(content.find(b"\x7fELF"), content.find(b"\xcf\xfa\xed\xfe")) + 100
+    return content[:place] + bytes([content[place] ^ 1]) + content[place + 1 :]
+
+
+@pytest.mark.parametrize(
+    ("suffix", "damage"),
+    [
+        ("nbi", lambda content: b""),
+        ("nbc", lambda content: b"garbage"),
+        ("nbc", flip_a_bit_of_the_machine_code),
+    ],
+)
+def test_damaged_code_is_compiled_again_and_other_files_stay(cache, tmp_path, suffix, damage):
+    folder = shutil.copytree(cache[0], tmp_path / "cache")
+    for path in list(folder.glob(f"*/*/*.{suffix}")):
+        path.write_bytes(damage(path.read_bytes()))
+        for name in ("notes.txt", "theirs.partial_f-1.py311.nbi"):
+            path.with_name(name).write_text("not ours")
+    strangers = [*folder.rglob("notes.txt"), *folder.rglob("theirs.*")]
+    assert "compiled into" in finish(start(TWOSPLS_CACHE_DIR=folder))
+    assert "loaded from" in finish(start(TWOSPLS_CACHE_DIR=folder))
+    assert {path.read_text() for path in strangers} == {"not ours"}

@@ -77,11 +77,33 @@ def _load(function: Any, runtime: bool, signature: tuple[Any, ...]) -> Any:
                 dispatcher.enable_caching()
             finally:
                 numba.config.CACHE_DIR = previous
-            code = dispatcher.compile(signature)
+            code = _compile_or_load(dispatcher, signature)
     except (OSError, NotImplementedError) as error:  # a full disk, or a file system without locks
         log.warning("Cannot cache compiled code (%s). Set TWOSPLS_CACHE_DIR to a writable folder.", error)
         return _compile(function, _nrt=runtime)
     log.debug("%s %s %s", function.__name__, "loaded from" if dispatcher.stats.cache_hits else "compiled into", folder)
+    return code
+
+
+def _compile_or_load(dispatcher: Any, signature: tuple[Any, ...]) -> Any:
+    """Numba trusts its files, and damaged machine code can crash or miscalculate. So a checksum vouches for them."""
+    function, folder = dispatcher.py_func, Path(dispatcher.stats.cache_path)
+    name = f"{Path(function.__code__.co_filename).stem}.{function.__name__}"
+    record = folder / f"{name}.sha256"
+
+    def files() -> list[Path]:
+        return sorted(folder.glob(f"{name}-[0-9]*.py[0-9]*.nb[ic]"))
+
+    def checksum() -> bytes:
+        return hashlib.sha256(b"".join(path.read_bytes() for path in files())).hexdigest().encode()
+
+    if files() and not (record.exists() and record.read_bytes() == checksum()):
+        log.info("The compiled code of %s in %s is damaged, and is compiled again.", name, folder)
+        for path in files():
+            path.unlink()
+    code = dispatcher.compile(signature)
+    if not dispatcher.stats.cache_hits:
+        record.write_bytes(checksum())
     return code
 
 

@@ -123,7 +123,7 @@ def _parse_yaml(path: Path, text: str) -> tuple[Any, list[Repeat]]:
         if (node := loader.get_single_node()) is None:
             return None, []
         repeats = list(_yaml_repeats(loader, node, (), {}))
-        return loader.construct_document(node), repeats  # type: ignore[no-untyped-call]
+        return loader.construct_document(node), repeats
     except yaml.MarkedYAMLError as error:
         lines = sorted({mark.line + 1 for mark in (error.context_mark, error.problem_mark) if mark})
         place = f"line{'s' * (len(lines) > 1)} {' to '.join(map(str, lines))}"
