@@ -1,19 +1,25 @@
+import os
+import sys
+
 from snakemake.exceptions import WorkflowError
 from snakemake.utils import min_version
 
-from twospls.errors import InputError
-from twospls.plan.config import resolve
-from twospls.plan.config_files import refuse_repeated_keys
-from twospls.plan.inputs import check_inputs
-
 min_version("9.27")
+VERSION = "0.2.0"
 
-ROOT = Path(str(workflow.current_basedir))
+if {"--lint", "--rulegraph"} & set(sys.argv):  # the workflow catalog runs these in a clone, with nothing installed
+    sys.path.append(os.path.join(str(workflow.current_basedir), "src"))
 try:
-    if workflow.is_main_process and workflow.modifier.is_main_snakefile():
-        refuse_repeated_keys(workflow.overwrite_configfiles)
-    config = resolve(config, ROOT)
-    check_inputs(config)
+    from twospls.errors import InputError
+    from twospls.plan.start import start
+except ImportError as error:
+    raise WorkflowError(
+        f"This Snakefile needs the library twospls {VERSION}, and {sys.executable} does not have it ({error}).\n"
+        "  Fix: Install it beside Snakemake, from the same source and tag as the Snakefile: "
+        "`pip install git+URL@TAG`, or `pip install .` in a checkout."
+    ) from None
+try:
+    config, ROOT = start(workflow, config, VERSION)
 except InputError as error:
     raise WorkflowError(str(error)) from None
 
