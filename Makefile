@@ -1,8 +1,18 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+LOWEST := $(VENV)-lowest
+# Between them, these use every dependency.
+LOWEST_TESTS ?= tests/test_config.py tests/test_config_files.py tests/test_cli.py tests/test_api.py tests/test_network.py \
+	tests/test_expression_formats.py tests/test_genotype_formats.py tests/test_yeast_conversion.py \
+	tests/inputs/test_tables.py tests/inputs/test_dosages_and_batches.py tests/workflow/test_quoting.py \
+	tests/workflow/test_edge_cases.py::test_one_gene_and_one_replicate_a_job_with_awkward_names
 
-.PHONY: demo test test-slurm lint benchmark
+ifneq ($(words $(VENV)),1)
+$(error make cannot handle a space in VENV. Give a relative path, such as VENV=.venv)
+endif
+
+.PHONY: demo test test-slurm test-lowest lint benchmark
 
 demo: $(VENV)/installed
 	$(BIN)/snakemake --configfile config/demo.yaml --cores 2
@@ -13,6 +23,16 @@ test: $(VENV)/installed-dev
 # A throwaway cluster in namespaces of its own: it has no network but loopback, and ends with the tests. Needs root.
 test-slurm: $(VENV)/installed-dev
 	unshare --net --uts --pid --mount-proc --kill-child sh -c '$(BIN)/pytest tests/slurm; exit $$?'
+
+# Each dependency at its lower bound. As constraints, the bounds fail the install if another package rules one out.
+test-lowest:
+	@$(PYTHON) tools/check_wheels.py
+	$(PYTHON) -m venv --clear $(LOWEST)
+	$(LOWEST)/bin/pip install --quiet --constraint constraints.txt uv pytest hypothesis
+	sed -nE 's/^    "([a-z0-9-]+)>=([0-9.]+).*/\1==\2/p' pyproject.toml > $(LOWEST)/bounds.txt
+	$(LOWEST)/bin/uv pip install --quiet --python $(LOWEST) --constraint $(LOWEST)/bounds.txt \
+		--resolution lowest-direct --editable .
+	$(LOWEST)/bin/pytest $(LOWEST_TESTS)
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .
@@ -26,6 +46,7 @@ benchmark: $(VENV)/installed-dev
 	$(BIN)/python -m benchmarks.peers
 
 $(VENV)/installed: pyproject.toml constraints.txt
+	@$(PYTHON) tools/check_wheels.py
 	$(PYTHON) -m venv $(VENV)
 	$(BIN)/pip install --quiet --constraint constraints.txt --editable .
 	touch $@
