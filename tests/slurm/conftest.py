@@ -37,6 +37,9 @@ TaskPlugin=task/none
 MpiDefault=none
 MailProg=/bin/true
 KillWait=2
+MinJobAge=2
+PreemptType=preempt/partition_prio
+PreemptMode=REQUEUE
 SelectType=select/cons_tres
 SelectTypeParameters=CR_CPU_Memory
 SchedulerParameters=batch_sched_delay=0
@@ -49,6 +52,7 @@ AccountingStoreFlags=job_comment
 NodeName=localhost CPUs=4 RealMemory=16000
 PartitionName=other Nodes=localhost Default=YES State=DOWN
 PartitionName=short-1 Nodes=localhost MaxTime=120
+PartitionName=urgent Nodes=localhost PriorityTier=2
 """
 
 
@@ -57,11 +61,18 @@ def succeeds(*command):
 
 
 @pytest.fixture(scope="session")
-def cluster():
-    """Its working partition is short-1 and its account 007. Neither is the default."""
+def own_network():
     is_up = subprocess.getoutput("PATH=$PATH:/usr/sbin:/sbin ip -oneline link show up 2>/dev/null")
     if is_up or os.getppid() != 1:  # a new network namespace has no link up, not even loopback
         pytest.fail("Run `make test-slurm`, whose namespaces keep this cluster apart from the machine.")
+
+
+@pytest.fixture(scope="module")
+def cluster(own_network):
+    """Its working partition is short-1 and its account 007. Neither is the default. Jobs in `urgent` preempt.
+
+    Each file of tests gets a new one, so sacct shows that file's jobs alone.
+    """
     with ExitStack() as stack, pytest.MonkeyPatch.context() as patch:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="slurm-")))
         for name in [name for name in os.environ if name.startswith(("SLURM", "SBATCH", "SRUN", "SALLOC"))]:
@@ -113,7 +124,7 @@ def _prepare(folder):
     socket.sethostname("localhost")
     subprocess.run(["ip", "link", "set", "lo", "up"], check=True)
     # SLURM resolves no IPv4 name on a host whose only address is 127.0.0.1.
-    subprocess.run(["ip", "address", "add", "127.0.0.2/8", "dev", "lo"], check=True)
+    subprocess.run(["ip", "address", "replace", "127.0.0.2/8", "dev", "lo"], check=True)
     (folder / "munge.key").write_bytes(os.urandom(128))
     (folder / "slurmdbd.conf").write_text(SLURMDBD.format(folder=folder))
     (folder / "slurm.conf").write_text(SLURM.format(folder=folder))

@@ -1,7 +1,9 @@
 import re
 
-from twospls.plan import chunks, code, inputs, resources, settings, simulation
+from twospls.plan import chunks, code, inputs, resources, settings, simulation, slurm
 from twospls.running.steward import attend
+
+slurm.watch_jobs()
 
 ENVIRONMENT = str(ROOT / "environment.yml")
 RESULTS = [

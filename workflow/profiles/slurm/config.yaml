@@ -10,7 +10,7 @@ retries: 2                   # the second attempt asks for twice the memory and 
 keep-going: true
 rerun-incomplete: true
 latency-wait: 60             # seconds for a file to appear on a shared file system
-# sacct says "CANCELLED by 1234", which version 2.8 of the executor takes for a job that still runs, and waits forever.
+# The workflow follows its jobs itself (twospls/plan/slurm.py). Should the executor have to, squeue misleads it less.
 slurm-status-command: squeue
 groups:
   simulation_fit: simulation
