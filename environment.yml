@@ -19,6 +19,7 @@ dependencies:
   - openpyxl>=3.1
   - pandas>=2.3.3
   - pgenlib>=0.92
+  - psutil>=5.9.4
   - pyarrow>=16
   - pyyaml>=6.0.3
   - rdata>=0.11.2

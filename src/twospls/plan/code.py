@@ -43,7 +43,7 @@ def sources(script: Path) -> set[Path]:
 def _used_by(path: Path) -> list[Path]:
     if path.suffix != ".py":
         return []
-    text, used = _text(path), []
+    text, used = _text(path), list[Path]()
     for package, names, module in _IMPORT.findall(text):
         for name in [module] if module else (f"{package}.{name}" for name in re.findall(r"\w+", names)):
             used += _files_of(name)

@@ -81,6 +81,9 @@ def _to_go(tasks: list[Task], plan: Plan, running: bool) -> Iterator[str]:
     if seconds is None:
         yield "Time to go: not known until the run has timed a fit."
     else:
-        yield f"Time to go: about {wording.duration(seconds)}{'' if running and plan.cluster else ' ' + wording.where(plan.workers, plan.cluster)}."
+        where = (
+            "at the cluster's present rate" if running and plan.cluster else wording.where(plan.workers, plan.cluster)
+        )
+        yield f"Time to go: about {wording.duration(seconds)} {where}."
     if not running:
         yield "`twospls run` goes on from here."

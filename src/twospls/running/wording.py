@@ -68,11 +68,12 @@ def outcome(report: Path) -> Iterator[str]:
         fit = [plural(counts["edges"], "edge")]
         fit += [f"{counts['confirmed_edges']:,} confirmed"] * config["confirm"]["enabled"]
         fit += [f"{counts['stable_edges']:,} stable in {plural(replicates, 'replicate')}"] * bool(replicates)
-        yield f"{about['dataset']}: {plural(counts['samples'], 'sample')}, {plural(counts['regulators'], 'gene')} with instruments"
+        samples, genes = plural(counts["samples"], "sample"), plural(counts["regulators"], "gene")
+        yield f"{about['dataset']}: {samples}, {genes} with instruments"
         yield f"  Network: {', '.join(fit)}"
         if config["finemap"]["enabled"]:
-            passed = f"{plural(counts['finemapped_edges'], 'edge')} at a false discovery rate of {config['finemap']['fdr']:g}"
-            yield f"  Fine-mapped: {passed}, {plural(counts['hotspots'], 'hotspot')}"
+            passed, hotspots = plural(counts["finemapped_edges"], "edge"), plural(counts["hotspots"], "hotspot")
+            yield f"  Fine-mapped: {passed} at a false discovery rate of {config['finemap']['fdr']:g}, {hotspots}"
     yield f"  Report: {report.resolve()}"
 
 
