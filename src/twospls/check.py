@@ -17,7 +17,7 @@ from twospls.plan.config import Config
 from twospls.plan.inputs import dataset_problems, input_files, reading_options
 from twospls.plan.settings import cis_settings
 from twospls.qc.flags import flag_samples
-from twospls.read import ledger
+from twospls.read import ledger, memory
 from twospls.read.gene_sets import read_gene_sets, symbols_of
 from twospls.rivals.least_squares import Equations
 from twospls.study import Study
@@ -63,7 +63,7 @@ def _inspect(config: Config, name: str, folder: Path, problems: Problems, alread
     files, options, qc = input_files(config, name), reading_options(config, name), config["qc"]
     inputs = steps.Stored.in_folder(folder)
     genes, study, symbols = [], None, {}
-    with problems.noting(already_said):
+    with problems.noting(already_said), memory.explained(f"while checking {name}"):
         steps.read(files, options, inputs.paths)
         genes = inputs.phenotypes.expression.rows.tolist()
         _count(inputs, config["cis"]["window"])
@@ -80,10 +80,10 @@ def _inspect(config: Config, name: str, folder: Path, problems: Problems, alread
                 for note in coverage.chromosome_notes(steps.placement(inputs, clean, files, options)):
                     log.info("%s", note)
         _check_method(config["method"], study)
-    with problems.noting(already_said), ledger.recording(ledger.Ledger()):
+    with problems.noting(already_said), ledger.recording(ledger.Ledger()), memory.explained("on the gene symbols"):
         if genes and (symbols := symbols_of(genes, files.get("gene_symbols"))):
             log.info("Genes with a symbol: %s", f"{len(symbols):,}")
-    with problems.noting(already_said), ledger.recording(ledger.Ledger()):
+    with problems.noting(already_said), ledger.recording(ledger.Ledger()), memory.explained("on the gene sets"):
         if (sets := read_gene_sets(files["gene_sets"]) if "gene_sets" in files else []) and study:
             named = Enrichment(study.genes.astype(object), sets, symbols).audit.kept.sum()
             log.info("Genes in a gene set: %s", f"{named:,}")

@@ -14,6 +14,7 @@ from threadpoolctl import threadpool_limits
 
 from twospls.errors import InputError
 from twospls.plan import messages
+from twospls.read.memory import ran_out
 
 log = logging.getLogger("twospls")
 
@@ -39,6 +40,8 @@ def job(snakemake: Any) -> Iterator[dict[str, Any]]:
             yield {key: value for key, value in getattr(snakemake, "params", {}).items() if key != "code"}
     except InputError as error:
         _fail(error)
+    except MemoryError as error:
+        _fail(ran_out(error, f"in the job that writes {path}"))
     except Exception as error:
         if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT):
             _fail(InputError(*messages.DISK_FULL))

@@ -10,6 +10,7 @@ from twospls.files import Location
 from twospls.read import ledger
 from twospls.read.expression import Expression
 from twospls.read.identifiers import gene_speller, respell
+from twospls.read.limits import check_size, check_values
 
 
 def claim_samples(holder: dict[str, Location], samples: Iterable[str], path: Location) -> None:
@@ -17,6 +18,7 @@ def claim_samples(holder: dict[str, Location], samples: Iterable[str], path: Loc
     for sample in samples:
         if holder.setdefault(sample, path) != path:
             raise InputError(f"Sample {sample!r} is in both {holder[sample]} and {path}.", "Keep it in one file.")
+    check_size(f"{path}, with the files before it,", "samples", len(holder))
 
 
 def join_expression(batches: dict[str, Expression], genes_in_rows: bool) -> Matrix:
@@ -42,5 +44,6 @@ def join_expression(batches: dict[str, Expression], genes_in_rows: bool) -> Matr
         for path, matrix in zip(batches, matrices, strict=True):
             ledger.leave_out("gene", matrix.rows[~among(matrix.rows, genes)], path, "not in every batch")
         ledger.warn(f"Genes that are not in every batch of expression were left out: {few(lost)}.")
+    check_values(f"{first_path}, with the other batches,", len(genes) * len(holder))
     values = np.hstack([matrix.take(genes, matrix.columns).values for matrix in matrices])
     return Matrix(genes, names(holder), values)

@@ -14,11 +14,13 @@ from twospls.read.categories import Cells, Encoded, encode
 from twospls.read.delimited import clean_name, plain_key
 from twospls.read.identifiers import respell_samples, restore_samples
 from twospls.read.layout import counts_rows, is_summary
+from twospls.read.limits import check_size
 from twospls.read.matrices import check_names
 from twospls.read.numbers import Numbers, is_number
-from twospls.read.tables import open_table
+from twospls.read.tables import check_fits, open_table
 
 _PLINK_MISSING = -9
+_CELL_BYTES = 90  # at least: its text, its value, and its place for messages
 
 
 class Covariates(NamedTuple):
@@ -69,6 +71,7 @@ def _read_file(
     path: Location, samples: Collection[str], renamed: Mapping[str, str], also_missing: Collection[str]
 ) -> tuple[list[str], dict[str, Cells]]:
     table, known = open_table(path), {*samples, *renamed}
+    check_fits(table, len(table.header), _CELL_BYTES)
     lines, rows = zip((table.header_line, table.header), *table.rows(), strict=True)
     grid = np.array([[clean_name(cell) for cell in row] for row in rows], dtype=object)
     line_of, is_plinks = np.broadcast_to(np.array(lines)[:, None], grid.shape), False
@@ -89,6 +92,7 @@ def _read_file(
         grid, line_of = (np.delete(part, unused, axis) for part in (grid, line_of))
     own = set(samples).issuperset(known.intersection(grid[0, 1:]))
     across, down = [name if own else renamed.get(name, name) for name in grid[0, 1:]], list(grid[1:, 0])
+    check_size(path, "samples", len(across))
     check_names(path, across, "the list of samples")
     check_names(path, down, "the list of covariates")
 

@@ -1,14 +1,16 @@
 """All of a data set's files, read together so that every problem is reported at once."""
 
-from collections.abc import Mapping, Sequence, Sized
+from collections import deque
+from collections.abc import Iterator, Mapping, Sequence, Sized
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from twospls import store
 from twospls.arrays import Matrix, Names, names
-from twospls.errors import Problems
+from twospls.errors import InputError, Problems
 from twospls.plan.inputs import paths_of
-from twospls.read import ledger, records
+from twospls.read import ledger, memory, records
 from twospls.read.batches import join_expression
 from twospls.read.covariates import Covariates, read_covariates
 from twospls.read.expression import Expression, check_gene_names, read_expression
@@ -20,6 +22,8 @@ from twospls.read.genotypes.source import Source
 from twospls.read.options import Options
 from twospls.read.samples import Matched, as_donors, match_samples
 from twospls.read.tables import open_table
+
+_GENE_MAP = ("gene_positions", "marker_positions", "instruments")
 
 
 @dataclass(frozen=True)
@@ -52,24 +56,25 @@ def read_files(files: Mapping[str, str], options: Options, writer: store.Writer)
     """Read `files`, by config key. The genotypes go to `writer`."""
     problems, donors, tables = Problems(), dict[str, str](), dict[str, Expression]()
     for path in paths_of(files, "sample_map"):
-        with problems.noting():
+        with _reading([path], problems):
             donors = records.read_sample_map(path, donors)
     for path in paths_of(files, "expression"):
-        with problems.noting():
+        with _reading([path], problems):
             tables[path] = read_expression(path, options.missing_values)
     given = next(iter(tables.values()), None)
     matched, panel, unplaced = _read_genotypes(paths_of(files, "genotypes"), tables, donors, options, writer, problems)
 
     covariates = None
-    with problems.noting():
+    with _reading(paths_of(files, "covariates"), problems):
         if "covariates" in files and matched:
             paths, samples = paths_of(files, "covariates"), matched.expression.columns
             covariates = read_covariates(paths, samples, matched.renamed, options.missing_values)
             ledger.note(f"Covariates: {len(covariates.rows):,}, with categories as indicators")
         elif "covariates" in files:
-            list(open_table(files["covariates"]).rows())  # all that can be checked without the samples
+            deque(open_table(files["covariates"]).rows(), 0)  # all that can be checked without the samples
     genes = matched.expression.rows if matched else given.matrix.rows if given else names([])
-    genes, gene_map = _read_gene_map(files, genes, given, panel, options, problems, unplaced)
+    with memory.explained(_while_reading([files[key] for key in _GENE_MAP if key in files])):
+        genes, gene_map = _read_gene_map(files, genes, given, panel, options, problems, unplaced)
     problems.raise_any()
     assert matched is not None
     assert panel is not None
@@ -77,6 +82,23 @@ def read_files(files: Mapping[str, str], options: Options, writer: store.Writer)
     return Dataset(
         Phenotypes(matched.expression._replace(rows=genes), covariates.matrix, covariates.levels), panel, gene_map
     )
+
+
+@contextmanager
+def _reading(paths: list[str], problems: Problems) -> Iterator[None]:
+    """Note a fault and go on. A file that is too large ends the reading, as the others may take long."""
+    try:
+        with memory.explained(_while_reading(paths)):
+            yield
+    except memory.TooLarge:
+        raise
+    except InputError:
+        with problems.noting():
+            raise
+
+
+def _while_reading(paths: list[str]) -> str:
+    return f"while reading {', '.join(paths) or 'the positions'}"
 
 
 def _read_genotypes(
@@ -96,13 +118,13 @@ def _read_genotypes(
     ]
     sources, matched, panel, mismatch = dict[str, Source](), None, None, Problems()
     for path in paths:
-        with problems.noting():
+        with _reading([path], problems):
             sources[path] = open_genotypes(path, labels, options)
-    with problems.noting():
+    with _reading(paths, problems):
         if not (batches := into_batches(sources)):
             return None, None, ""
         genotyped = overview(batches)
-        with mismatch.noting():
+        with _reading(list(tables), mismatch):
             matched = _match(tables, genotyped, donors, paths[0]) if tables else None
         panel = store_batches(
             batches, matched.genotyped if matched else genotyped.samples, writer, bool(options.genotype_codes)

@@ -5,15 +5,17 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import islice
 
 from twospls.errors import InputError
 from twospls.files import Location
 from twospls.read import text
+from twospls.read.limits import check_size
 from twospls.results import unguard
 
 _DELIMITERS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", " ": "spaces"}
-_SAMPLED_LINES = 200
+_SAMPLED_LINES, _SAMPLED_CHARACTERS, _FEWEST_LINES = 200, 50_000_000, 4
 _WIDER_THAN_RECORDS = 10
 _BLANK = re.compile(r'[\s;,|"]*')
 _SPACED_DECIMALS = re.compile(r'\s"?-?\d+,\d+"?\s+"?-?\d')  # as in "YAL009W 0,23 1,4"
@@ -36,7 +38,7 @@ class DelimitedText:
     def __init__(self, path: Location, skip: int = 0, stop: int | None = None) -> None:
         """The table lies between the lines `skip` and `stop`."""
         self.path, self._skip, self._stop = path, skip, stop
-        sample = list(islice(self._lines(), _SAMPLED_LINES))
+        sample = list(self._first_lines())
         # The body of the table is what most lines look like; a title or a comment is not.
         body = [line for _, line in sample if not line.startswith("#")]
         if not body:
@@ -47,7 +49,7 @@ class DelimitedText:
                 f"{path} is not a table: line {sample[-1][0]} reads {sample[-1][1][:60]!r}.",
                 "Give it a header, and separate its columns by tabs, commas, semicolons or spaces.",
             )
-
+        check_size(path, "columns", len(self.header))
         self.format, self.decimal_commas = f"text with {_DELIMITERS[self.delimiter]}", self.delimiter == ";"
 
     def rows(self) -> Iterator[tuple[int, list[str]]]:
@@ -67,6 +69,22 @@ class DelimitedText:
                 )
             yield number, cells[:width]
 
+    def count_rows(self, most: int) -> int:
+        count, rows = 0, (line for number, line in self._lines() if number > self.header_line)
+        with suppress(InputError):  # it is raised again when the table is read
+            for _ in islice((line for line in rows if not line.startswith("#")), most):
+                count += 1
+        return count
+
+    def _first_lines(self) -> Iterator[tuple[int, str]]:
+        """Fewer of them if they are very long, as those of a million markers are."""
+        characters, long = 0, 0
+        for count, (number, line) in enumerate(islice(self._lines(), _SAMPLED_LINES), 1):
+            yield number, line
+            characters, long = characters + len(line), long + (len(line) > _SAMPLED_CHARACTERS / _SAMPLED_LINES)
+            if characters > _SAMPLED_CHARACTERS and long >= max(_FEWEST_LINES, count / 2):
+                return
+
     def _lines(self) -> Iterator[tuple[int, str]]:
         for number, line in text.lines(self.path):
             if number == self._stop:
@@ -83,23 +101,28 @@ class DelimitedText:
     def _lay_out(self, delimiter: str, sample: list[tuple[int, str]], body: list[str]) -> bool:
         """Look for a header under this delimiter, and say whether there is one."""
         self.delimiter = delimiter
-        rows = [self._split(line) for line in body]
-        self._margin = min(next((i for i, cell in enumerate(row) if cell.strip()), 0) for row in rows)
-        usual = Counter(filled_width(row) for row in rows).most_common(1)[0][0] - self._margin
+        margins, widths = zip(*((margin_of(row), filled_width(row)) for row in map(self._split, body)), strict=True)
+        self._margin: int = min(margins)
+        usual = Counter(widths).most_common(1)[0][0] - self._margin
         if usual < 2:
             return False
-        wide = []
-        for number, line in sample:
+
+        def filled(line: str) -> list[str]:
             cells = self._split(line)[self._margin :]
-            if filled_width(cells) >= max(usual - 1, 2):
-                wide.append((number, cells[: filled_width(cells)]))
+            return cells[: filled_width(cells)]
+
+        # Lines are split when needed, as their cells take many times the memory.
+        wide = [(number, line) for number, line in sample if len(filled(line)) >= max(usual - 1, 2)]
+        cells, last = filled(wide[0][1]), filled(wide[-1][1])
         # A header may start with "#", but then it comes last of the comments, with data below it.
-        while len(wide) > 1 and wide[0][1][0].startswith("#") and _follows_comment(wide[0][1], wide[1][1], usual):
-            wide.pop(0)
+        while (
+            len(wide) > 1 and cells[0].startswith("#") and _follows_comment(cells, below := filled(wide[1][1]), usual)
+        ):
+            wide, cells = wide[1:], below
         # A header one cell short is R's, unless the next line is a header too.
-        while len(wide) > 1 and len(wide[0][1]) != usual and _is_header(wide[1][1]) and _has_numbers(wide[-1][1]):
-            wide.pop(0)
-        self.header_line, cells = wide[0]
+        while len(wide) > 1 and len(cells) != usual and _is_header(below := filled(wide[1][1])) and _has_numbers(last):
+            wide, cells = wide[1:], below
+        self.header_line = wide[0][0]
         if delimiter == "," and _SPACED_DECIMALS.search(body[-1]):
             return False
         self._refuse_short_header([line for line in sample if line[0] < self.header_line][-1:], cells)
@@ -116,6 +139,10 @@ class DelimitedText:
                     f"rows, which have {len(cells)}.",
                     "Give every column a name, those that describe the rows too.",
                 )
+
+
+def margin_of(cells: list[str]) -> int:
+    return next((index for index, cell in enumerate(cells) if cell.strip()), 0)
 
 
 def filled_width(cells: list[str]) -> int:

@@ -1,21 +1,36 @@
 """Sizes far beyond any real study. A file past one is the wrong file, and is refused before it fills the memory."""
 
-from twospls.errors import InputError
 from twospls.files import Location
+from twospls.read import memory
 
 BLOCK_CELLS = 2_000_000  # read at a time
+VALUES = "values to hold in memory"
 LIMITS = {
     "samples": 200_000,
     "columns": 5_000_000,
     "markers": 200_000_000,
-    "values to hold in memory": 2_000_000_000,
+    VALUES: 2_000_000_000,
     "characters in a line": 200_000_000,
 }
+# The least that each takes. A matrix is there twice while its blocks are joined, and a marker is a few objects.
+VALUE_BYTES, _MARKER_BYTES = 16, 200
 
 
 def check_size(path: Location, kind: str, count: int) -> None:
     if count > LIMITS[kind]:
-        raise InputError(
+        raise memory.TooLarge(
             f"{path} has more than {LIMITS[kind]:,} {kind}, which is the limit.",
             "Check that it is the right file and the right way round, or analyse a part of it.",
         )
+
+
+def check_markers(path: Location, count: int, held: int = 0) -> None:
+    """Refuse markers whose names alone would not fit. Those that are `held` are in memory already."""
+    check_size(path, "markers", count)
+    memory.check_room(path, (count - held) * _MARKER_BYTES)
+
+
+def check_values(path: Location, count: int, each: float = VALUE_BYTES) -> None:
+    """Refuse values that would not fit, at `each` bytes."""
+    check_size(path, VALUES, count)
+    memory.check_room(path, count * each)

@@ -13,9 +13,9 @@ from twospls.files import Location
 from twospls.read import ledger
 from twospls.read.delimited import clean_name
 from twospls.read.layout import Layout, is_summary, lay_out
-from twospls.read.limits import BLOCK_CELLS, check_size
+from twospls.read.limits import BLOCK_CELLS, VALUES, check_size
 from twospls.read.numbers import Numbers
-from twospls.read.tables import Table
+from twospls.read.tables import Table, check_fits
 
 
 class MatrixReader:
@@ -44,9 +44,10 @@ class MatrixReader:
         return set(keys) <= set(self.layout.described)
 
     def read(self, skipped_rows: int = 0, unique: bool = True) -> Matrix:
+        check_fits(self.table, len(self.columns))
         blocks, cells = [], 0
         for block in self.blocks(unique, skipped_rows):
-            check_size(self.table.path, "values to hold in memory", cells := cells + block.values.size)
+            check_size(self.table.path, VALUES, cells := cells + block.values.size)
             blocks.append(block)
         return Matrix.stack(blocks)
 

@@ -10,6 +10,7 @@ from twospls.errors import InputError, few
 from twospls.files import Location
 from twospls.read import headers, text
 from twospls.read.delimited import clean_name, plain_key
+from twospls.read.limits import check_size
 from twospls.read.tables import Table, open_table
 
 _ALIASES: dict[str, Iterable[str]] = {
@@ -114,6 +115,7 @@ def read_sample_map(path: Location, earlier: Mapping[str, str] | None = None) ->
     for line, sample, donor in read_two_columns(open_table(path), ["sample", "donor"]):
         if donor and donors.setdefault(sample, donor) != donor:
             raise InputError(f"{path}, line {line}: {sample!r} is also mapped to {donors[sample]!r}.", "Keep one row.")
+        check_size(path, "samples", len(donors) - 1)  # the header may count as a pair
     return donors
 
 

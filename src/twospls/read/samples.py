@@ -10,6 +10,7 @@ from twospls.read import ledger
 from twospls.read.expression import Expression
 from twospls.read.genotypes.source import Source
 from twospls.read.identifiers import respell_samples, restore_samples
+from twospls.read.limits import check_size
 from twospls.read.orientation import samples_in_rows
 
 
@@ -42,6 +43,7 @@ def match_samples(given: Expression, source: Source, donors: Mapping[str, str], 
     across, down = spelled(matrix.columns.tolist()), spelled(matrix.rows.tolist())
     turned = given.may_be_turned and samples_in_rows(paths[0], given.corner, across[0], down[0], {*across[1], *down[1]})
     matrix, (measured, genotyped) = (matrix.transposed(), down) if turned else (matrix, across)
+    check_size(paths[0], "samples", len(measured))
     if set(measured).isdisjoint(genotyped):
         raise InputError(
             f"{paths[0]} and {paths[1]} share no sample. "

@@ -1,42 +1,51 @@
 """Excel and Parquet files, as rows of text like those of any other table."""
 
 import warnings
-from collections.abc import Iterable, Iterator
-from typing import Any
+from collections.abc import Callable, Iterable, Iterator
+from itertools import dropwhile, islice
+from typing import IO, Any
+
+import numpy as np
 
 from twospls.errors import InputError
 from twospls.files import Location
 from twospls.read import headers, ledger
-from twospls.read.delimited import clean_name, filled_width, plain_key
+from twospls.read.delimited import clean_name, filled_width, margin_of, plain_key
+from twospls.read.limits import check_size, check_values
+
+Rows = Iterator[tuple[int, list[str]]]
+_SPELLED_CELLS, _FEWEST_ROWS = 100_000, 4  # of a Parquet file, at a time
+_XML_BYTES = 4_000_000
+_LEAST_BYTES = {"DOUBLE": 8, "INT64": 8, "FLOAT": 4}  # by Parquet's type
 
 
 class Sheet:
     decimal_commas = False
 
-    def __init__(self, path: Location, format: str, rows: Iterable[Iterable[Any]]) -> None:
-        self.path, self.format = path, format
-        numbered = [
-            (number, cells) for number, row in enumerate(rows, 1) if filled_width(cells := list(map(_text, row)))
-        ]
-        if not numbered:
+    def __init__(self, path: Location, format: str, filled: Callable[[int], Rows], height: int, widest: int) -> None:
+        """`filled` gives the rows that are not empty, with their numbers, from any one of `height` on."""
+        self.path, self.format, self._filled, self._height = path, format, filled, height
+        if not any(filled(0)):
             raise InputError(f"{path} has no rows.", "Check that it is the right file.")
-        body = [cells for _, cells in numbered[len(numbered) // 2 :]]
-        margin, width = (
-            min(next(i for i, cell in enumerate(row) if cell.strip()) for row in body),
-            max(map(filled_width, body)),
-        )
-        first = next(index for index, (_, cells) in enumerate(numbered) if filled_width(cells) >= width)
-        self.header_line, header = numbered[first]
-        self.header = [clean_name(cell) for cell in header[margin : filled_width(header)]]
-        self._rows = [(number, cells[margin:]) for number, cells in numbered[first + 1 :]]
+        self._margin, width = widest, 0
+        for _, cells in filled(height // 2 if any(filled(height // 2)) else 0):
+            self._margin, width = min(self._margin, margin_of(cells)), max(width, filled_width(cells))
+            if (self._margin, width) == (0, widest):
+                break
+        self.header_line, header = next(row for row in filled(0) if filled_width(row[1]) >= width)
+        self.header = [clean_name(cell) for cell in header[self._margin : filled_width(header)]]
+        check_size(path, "columns", len(self.header))
 
-    def rows(self) -> Iterator[tuple[int, list[str]]]:
-        for number, cells in self._rows:
-            if filled_width(cells) > len(self.header):
+    def rows(self) -> Rows:
+        for number, whole in dropwhile(lambda row: row[0] <= self.header_line, self._filled(0)):
+            if filled_width(cells := whole[self._margin :]) > len(self.header):
                 raise InputError(
                     f"{self.path}, row {number}: a cell has no header above it.", "Name or clear its column."
                 )
             yield number, (cells + [""] * len(self.header))[: len(self.header)]
+
+    def count_rows(self, most: int) -> int:
+        return self._height - 1
 
 
 def read_xlsx(path: Location) -> Sheet:
@@ -54,23 +63,63 @@ def read_xlsx(path: Location) -> Sheet:
             if len(book.worksheets) > 1:
                 ledger.warn(f"{path} has {len(book.worksheets)} sheets. Reading the first, {sheet.title!r}.")
             sheet.reset_dimensions()  # some programs store wrong ones
-            return Sheet(path, "Excel workbook", sheet.iter_rows(values_only=True))
+            with sheet._get_source() as xml:
+                _check_cells(path, xml)
+            held = list(_spelled(sheet.iter_rows(values_only=True), 1))
     except (InputError, MemoryError):
         raise
     except Exception as error:  # openpyxl passes on whatever the archive or its XML raises
         raise InputError(f"{path} is not a complete xlsx file ({error}).", "Save it again, or unpack it.") from None
+    widest = max((len(cells) for _, cells in held), default=0)
+    return Sheet(path, "Excel workbook", lambda start: islice(held, start, None), len(held), widest)
+
+
+def _check_cells(path: Location, xml: IO[bytes]) -> None:
+    """Counting a sheet's values is a hundred times as fast as parsing them."""
+    cells = 0
+    while piece := xml.read(_XML_BYTES):
+        cells += piece.count(b"</v>") + piece.count(b"</is>")
+        check_values(path, cells)
 
 
 def read_parquet(path: Location) -> Sheet:
+    """The columns stay as they are stored. Only the rows that are being read become text."""
     import pandas as pd
+    import pyarrow
+    import pyarrow.parquet
 
     try:
-        frame = pd.read_parquet(path)
+        _check_footer(path, pyarrow.parquet.read_metadata(path))
+        frame = pd.read_parquet(path, use_threads=False, pre_buffer=False)
+    except (InputError, MemoryError):
+        raise
     except (ValueError, OSError, KeyError, TypeError, NotImplementedError) as error:
         raise InputError(f"{path} is truncated or damaged ({error}).", "Copy or write it again.") from None
     if frame.index.name or not pd.api.types.is_integer_dtype(frame.index) or not _has_names(frame):
         frame = frame.reset_index(names=[name or "" for name in frame.index.names], allow_duplicates=True)
-    return Sheet(path, "Parquet", [frame.columns, *frame.itertuples(index=False)])
+    pyarrow.default_memory_pool().release_unused()
+    header, height = list(frame.columns), len(frame)
+    columns = [
+        column.to_numpy() if isinstance(column.dtype, np.dtype) and column.dtype.kind in "biufO" else column.array
+        for _, column in frame.items()
+    ]
+    step = max(_SPELLED_CELLS // max(len(header), 1), _FEWEST_ROWS)
+
+    def filled(start: int) -> Rows:
+        yield from _spelled([] if start else [header], 1)
+        for first in range(max(start - 1, 0), height, step):
+            parts = (column[first : first + step] for column in columns)
+            cells = (part.tolist() if isinstance(part, np.ndarray) else part for part in parts)
+            yield from _spelled(zip(*cells, strict=True), first + 2)
+
+    return Sheet(path, "Parquet", filled, height + 1, len(header))
+
+
+def _check_footer(path: Location, footer: Any) -> None:
+    check_size(path, "columns", footer.num_columns)
+    # A 32-bit integer may stand for a single byte.
+    row = sum(_LEAST_BYTES.get(column.physical_type, 1) for column in footer.schema)
+    check_values(path, footer.num_rows * footer.num_columns, row / max(footer.num_columns, 1))
 
 
 def _has_names(frame: Any) -> bool:
@@ -86,5 +135,8 @@ def _has_names(frame: Any) -> bool:
     )
 
 
-def _text(cell: Any) -> str:
-    return "" if cell is None else str(cell)
+def _spelled(rows: Iterable[Iterable[Any]], first: int) -> Rows:
+    """Those that are not empty, as text, numbered from `first`."""
+    for number, row in enumerate(rows, first):
+        if filled_width(cells := ["" if cell is None else str(cell) for cell in row]):
+            yield number, cells

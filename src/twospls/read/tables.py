@@ -6,9 +6,10 @@ from typing import Protocol
 
 from twospls.errors import InputError
 from twospls.files import Location
-from twospls.read import sheets, text
+from twospls.plan.extent import extent
+from twospls.read import memory, sheets, text
 from twospls.read.delimited import DelimitedText
-from twospls.read.limits import check_size
+from twospls.read.limits import LIMITS, VALUE_BYTES, VALUES, check_size
 
 ZIP, _PARQUET = b"PK\x03\x04", b"PAR1\x15"
 _EXPORT, _GENOTYPES = "Write the table from it as tab-separated text.", "Give it as `genotypes`, and a table here."
@@ -33,6 +34,9 @@ class Table(Protocol):
     def rows(self) -> Iterator[tuple[int, list[str]]]:
         """Each row's line number and its cells, one for each name in the header."""
 
+    def count_rows(self, most: int) -> int:
+        """Far faster than reading them. The count may stop at `most`."""
+
 
 @dataclass
 class Excerpt:
@@ -48,6 +52,9 @@ class Excerpt:
     def rows(self) -> Iterator[tuple[int, list[str]]]:
         return iter(self.held)
 
+    def count_rows(self, most: int) -> int:
+        return len(self.held)
+
 
 def is_text(path: Location) -> bool:
     """Whether to read the file by lines. A format that is known to hold no table is refused by name."""
@@ -59,10 +66,16 @@ def is_text(path: Location) -> bool:
 
 
 def open_table(path: Location) -> Table:
-    table: Table
     if is_text(path):
-        table = DelimitedText(path)
-    else:
-        table = sheets.read_xlsx(path) if text.first_bytes(path).startswith(ZIP) else sheets.read_parquet(path)
-    check_size(path, "columns", len(table.header))
-    return table
+        return DelimitedText(path)
+    return sheets.read_xlsx(path) if text.first_bytes(path).startswith(ZIP) else sheets.read_parquet(path)
+
+
+def check_fits(table: Table, width: int, each: int = VALUE_BYTES) -> None:
+    """Call before holding `width` values of every row, which take at least `each` bytes."""
+    most = int(max(min(LIMITS[VALUES], memory.room().left / each), 0)) // width
+    if (rows := table.count_rows(most + 1)) > most:
+        check_size(table.path, VALUES, rows * width)
+        # The count alone refuses. The estimate tells the user how much memory to look for.
+        values = max(rows, extent(table.path).rows) * width
+        memory.check_room(table.path, values * each, may_get_more=values <= LIMITS[VALUES])

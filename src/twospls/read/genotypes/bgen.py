@@ -15,7 +15,7 @@ from twospls.plan.genotype_files import companions
 from twospls.read import text
 from twospls.read.genotypes.source import Source, Variant, in_blocks
 from twospls.read.identifiers import respell_samples
-from twospls.read.limits import check_size
+from twospls.read.limits import check_markers, check_size
 
 _STEPS = 2**14  # of a dosage, as in PLINK 2: a certain call stays whole, and the store keeps single precision
 
@@ -27,7 +27,8 @@ def read_bgen(path: str, labels: Collection[str]) -> Source:
         own = list(reader.samples) if reader.header.has_sample_ids else []
     except (ValueError, OSError, RuntimeError, MemoryError) as error:
         raise _damaged(path, error) from None
-    check_size(path, "markers", reader.header.nvariants)
+    check_size(path, "samples", reader.header.nsamples)
+    check_markers(path, reader.header.nvariants)
     blocks = in_blocks(_markers(path, reader), reader.header.nsamples)
     beside = companions(path, ".bgen")
     if own and not (beside and set(labels).isdisjoint(respell_samples(own, labels, any_family=True))):

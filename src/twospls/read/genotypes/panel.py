@@ -13,8 +13,10 @@ from twospls.errors import InputError, few
 from twospls.read.genotypes.coding import ROUNDING
 from twospls.read.genotypes.source import Block, Source, Variant
 from twospls.read.limits import check_size
+from twospls.read.memory import check_room
 
 DIPLOID = "diploid, 0 to 2"
+_JOINING_BYTES = 80  # that a marker takes once more at the end, at least
 
 
 @dataclass(frozen=True)
@@ -61,6 +63,7 @@ def store_genotypes(sources: dict[str, Source], samples: Sequence[str], writer: 
             highest = float(np.fmax.reduce(values, axis=None, initial=highest))
             variants += (variant._replace(chrom=sys.intern(variant.chrom)) for variant in found)
             check_size(path, "markers", len(variants))
+            check_room(path, _JOINING_BYTES * len(variants))
             writer.add_block(values[:, order])
         if len(variants) == before:
             raise InputError(f"{path} has no markers.", "Check that it was copied whole, or take it off the list.")

@@ -14,7 +14,7 @@ from twospls.errors import InputError
 from twospls.plan.genotype_files import companions
 from twospls.read import text
 from twospls.read.genotypes.source import Block, Source, Variant, split_alleles
-from twospls.read.limits import BLOCK_CELLS, check_size
+from twospls.read.limits import BLOCK_CELLS, check_markers
 from twospls.read.positions import base_pairs
 
 _PGEN_MISSING = -9
@@ -46,7 +46,7 @@ def read_plink2(path: str) -> Source:
                 pgenlib.PvarReader(os.fsencode(pvar)) as sites,
                 pgenlib.PgenReader(os.fsencode(path), len(samples), pvar=sites) as pgen,
             ):
-                check_size(path, "markers", sites.get_variant_ct())
+                check_markers(path, sites.get_variant_ct())
                 for part in _parts(sites.get_variant_ct(), len(samples)):
                     yield _pgen_block(sites, pgen, range(part.start, part.stop), len(samples))
         except (RuntimeError, UnicodeError) as error:
@@ -81,6 +81,7 @@ def _parts(variants: int, samples: int) -> Iterator[slice]:
 
 def _read_bim(path: str) -> list[Variant]:
     """Chromosome, name, centimorgans, base pairs, A1 and A2. PLINK takes any white space between them."""
+    check_markers(path, sum(bool(line.strip()) for _, line in text.lines(path)))
     variants = list[Variant]()
     for number, line in text.lines(path):
         if not (cells := line.replace('"', "").split()):
@@ -89,7 +90,6 @@ def _read_bim(path: str) -> list[Variant]:
             raise InputError(f"{path}, line {number}: {len(cells)} of 6 columns.", "Write it again with PLINK.")
         position = 0 if cells[-3].startswith("-") else base_pairs(path, number, cells[-3])
         variants.append(Variant(cells[1], sys.intern(cells[0]), position, cells[-1], cells[-2]))
-        check_size(path, "markers", len(variants))
     return variants
 
 

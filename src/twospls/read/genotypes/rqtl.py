@@ -12,9 +12,10 @@ from twospls.read.layout import Layout, sampled_rows
 from twospls.read.numbers import is_number
 from twospls.read.options import Options
 from twospls.read.positions import base_pairs
-from twospls.read.tables import Excerpt, Table
+from twospls.read.tables import Excerpt, Table, check_fits
 
 _PARTIAL = ("C", "D")  # "not A" and "not B"
+_CELL_BYTES = 32  # at least: in the rows, in the grid, and twice as a number
 
 
 def is_rqtl(table: Table) -> bool:
@@ -26,6 +27,7 @@ def is_rqtl(table: Table) -> bool:
 
 
 def read_rqtl(table: Table, labels: Collection[str], options: Options) -> Source:
+    check_fits(table, len(table.header), _CELL_BYTES)
     lines, rows = zip((table.header_line, table.header), *table.rows(), strict=True)
     grid = [[clean_name(cell) for cell in row] for row in rows]
     if is_rotated := not grid[0][1]:

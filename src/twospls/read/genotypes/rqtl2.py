@@ -21,12 +21,12 @@ from twospls.read.genotypes.coding import Coding, stated
 from twospls.read.genotypes.source import Source, Variant
 from twospls.read.genotypes.table import GENETIC, Calls
 from twospls.read.layout import Layout
-from twospls.read.limits import check_size
+from twospls.read.limits import check_values
 from twospls.read.maps import LONGEST_IN_MEGABASES, read_map
 from twospls.read.numbers import MISSING
 from twospls.read.options import Options
 from twospls.read.positions import Positions
-from twospls.read.tables import ZIP, open_table
+from twospls.read.tables import ZIP, check_fits, open_table
 
 # By type of cross: the dosage of each of its numbered genotypes. An intercross's 4 and 5 are only partly known.
 _INBRED, _INTERCROSS = {1: 0, 2: 2}, {1: 0, 2: 1, 3: 2}
@@ -88,7 +88,7 @@ def _read(path: str, options: Options) -> Source:
             f"To analyse its SNP calls like a cohort's, give {few(tables, 1)} as `genotypes`, and the physical map "
             "as `marker_positions`.",
         )
-    matrix = _joined([_calls(str(folder / name), control, _DOSAGES[kind], options) for name in tables])
+    matrix = _joined(path, [_calls(str(folder / name), control, _DOSAGES[kind], options) for name in tables])
     maps = [_physical_map(str(folder / name), matrix.rows.tolist()) for name in control_files(control, "pmap")]
     places = {name: (chrom, int(end)) for each in maps for name, chrom, _, end in zip(*each, strict=True)}
     variants = [Variant(name, *places.get(name, ("", 0))) for name in matrix.rows]
@@ -99,6 +99,7 @@ def _read(path: str, options: Options) -> Source:
 def _calls(path: str, control: Mapping[str, Any], dosages: Mapping[int, int], options: Options) -> Matrix:
     """Markers x samples. As in R/qtl2, a code that the control file does not list is a missing call."""
     table, listed = open_table(path), control.get("genotypes")
+    check_fits(table, len(table.header) - 1)
     numbered = listed if isinstance(listed, Mapping) else {number: number for number in dosages}
     codes = {str(code): dosages.get(int(n), math.nan) for code, n in numbered.items() if re.fullmatch(r"\d", str(n))}
     missing = [*options.missing_values, *control_files(control, "na.strings")]
@@ -119,11 +120,11 @@ def _calls(path: str, control: Mapping[str, Any], dosages: Mapping[int, int], op
     return matrix if str(control.get("geno_transposed")).lower() == "true" else matrix.transposed()
 
 
-def _joined(parts: list[Matrix]) -> Matrix:
+def _joined(path: str, parts: list[Matrix]) -> Matrix:
     """The files of a cross hold different markers. A sample that one lacks has no calls there."""
     samples = {name: index for index, name in enumerate(dict.fromkeys(name for part in parts for name in part.columns))}
     markers = np.concatenate([part.rows for part in parts])
-    check_size("The cross", "values to hold in memory", len(markers) * len(samples))
+    check_values(path, len(markers) * len(samples), each=8)
     values, start = np.full((len(markers), len(samples)), np.nan), 0
     for part in parts:
         values[start : (start := start + len(part.rows)), [samples[name] for name in part.columns]] = part.values

@@ -100,6 +100,9 @@ def _is_turned(reader: MatrixReader, labels: Collection[str]) -> bool:
     is_plain = names_features(corner) or not any(map(str.isdecimal, reader.columns))
     if not labels or (is_plain and shared_samples(reader.columns, labels)):
         return False
+    first = [clean_name(cells[reader.layout.name]) for _, cells in sampled_rows(reader.table)]
+    if shared_samples(first, labels) and not shared_samples(reader.columns, labels):
+        return True
     rows = list[str]()
     with suppress(InputError):  # it is raised again when the table is read
         rows.extend(clean_name(cells[reader.layout.name]) for _, cells in reader.table.rows())

@@ -10,9 +10,11 @@ from pathlib import Path
 from twospls.errors import InputError
 from twospls.files import Location
 from twospls.read import text
+from twospls.read.limits import check_markers, check_size
 from twospls.read.matrices import check_names
 
 _FIXED_COLUMNS = 9
+_CHECK_EVERY = 100_000  # sites
 
 
 @contextmanager
@@ -39,7 +41,7 @@ def _tidy(line: str) -> str:
 
 def _check_lines(path: Location) -> bool:
     """Raise at a line of the wrong width, and say whether any needs tidying."""
-    untidy, tabs, last, may_mark = False, 0, (0, ""), False
+    untidy, tabs, last, may_mark, sites = False, 0, (0, ""), False, 0
     for number, raw in text.lines(path):
         line = raw.strip()
         untidy |= not line or len(line) < len(raw) or not line.isascii()
@@ -52,9 +54,12 @@ def _check_lines(path: Location) -> bool:
             may_mark = not re.search(r"v(3|4\.[0-3]\b)", line)
         elif line.startswith("#CHROM"):
             tabs = line.count("\t")
+            check_size(path, "samples", tabs + 1 - _FIXED_COLUMNS)
             check_names(path, line.split("\t")[_FIXED_COLUMNS:], "the #CHROM line")
         elif line and not line.startswith("#"):
             last, untidy = (number, line), untidy or (may_mark and _tidy(line) != line)
+            if not (sites := sites + 1) % _CHECK_EVERY:
+                check_markers(path, sites)
             if (found := line.count("\t")) != tabs:
                 raise InputError(
                     f"{path}, line {number}: {found + 1} columns, but the #CHROM line has {tabs + 1}.",
