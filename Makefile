@@ -9,7 +9,7 @@ LOWEST_TESTS ?= tests/test_config.py tests/test_config_files.py tests/test_cli.p
 	tests/workflow/test_edge_cases.py::test_one_gene_and_one_replicate_a_job_with_awkward_names
 
 ifneq ($(words $(VENV)),1)
-$(error make cannot handle a space in VENV. Give a relative path, such as VENV=.venv)
+$(error make cannot handle a space in VENV. Give it a relative path)
 endif
 
 .PHONY: demo test test-slurm test-lowest lint benchmark

@@ -65,7 +65,7 @@ def test_more_replicates_keep_the_names_of_full_shards():
 
 
 def test_planning_does_not_import_the_numerical_stack():
-    code = "from twospls.plan import chunks, config, inputs, messages, resources, settings, shards"
+    code = "from twospls.plan import chunks, config, inputs, messages, resources, settings, shards, start"
     modules = subprocess.check_output(
         [sys.executable, "-c", f"{code}; import sys; print(*sys.modules)"], text=True
     ).split()
@@ -77,6 +77,13 @@ def test_the_conda_environment_names_the_same_dependencies():
     conda = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
     conda = [name for entry in conda for name in (entry["pip"] if isinstance(entry, dict) else [entry])]
     assert {re.sub("-base|-minimal", "", name) for name in conda} - {"pip", "python>=3.11"} == set(pip)
+
+
+def test_the_snakefile_names_our_version_and_the_lowest_snakemake_that_we_claim():
+    snakefile = (ROOT / "Snakefile").read_text()
+    [lowest] = re.findall(r'(?m)^min_version\("(.+)"\)', snakefile)
+    assert f'"snakemake>={lowest},' in (ROOT / "pyproject.toml").read_text()
+    assert re.findall(r'(?m)^VERSION = "(.+)"', snakefile) == [twospls.__version__]
 
 
 def test_every_key_is_documented():

@@ -78,8 +78,8 @@ def _name_slurms_log(folder_name: Original, job: object) -> str:
     return str(folder_name(job)).replace("%", "_")
 
 
-def _stay_in_the_repository(join: Original, folder: object, path: str) -> Any:
-    """From the top of a repository, Snakemake makes the path absolute."""
-    joined = join(folder, path)
+def _stay_in_the_repository(join: Original, folder: object, path: object) -> Any:
+    """Snakemake fails on a script's path, which is not text, and makes a path from the repository's top absolute."""
+    joined = join(folder, str(path))
     joined.path = joined.path.lstrip("/")
     return joined
