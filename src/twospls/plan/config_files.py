@@ -20,6 +20,14 @@ Repeat = tuple[object, tuple[object, ...], int, int]
 
 _WIDE_ENCODINGS = ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be")
 _JSON_TOKEN = re.compile(r'("(?:[^"\\]|\\.)*")(\s*:)?|[{}\n]')
+# By what stands on the faulty lines, or on the line before them.
+_YAML_FIXES = {
+    r"^```": "Remove the lines of ``` that were pasted with it.",
+    r"^\s*//": "Remove the comment. JSON has none, and YAML's start with #.",
+    "\N{NO-BREAK SPACE}": "Replace the no-break spaces, which come with pasted text, by ordinary ones.",
+    r"\t": "Indent with spaces, not tabs.",
+    "": "Check the indentation, and put single quotes around a value that holds `: ` or starts with a symbol.",
+}
 
 
 def read_config_files(paths: Iterable[Path]) -> Config:
@@ -117,7 +125,6 @@ def _settings(path: Path, document: object) -> Config:
 
 
 def _parse_yaml(path: Path, text: str) -> tuple[Any, list[Repeat]]:
-    fix = "Indent with spaces, not tabs, and put single quotes around a value that holds `: ` or starts with a symbol."
     try:
         loader = yaml.FullLoader(text)  # Snakemake's choice
         if (node := loader.get_single_node()) is None:
@@ -128,6 +135,8 @@ def _parse_yaml(path: Path, text: str) -> tuple[Any, list[Repeat]]:
         lines = sorted({mark.line + 1 for mark in (error.context_mark, error.problem_mark) if mark})
         place = f"line{'s' * (len(lines) > 1)} {' to '.join(map(str, lines))}"
         cause = ", ".join(filter(None, (error.context, error.problem)))
+        near = "\n".join(text.split("\n")[max(lines[0] - 2, 0) : lines[-1]])
+        fix = next(fix for pattern, fix in _YAML_FIXES.items() if re.search(pattern, near, re.MULTILINE))
         raise InputError(f"{path}, {place}, is not valid YAML: {cause}.", fix) from None
     except yaml.reader.ReaderError as error:
         line = text.count("\n", 0, error.position) + 1
