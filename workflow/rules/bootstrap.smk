@@ -11,7 +11,7 @@ rule bootstrap:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=resources.fit_memory,
+        mem_mb=resources.method_memory(config["method"]),
         runtime=fit_minutes,
     params:
         **ESTIMATOR,

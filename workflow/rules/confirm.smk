@@ -13,7 +13,7 @@ rule confirm:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=resources.fit_memory,
+        mem_mb=resources.method_memory(config["method"]),
         runtime=fit_minutes,
     params:
         **ESTIMATOR,

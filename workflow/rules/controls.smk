@@ -11,7 +11,7 @@ rule permuted_fit:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=resources.fit_memory,
+        mem_mb=resources.method_memory(config["method"]),
         runtime=fit_minutes,
     params:
         **ESTIMATOR,
@@ -35,7 +35,7 @@ rule cis_kept_fit:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=resources.fit_memory,
+        mem_mb=resources.method_memory(config["method"]),
         runtime=fit_minutes,
     params:
         **ESTIMATOR,

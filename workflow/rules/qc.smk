@@ -14,7 +14,7 @@ rule read_inputs:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=resources.table_memory,
+        mem_mb=resources.read_memory,
         runtime=resources.table_minutes,
     params:
         options=reading_options,
@@ -84,7 +84,7 @@ rule genotype_components:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=resources.table_memory,
+        mem_mb=resources.components_memory,
         runtime=resources.table_minutes,
     params:
         qc=settings.qc_settings(config, "components"),
@@ -111,7 +111,7 @@ rule expression_qc:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=resources.table_memory,
+        mem_mb=resources.components_memory if config["qc"]["expression_pcs"] else resources.table_memory,
         runtime=resources.table_minutes,
     params:
         qc=settings.qc_settings(config, "expression"),

@@ -17,7 +17,7 @@ rule provenance:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=resources.table_memory,
+        mem_mb=resources.provenance_memory,
         runtime=resources.table_minutes,
     params:
         config=dataset_config,
@@ -65,7 +65,7 @@ rule diagnostics:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=resources.table_memory,
+        mem_mb=resources.components_memory,
         runtime=resources.table_minutes,
     params:
         options=reading_options,

@@ -7,9 +7,11 @@ import bz2
 import json
 import lzma
 import os
+import re
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import lru_cache
 from typing import IO, Any, Literal, NamedTuple
 
@@ -23,6 +25,8 @@ _UNPACKERS: dict[bytes, Callable[[], Any]] = {
     b"\xfd7zXZ": lzma.LZMADecompressor,
 }
 _ZSTD_RATIO, _BYTES_IN_A_SITE = 6, 30
+_EMPTY_FIRST, _EMPTY_SECOND = re.compile(rb'("")?[,;\t]'), re.compile(rb'[^,;\t]+([,;\t])("")?\1')
+_DAMAGED = OSError, ValueError, KeyError, EOFError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile
 
 Kind = Literal["text", "parquet", "xlsx", "zip", "variants", "other"]  # "variants" are VCF, BCF and BGEN
 
@@ -32,7 +36,7 @@ class Extent(NamedTuple):
     bytes: int  # unpacked
     rows: int = 0
     columns: int = 0
-    is_rotated_cross: bool = False  # R/qtl's csvr
+    is_cross: bool = False  # R/qtl's csv or its rotation
 
     @property
     def cells(self) -> int:
@@ -44,22 +48,23 @@ def extent(path: Location) -> Extent:
     return _extent(os.path.abspath(path), state.st_size, state.st_mtime_ns)
 
 
-def member_bytes(path: Location, suffix: str) -> int:
-    """The unpacked size of an archive's members whose names end so."""
-    try:
-        with zipfile.ZipFile(path) as archive:
-            return sum(member.file_size for member in archive.infolist() if member.filename.endswith(suffix))
-    except zipfile.BadZipFile:
-        return 0
+def stored_markers(genotypes: Location) -> int:
+    """This and the next two peek at what `store` wrote, as loading it would take NumPy. They may count a few more."""
+    with suppress(*_DAMAGED), zipfile.ZipFile(genotypes) as archive:
+        return archive.getinfo("position.npy").file_size // 8
+    return 0
 
 
-def member_list(path: Location, name: str) -> list[Any]:
-    """A short list that an archive holds as JSON."""
-    try:
-        with zipfile.ZipFile(path) as archive:
-            return list(json.loads(archive.read(name)))
-    except (zipfile.BadZipFile, zlib.error, KeyError, ValueError):
-        return []
+def stored_samples(phenotypes: Location) -> int:
+    with suppress(*_DAMAGED), zipfile.ZipFile(phenotypes) as archive:
+        return len(json.loads(archive.read("expression.columns.json")))
+    return 0
+
+
+def stored_kept(audit: Location) -> int:
+    with suppress(*_DAMAGED), zipfile.ZipFile(audit) as archive:
+        return archive.read("verdict.npy").count(0)
+    return 0
 
 
 @lru_cache(1024)  # Snakemake asks several times for each job
@@ -80,7 +85,7 @@ def _extent(path: str, size: int, changed: int) -> Extent:
                 return Extent("other", size)
             file.seek(0)
             return _lines(*_sample(_pieces(file, start), size))
-    except (OSError, ValueError, EOFError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile):
+    except _DAMAGED:
         return Extent("other", size)
 
 
@@ -147,5 +152,6 @@ def _lines(start: bytes, length: int) -> Extent:
     columns = max(len(later[-1].split()), *(later[-1].count(mark) + 1 for mark in (b"\t", b",", b";", b"|")))
     if b"##fileformat=VCF" in start[:64]:
         return Extent("variants", length, rows, later[-1].count(b"\t") - 8)
-    is_rotated = any(body[0].split(mark, 2)[1:2] in ([b""], [b'""']) for mark in (b",", b";", b"\t"))
-    return Extent("text", length, rows, columns, is_rotated)
+    # The first phenotype has no chromosome: the second cell is empty, or the first of the second line.
+    is_cross = bool(_EMPTY_SECOND.match(body[0]) or _EMPTY_FIRST.match(b"".join(body[1:2])))
+    return Extent("text", length, rows, columns, is_cross)

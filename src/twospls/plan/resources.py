@@ -7,6 +7,7 @@ import json
 import math
 import os
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -14,11 +15,17 @@ from twospls import FORMAT_VERSION
 from twospls.defaults import SIMULATED_GENES
 from twospls.files import write_text
 from twospls.plan.chunks import chunk_range, replicate_range
+from twospls.plan.extent import extent, stored_kept, stored_markers, stored_samples
+from twospls.plan.reading_cost import reading_bytes
 
-_BASE_MB = 1000  # Python, the libraries, and compiling the solver
+_BASE_MB = 1000  # Python, the libraries, compiling the solver, and on SLURM two processes of Snakemake
 _BASE_MINUTES = 10
-_COMPRESSION = 5
-_GENOTYPE_COMPRESSION, _MOST_PANEL_MB = 20, 400  # of the stored genotypes, and their most in single precision
+_COMPRESSION, _XLSX_SLOWNESS = 5, 10
+# benchmarks/memory.py holds the next three lines, and the formulas for memory, to what jobs use.
+_COPIES, _SQUARES = 8, 5  # of a table, and of a matrix of samples x samples
+_MARKER_BYTES = 600
+_PANEL_MARKERS, _PANEL_CALLS, _PANEL_BYTES = 200_000, 100_000_000, 16  # fine-mapping's most, and what a call takes
+_USERS_FILES = ("targets", "gene_sets", "gene_symbols", "plotted_positions", "placed_markers")
 # Stage 2 per target: about five times what benchmarks/scaling.py measures, to allow for slow nodes.
 _SECONDS_PER_TARGET = 0.01
 _SECONDS_PER_TARGET_AND_CELL = 1e-7  # a cell is one regulator in one sample
@@ -45,16 +52,31 @@ class Size(NamedTuple):
         write_text(path, json.dumps({"format_version": FORMAT_VERSION} | self._asdict()))
 
 
+def read_memory(wildcards: Any, input: Any, attempt: int) -> int:
+    """For the job that reads the user's files."""
+    return math.ceil(attempt * (_BASE_MB + sum(reading_bytes(key, path) for key, path in input.items()) / 1e6))
+
+
 def table_memory(wildcards: Any, input: Any, attempt: int) -> int:
     """For a rule that holds a few copies of its input. Of genotypes it holds only a block and the markers' names."""
-    streamed = {str(path) for key, path in input.items() if key.startswith("genotypes")}
-    held = sum(_megabytes(path) for path in input if str(path) not in streamed)
-    genotypes = sum(map(_megabytes, streamed))
-    return math.ceil(attempt * (_BASE_MB + 8 * held + min(1000, 8 * genotypes) + genotypes))
+    return math.ceil(attempt * (_BASE_MB + _table_bytes(input) / 1e6))
+
+
+def components_memory(wildcards: Any, input: Any, attempt: int) -> int:
+    """Principal components also take a few matrices of samples x samples."""
+    files = dict(input.items())
+    samples = stored_samples(files["clean"]) if "clean" in files else stored_kept(files["samples"])
+    return table_memory(wildcards, input, attempt) + math.ceil(attempt * _SQUARES * 8 * samples**2 / 1e6)
+
+
+def provenance_memory(wildcards: Any, input: Any, attempt: int) -> int:
+    """It holds the tables of results. The user's files only pass through a checksum."""
+    tables = input.edges, input.consensus, input.finemapped, input.signals, input.hotspots
+    return math.ceil(attempt * (_BASE_MB + _COPIES * sum(map(_megabytes, tables))))
 
 
 def table_minutes(wildcards: Any, input: Any, attempt: int) -> int:
-    return math.ceil(attempt * (_BASE_MINUTES + sum(map(_megabytes, input)) / 20))
+    return math.ceil(attempt * (_BASE_MINUTES + sum(map(_work_megabytes, input)) / 20))
 
 
 def fit_memory(wildcards: Any, input: Any, attempt: int) -> int:
@@ -65,16 +87,27 @@ def fit_memory(wildcards: Any, input: Any, attempt: int) -> int:
     return math.ceil(attempt * (_BASE_MB + (matrices + bases + edges) / 1e6))
 
 
+def method_memory(method: str) -> Callable[..., int]:
+    """As `fit_memory`, for a rule that fits by any method. Some rivals hold matrices of genes x genes for each fold."""
+
+    def megabytes(wildcards: Any, input: Any, attempt: int) -> int:
+        rival = _rival_bytes(Size.read(input.size_file), method)
+        return fit_memory(wildcards, input, attempt) + math.ceil(attempt * rival / 1e6)
+
+    return megabytes
+
+
 def merge_memory(wildcards: Any, input: Any, attempt: int) -> int:
     """The merge holds the fit and one shard."""
     shard = max(map(_megabytes, input.shards), default=0.0)
-    return math.ceil(attempt * (_BASE_MB + 4 * shard + 8 * sum(map(_megabytes, input.fit))))
+    return math.ceil(attempt * (_BASE_MB + 4 * shard + _megabytes(input.study) + 8 * sum(map(_megabytes, input.fit))))
 
 
 def prepare_memory(wildcards: Any, input: Any, attempt: int) -> int:
     """Fine-mapping's first job also holds a few copies of the genotypes, which it thins to a fixed size."""
-    held = min(_MOST_PANEL_MB, _GENOTYPE_COMPRESSION * _megabytes(input.genotypes))
-    return table_memory(wildcards, input, attempt) + math.ceil(attempt * 3 * held)
+    calls = min(min(stored_markers(input.genotypes), _PANEL_MARKERS) * stored_samples(input.clean), _PANEL_CALLS)
+    held = _PANEL_BYTES * calls / 1e6 + _COPIES * _megabytes(input.clean)
+    return table_memory(wildcards, input, attempt) + math.ceil(attempt * held)
 
 
 def finemap_memory(wildcards: Any, input: Any, attempt: int) -> int:
@@ -120,6 +153,26 @@ def simulation_minutes(study: dict[str, Any]) -> Callable[..., int]:
     return minutes
 
 
+def _table_bytes(input: Any) -> float:
+    named = {str(path): key for key, path in input.items()}
+    costs: dict[str, Callable[[str], float]] = {key: partial(reading_bytes, key) for key in _USERS_FILES}
+    costs["genotypes"] = lambda path: _MARKER_BYTES * stored_markers(path)
+    return sum(
+        costs[key](path) if (key := named.get(path, "")) in costs else _COPIES * extent(path).bytes
+        for path in map(str, input)
+    )
+
+
+def _rival_bytes(size: Size, method: str) -> int:
+    variables, genes = size.regulators + size.markers, size.regulators + size.targets
+    numbers = {
+        "al": variables * (10 * variables + 70 * size.regulators),
+        "sml": size.regulators * (25 * genes + 30 * size.regulators),
+        "2sls": 8 * size.regulators * size.markers,
+    }
+    return 8 * numbers.get(method, 0)
+
+
 def _simulated_size(study: dict[str, Any], wildcards: Any) -> Size:
     setting = study["settings"][wildcards.setting]
     genes = setting.get("genes", SIMULATED_GENES)
@@ -147,5 +200,12 @@ def _replicates(wildcards: Any) -> int:
 
 
 def _megabytes(path: Any) -> float:
+    return extent(path).bytes / 1e6
+
+
+def _work_megabytes(path: Any) -> float:
+    """Time goes by the cell, even where a cell packs to nothing."""
     packed = str(path).endswith((".gz", ".bgz", ".bz2", ".xz", ".bcf", ".pgen", ".bgen", ".zip", ".xlsx"))
-    return os.path.getsize(path) / 1e6 * (_COMPRESSION if packed else 1)
+    held = extent(path)
+    cells = held.cells * (_XLSX_SLOWNESS if held.kind == "xlsx" else 1)
+    return max(os.path.getsize(path) * (_COMPRESSION if packed else 1), cells) / 1e6

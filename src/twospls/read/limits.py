@@ -24,10 +24,14 @@ def check_size(path: Location, kind: str, count: int) -> None:
         )
 
 
-def check_markers(path: Location, count: int, held: int = 0) -> None:
-    """Refuse markers whose names alone would not fit. Those that are `held` are in memory already."""
+def most_markers() -> int:
+    return int(max(min(LIMITS["markers"], memory.room().left / _MARKER_BYTES), 0))
+
+
+def check_markers(path: Location, count: int) -> None:
+    """Refuse markers whose names alone would not fit."""
     check_size(path, "markers", count)
-    memory.check_room(path, (count - held) * _MARKER_BYTES)
+    memory.check_room(path, count * _MARKER_BYTES)
 
 
 def check_values(path: Location, count: int, each: float = VALUE_BYTES) -> None:

@@ -9,6 +9,7 @@ from twospls.files import Location
 from twospls.read import headers, ledger, records, text
 from twospls.read.delimited import DelimitedText, plain_key
 from twospls.read.identifiers import gene_speller
+from twospls.read.limits import check_markers, most_markers
 from twospls.read.numbers import is_number
 from twospls.read.positions import Positions, genetic_map, parse_positions
 from twospls.read.tables import Table, open_table
@@ -20,6 +21,8 @@ LONGEST_IN_MEGABASES = 10_000
 def read_map(path: Location, kind: str, known: Collection[str], unit: str = "auto") -> Positions:
     """`kind` is "gene" or "marker". Names are spelled as in `known`, whose rows alone must be free of faults."""
     table, spell, names = open_table(path), gene_speller(known), set(known)
+    if kind == "marker":
+        check_markers(path, table.count_rows(most_markers() + 1))
 
     def is_known(name: str) -> bool:
         return spell(name) in names

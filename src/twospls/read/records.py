@@ -115,7 +115,7 @@ def read_sample_map(path: Location, earlier: Mapping[str, str] | None = None) ->
     for line, sample, donor in read_two_columns(open_table(path), ["sample", "donor"]):
         if donor and donors.setdefault(sample, donor) != donor:
             raise InputError(f"{path}, line {line}: {sample!r} is also mapped to {donors[sample]!r}.", "Keep one row.")
-        check_size(path, "samples", len(donors) - 1)  # the header may count as a pair
+        check_size(path, "samples", len(donors))
     return donors
 
 

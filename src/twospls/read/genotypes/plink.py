@@ -3,6 +3,7 @@
 import os
 import sys
 from collections.abc import Iterator
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +15,7 @@ from twospls.errors import InputError
 from twospls.plan.genotype_files import companions
 from twospls.read import text
 from twospls.read.genotypes.source import Block, Source, Variant, split_alleles
-from twospls.read.limits import BLOCK_CELLS, check_markers
+from twospls.read.limits import BLOCK_CELLS, check_markers, most_markers
 from twospls.read.positions import base_pairs
 
 _PGEN_MISSING = -9
@@ -81,7 +82,8 @@ def _parts(variants: int, samples: int) -> Iterator[slice]:
 
 def _read_bim(path: str) -> list[Variant]:
     """Chromosome, name, centimorgans, base pairs, A1 and A2. PLINK takes any white space between them."""
-    check_markers(path, sum(bool(line.strip()) for _, line in text.lines(path)))
+    filled = (1 for _, line in text.lines(path) if line.strip())
+    check_markers(path, sum(islice(filled, most_markers() + 1)))
     variants = list[Variant]()
     for number, line in text.lines(path):
         if not (cells := line.replace('"', "").split()):

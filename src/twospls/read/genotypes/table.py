@@ -13,6 +13,7 @@ from twospls.read.genotypes.coding import Coding, infer, stated
 from twospls.read.genotypes.source import Block, Source, Variant, in_blocks
 from twospls.read.identifiers import shared_samples
 from twospls.read.layout import Layout, is_summary, lay_out, sampled_rows
+from twospls.read.limits import check_markers, most_markers
 from twospls.read.matrices import MatrixReader
 from twospls.read.numbers import MISSING, Numbers
 from twospls.read.options import Options
@@ -67,7 +68,8 @@ class Calls:
         return Source(format, matrix.columns.tolist(), blocks, as_written=self._coding.undo)
 
     def _blocks(self) -> Iterator[Block]:
-        start = 0
+        table, start = self.reader.table, 0
+        check_markers(table.path, table.count_rows(most_markers() + 1))
         for block in self.reader.blocks(unique=not self.is_placed):
             rows = range(start, start := start + len(block.rows))
             variants = list(map(self._variant, rows, block.rows))

@@ -1,0 +1,44 @@
+"""The memory that reading one of the user's files takes, with some to spare. benchmarks/memory.py measures it."""
+
+from twospls.files import Location
+from twospls.plan.extent import Extent, extent
+
+# Bytes for each...
+_VALUE = 24  # of a matrix, which is there twice while its blocks are joined
+_TEXT_CELL = 100  # that is held as text: in a workbook, or in R/qtl's csv
+_COVARIATE_CELL = 400
+_NAME = 600  # of a gene, marker or sample, with its position
+_PARQUET_COLUMN = 8_000
+_ZIPPED_BYTE = 12  # of R/qtl2's tables, in which a call may take two
+_PARQUET_COPIES = 3
+_MOST_GENES = 500_000  # in an annotation, most of whose lines are exons
+_MOST_VALUES = 2_000_000_000  # a file with more is refused
+
+
+def reading_bytes(key: str, path: Location) -> int:
+    """`key` is the file's in `inputs.input_files`."""
+    file = extent(path)
+    cells = min(file.cells, _MOST_VALUES)
+    if key in ("gene_positions", "plotted_positions"):
+        return _opened(file) + _NAME * min(file.rows, _MOST_GENES)
+    if key.startswith("covariates") or key == "gene_sets":
+        return _opened(file) + _COVARIATE_CELL * cells
+    if file.kind == "zip":
+        return _ZIPPED_BYTE * file.bytes
+    names = _NAME * (file.rows + file.columns)
+    if key.startswith("genotypes") and file.is_cross:
+        return _opened(file) + names + (_VALUE + _TEXT_CELL) * cells
+    is_held = key.startswith("expression") or (key.startswith("genotypes") and _is_held(key, file))
+    return _opened(file) + names + _VALUE * cells * is_held
+
+
+def _opened(file: Extent) -> int:
+    """What a table takes that cannot be read line by line."""
+    if file.kind == "parquet":
+        return _PARQUET_COPIES * file.bytes + _PARQUET_COLUMN * file.columns
+    return _TEXT_CELL * file.cells if file.kind == "xlsx" else 0
+
+
+def _is_held(key: str, file: Extent) -> bool:
+    """R/qtl2's tables are, and those with samples in rows. A table that is not very tall may be one."""
+    return file.kind != "variants" and ("_part" in key or file.rows < 10 * file.columns)

@@ -1,0 +1,131 @@
+"""What a job asks for, against what its files hold."""
+
+import bz2
+import gzip
+import lzma
+import tracemalloc
+from types import SimpleNamespace
+
+import numpy as np
+import pandas as pd
+import pytest
+from snakemake.iocontainers import Namedlist
+from tidy import Tidy
+from writers import vcf_of, write_bcf, write_bed
+
+from twospls import steps, store
+from twospls.plan import extent as extents
+from twospls.plan import resources
+from twospls.plan.extent import extent
+from twospls.plan.reading_cost import reading_bytes
+from twospls.qc.audit import Audit
+from twospls.read import matrices, sheets
+from twospls.read.expression import read_expression
+from twospls.read.genotypes.formats import open_genotypes
+from twospls.read.options import Options
+
+ROWS, COLUMNS = 1500, 60
+COUNTS = pd.DataFrame(
+    np.random.default_rng(1).binomial(2, 0.05, (ROWS, COLUMNS)),
+    pd.Index([f"g{number:04d}" for number in range(ROWS)], name="gene"),
+    [f"s{number}" for number in range(COLUMNS)],
+)
+TEXT = COUNTS.to_csv().encode()
+
+
+def in_streams(content):
+    return b"".join(gzip.compress(content[start : start + 5000]) for start in range(0, len(content), 5000))
+
+
+def files(**named):
+    return Namedlist(fromdict={key: str(path) for key, path in named.items()})
+
+
+@pytest.mark.parametrize("pack", [bytes, gzip.compress, in_streams, bz2.compress, lzma.compress])
+@pytest.mark.parametrize("sampled", [40_000, 10**7])
+def test_the_cells_of_text_are_estimated_however_it_is_packed(write, monkeypatch, pack, sampled):
+    monkeypatch.setattr(extents, "_SAMPLED_BYTES", sampled)
+    found = extent(write(pack(TEXT)))
+    assert found.columns == COLUMNS + 1
+    assert (found.rows, found.bytes) == pytest.approx((ROWS, len(TEXT)), rel=0.2)
+
+
+def test_a_header_that_packs_badly_does_not_hide_rows_that_pack_well(write):
+    header, row = "\t".join(f"s{number}" for number in range(50_000)), gzip.compress(b"g" + b"\t0" * 50_000 + b"\n")
+    assert extent(write(gzip.compress(f"gene\t{header}\n".encode()) + 3000 * row)).rows == pytest.approx(3000, rel=0.1)
+
+
+def test_variants_are_counted_and_their_calls_are_not_taken_as_held(tmp_path):
+    tidy = Tidy(tmp_path)
+    text = tidy.write("calls.vcf", vcf_of(tidy.calls, tidy.markers))
+    write_bcf(tmp_path / "calls.bcf", text)
+    write_bed(tmp_path / "calls.bed", tidy.calls, tidy.markers)
+    assert extent(text)[2:4] == (16, 60)
+    assert extent(tmp_path / "calls.bcf").columns == 60
+    assert 16 <= extent(tmp_path / "calls.bcf").rows < 32
+    assert extent(tmp_path / "calls.bim").rows == 16
+    assert reading_bytes("genotypes", text) < reading_bytes("genotypes", tidy.write("calls.tsv", tidy.calls))
+
+
+@pytest.mark.parametrize("content", [b"", b"PAR1\x15 cut off", b"PK\x03\x04 cut off", b"\x1f\x8b cut off", b"BZh9 cut"])
+def test_a_damaged_file_is_left_to_its_reader(write, content):
+    assert resources.read_memory({}, files(expression=write(content)), 1) == 1000
+
+
+def rqtl(path):
+    calls = COUNTS.T.replace({0: "AA", 1: "AB", 2: "BB"}).to_csv(header=False)
+    path.write_text(",".join(["id", *COUNTS.index]) + "\n" + ",1" * ROWS + "\n" + calls)
+
+
+@pytest.mark.parametrize(
+    ("key", "name", "save"),
+    [
+        ("expression", "counts.csv.gz", COUNTS.to_csv),
+        ("expression", "counts.parquet", COUNTS.to_parquet),
+        ("expression", "counts.xlsx", (COUNTS[:200] + 0.5).to_excel),
+        ("genotypes", "turned.csv.gz", (COUNTS.T * 0.99).to_csv),
+        ("genotypes", "turned.parquet", COUNTS[:500].T.to_parquet),
+        ("genotypes", "rqtl.csv", rqtl),
+    ],
+)
+def test_the_allowance_for_a_file_covers_what_reading_it_allocates(tmp_path, monkeypatch, key, name, save):
+    """Buffers of a fixed size belong to a job's base, so they are made small here."""
+    for module, constant in [(matrices, "BLOCK_CELLS"), (sheets, "_SPELLED_CELLS"), (sheets, "_XML_BYTES")]:
+        monkeypatch.setattr(module, constant, 1000)
+    monkeypatch.setattr("twospls.read.layout._SAMPLED_CELLS", 1000)
+    save(path := tmp_path / name)
+    tracemalloc.start()
+    try:
+        read_expression(path, []) if key == "expression" else open_genotypes(str(path), list(COUNTS), Options())
+        peak = tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+    assert peak < reading_bytes(key, path) < 10 * peak
+
+
+def test_the_store_shows_its_numbers_of_markers_and_samples(tmp_path):
+    inputs = steps.Stored.in_folder(tmp_path)
+    steps.read(Tidy(tmp_path).entry(), {}, inputs.paths)
+    assert extents.stored_markers(inputs.paths["genotypes"]) == pytest.approx(16, abs=16)
+    assert extents.stored_markers(inputs.paths["genotypes"]) >= 16
+    assert extents.stored_samples(inputs.paths["phenotypes"]) == 60
+
+
+def test_components_get_room_for_the_samples_that_were_kept(tmp_path):
+    audit = Audit.of("sample", np.arange(50_000).astype(str).astype(object))
+    audit.drop(np.arange(50_000) >= 10_000, "no expression")
+    store.save(tmp_path / "samples.npz", audit)
+    square = 8 * 10_000**2 / 1e6
+    asked = resources.components_memory({}, files(samples=tmp_path / "samples.npz"), 1)
+    assert 4 * square < asked < 8 * square
+    assert resources.components_memory({}, files(samples=tmp_path / "samples.npz"), 2) == pytest.approx(
+        2 * asked, abs=2
+    )
+
+
+def test_rivals_get_room_for_their_matrices_of_genes_by_genes(tmp_path):
+    resources.Size(112, 3000, 3000, 3000).write(tmp_path / "size.json")
+    given, square = SimpleNamespace(size_file=tmp_path / "size.json"), 8 * 3000**2 / 1e6
+    asked = {method: resources.method_memory(method)({}, given, 1) for method in ("2spls", "sml", "al")}
+    assert asked["2spls"] == resources.fit_memory({}, given, 1)
+    assert asked["al"] > asked["sml"] > asked["2spls"] + 24 * square
