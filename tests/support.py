@@ -82,12 +82,21 @@ def read_files(files, missing_values=(), genotype_field="auto"):
 class Run:
     """One call of Snakemake in `folder`."""
 
-    def __init__(self, folder, config, *arguments, cores=2, check=True, meanwhile=None, command=SNAKEMAKE):
-        """`meanwhile` is called with the process, again and again, until it returns True."""
+    def __init__(self, folder, config, *arguments, cores=2, check=True, meanwhile=None, command=SNAKEMAKE, named=True):
+        """`meanwhile` is called with the process, again and again, until it returns True.
+
+        `named` says whether the command line names the config.
+        """
         self.folder = Path(folder)
         self.folder.mkdir(parents=True, exist_ok=True)
         (self.folder / "config.yaml").write_text(yaml.safe_dump(config, sort_keys=False))
-        command = [*command, "--configfile", "config.yaml", *(["--cores", str(cores)] if cores else []), *arguments]
+        earlier = set(self.folder.glob(".snakemake/log/*"))
+        command = [
+            *command,
+            *["--configfile", "config.yaml"] * named,
+            *(["--cores", str(cores)] if cores else []),
+            *arguments,
+        ]
         with tempfile.TemporaryFile("w+") as output:
             process = subprocess.Popen(command, cwd=folder, stdout=output, stderr=output, process_group=0)
             try:
@@ -99,12 +108,14 @@ class Run:
                     os.killpg(process.pid, signal.SIGKILL)
             output.seek(0)
             self.output = output.read()
+        logs = set(self.folder.glob(".snakemake/log/*")) - earlier
+        self.details = self.output + "".join(path.read_text(errors="replace") for path in logs)  # Snakemake's own
         assert not (check and self.failed), self.output
 
     @property
     def logs(self):
         """The log of each job that was started, such as "a/stage2/1-of-1"."""
-        return set(re.findall(r"^ +log: logs/(.+)\.log$", self.output, re.MULTILINE))
+        return set(re.findall(r"^ +log: logs/(.+)\.log$", self.details, re.MULTILINE))
 
     def files(self, dataset, names=None):
         """The bytes of these results, or of all tables."""
@@ -115,7 +126,7 @@ class Run:
     @property
     def rules(self):
         """The rule of each job that ran, or that a dry run would run."""
-        return sorted(set(re.findall(r"^(?:local)?rule (\w+):", self.output, re.MULTILINE)) - {"all"})
+        return sorted(set(re.findall(r"^(?:local)?rule (\w+):", self.details, re.MULTILINE)) - {"all"})
 
     def path(self, name):
         return self.folder / "results" / name

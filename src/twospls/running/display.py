@@ -7,7 +7,7 @@ from twospls.running import outlook
 from twospls.running.record import Plan
 from twospls.running.screen import Screen
 from twospls.running.tasks import BOOTSTRAP, STEPS, Task
-from twospls.running.wording import duration, plural, time_left
+from twospls.running.wording import plural, time_left
 
 _OUTLOOK_SECONDS = 5
 _LONG_STEPS = (BOOTSTRAP, "Simulation study")
@@ -19,7 +19,7 @@ class Display:
         self._screen, self._plan, self.tasks = screen, plan, tasks
         self._all = Counter(task.step for task in tasks.values())
         self._left, self._active, self._warned = self._all.copy(), set[int](), set[str]()
-        self._began: dict[str, float] = {}
+        self._begun = set[str]()
         self._several = len({task.dataset for task in plan.whole} - {""}) > 1
         self._looked = -float("inf")
         self._seconds_left: float | None = None
@@ -33,9 +33,9 @@ class Display:
     def started(self, number: int) -> None:
         step = self.tasks[number].step
         self._active.add(number)
-        if step not in self._began and not self._screen.is_live:
+        if step not in self._begun and not self._screen.is_live:
             self._screen.say(f"{step}: started")
-        self._began.setdefault(step, time.monotonic())
+        self._begun.add(step)
 
     def ended(self, number: int, well: bool) -> None:
         task = self.tasks[number]
@@ -43,7 +43,7 @@ class Display:
         self._active.discard(number)
         self._left[task.step] -= well
         if well and not self._left[task.step]:
-            self._screen.say(f"{task.step}: done in {duration(time.monotonic() - self._began[task.step])}", "green")
+            self._screen.say(f"{task.step}: done", "green")
 
     def warn(self, text: str) -> None:
         if text not in self._warned:

@@ -27,6 +27,7 @@ class Pace(NamedTuple):
     shared_seconds: float  # stage 1, which every chunk of targets repeats
     target_seconds: float  # stage 2, for all targets
     stored_bytes: float
+    slowness: float = 1.0  # seconds on the clock for each of the CPU: more than one on a busy machine
 
     def seconds(self, replicates: int, gene_chunks: int) -> float:
         """Of one shard."""
@@ -36,24 +37,28 @@ class Pace(NamedTuple):
 class Cost(NamedTuple):
     """Of the shards that are still to come."""
 
-    seconds: list[float]  # of each
+    cpu_seconds: float
+    seconds: list[float]  # of each, on the clock
     stored_bytes: float
     kept: int  # those of them that an earlier run has computed
 
     @classmethod
     def of(cls, shards: Iterable[tuple[Task, Pace]]) -> "Cost":
-        seconds, size, kept = [], 0.0, 0
+        cpu_seconds, seconds, size, kept = 0.0, [], 0.0, 0
         for shard, pace in shards:
             valid = is_stored(shard, pace)
-            seconds.append(pace.seconds(1 if valid else shard.replicates, shard.gene_chunks))
+            cpu_seconds += (own := pace.seconds(1 if valid else shard.replicates, shard.gene_chunks))
+            seconds.append(own * pace.slowness)
             size += 0 if valid else _SHARD_BYTES + pace.stored_bytes * shard.replicates / shard.gene_chunks
             kept += valid
-        return cls(seconds, size, kept)
+        return cls(cpu_seconds, seconds, size, kept)
 
     def on(self, workers: int) -> float:
         """Seconds on the clock. Shards run in waves, and the last wave takes as long however few are in it."""
-        count = len(self.seconds)
-        return max(sum(self.seconds) / count * math.ceil(count / workers), max(self.seconds)) if count else 0.0
+        longest = max(self.seconds, default=0)
+        full = [each for each in self.seconds if each > longest / 2]
+        waves = math.ceil(len(full) / workers) * statistics.fmean(full or [0])
+        return max(sum(self.seconds) / workers, waves)
 
 
 def paced_shards(tasks: Sequence[Task]) -> list[tuple[Task, Pace]] | None:
@@ -91,24 +96,24 @@ def seconds_left(tasks: Sequence[Task], workers: int, cluster: bool, running: bo
 
 
 def _bootstrap_left(shards: list[tuple[Task, Pace]], workers: int, cluster: bool, running: bool) -> float:
-    left = [(shard, pace) for shard, pace in shards if not shard.done]
-    slowness, cost = _slowness([each for each in shards if each[0].begun and each[0].done][-_RECENT:]), Cost.of(left)
-    seconds, begun = [slowness * each for each in cost.seconds], 0
-    for number, (shard, _) in enumerate(left):
+    slowness = _slowness([(shard, pace) for shard, pace in shards if shard.begun and shard.done][-_RECENT:])
+    left = [(shard, pace._replace(slowness=slowness or pace.slowness)) for shard, pace in shards if not shard.done]
+    cost, spent = Cost.of(left), []
+    for (shard, _), seconds in zip(left, cost.seconds, strict=True):
         if running and shard.begun and not (log := shard.said()).error:
-            seconds[number], begun = max(seconds[number] - (time.time() - log.started), seconds[number] / 20), begun + 1
-    workers = begun if cluster and begun else workers  # the queue decides
-    return max(sum(seconds) / workers, max(seconds, default=0)) if begun else cost._replace(seconds=seconds).on(workers)
+            spent.append(min(time.time() - log.started, 0.95 * seconds))
+    workers = len(spent) if cluster and spent else workers  # the queue decides
+    return max(cost.on(workers) - statistics.fmean(spent or [0]), 0)
 
 
-def _slowness(finished: Iterable[tuple[Task, Pace]]) -> float:
-    """How much longer the shards took on the clock than their pace says, as on a busy or an older machine."""
+def _slowness(finished: Iterable[tuple[Task, Pace]]) -> float | None:
+    """By the shards of this run, which know better than the pace does."""
     took = expected = 0.0
     for shard, pace in finished:
         if (log := shard.said()).seconds is not None and not log.kept:
             took += pace.start_seconds + log.seconds
             expected += pace.seconds(shard.replicates, shard.gene_chunks)
-    return took / expected if expected else 1.0
+    return took / expected if expected else None
 
 
 def _pace(work: Path, stale: set[Path]) -> Pace | None:

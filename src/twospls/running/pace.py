@@ -40,11 +40,12 @@ def measure(study: Study, seed: int, rule: str, method: str = "2spls") -> Pace:
         stored = b"".join(array.astype(index).tobytes() for array in arrays) + edges.effect.astype(np.float32).tobytes()
         return _Round(prepared - started, seconds, stored)
 
-    first, rounds, until = timed(0), list[_Round](), time.process_time() + _ENOUGH_SECONDS
-    while not rounds or (time.process_time() < until and len(rounds) < _MOST_ROUNDS):
+    first, rounds, cpu, clock = timed(0), list[_Round](), time.process_time(), time.monotonic()
+    while not rounds or (time.process_time() - cpu < _ENOUGH_SECONDS and len(rounds) < _MOST_ROUNDS):
         rounds.append(timed(len(rounds) + 1))
+    slowness = max((time.monotonic() - clock) / max(time.process_time() - cpu, _ENOUGH_SECONDS), 1)
     shared, own = np.mean([each[:2] for each in rounds], axis=0).tolist()
     # The first round also loaded the solver, as every shard will, or else compiled it, as none will.
     loading = min(max(first.shared_seconds + first.target_seconds - shared - own, 0), imports)
     size = len(zlib.compress(b"".join(each.stored for each in rounds), 1)) / len(rounds)
-    return Pace(fingerprint(study, seed, rule, method), imports + loading, shared, scale * own, scale * size)
+    return Pace(fingerprint(study, seed, rule, method), imports + loading, shared, scale * own, scale * size, slowness)

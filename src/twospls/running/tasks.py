@@ -17,11 +17,11 @@ STEPS = {
         "qc/dropped_markers.tsv qc/dropped_genes.tsv",
     ),
     "Instruments": ("choose_instruments flag_samples qc_summary", "instruments.tsv qc/summary.tsv"),
-    "Network fit": ("decompose stage1 stage2 rival_fit", ""),
+    "Network fit": ("decompose stage1 stage2 rival_fit pace diagnostics", ""),
     "Confirmation": ("confirm", ""),
     "Fine-mapping": ("finemap_prepare finemap_search finemap", "finemapped.tsv"),
     "Negative controls": ("permuted_fit cis_kept_fit finemap_control", ""),
-    "First report": ("pace diagnostics first_report", ""),
+    "First report": ("first_report", ""),
     BOOTSTRAP: ("bootstrap", ""),
     "Consensus and report": (
         "merge_bootstrap edges negative_control consensus enrichment provenance report",

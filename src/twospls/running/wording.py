@@ -42,7 +42,7 @@ def where(workers: int, cluster: bool) -> str:
 
 
 def price(cost: Cost) -> str:
-    return f"{_rough(sum(cost.seconds) / 3600)} core-hours and {size(cost.stored_bytes)} of disk"
+    return f"{_rough(cost.cpu_seconds / 3600)} core-hours and {size(cost.stored_bytes)} of disk"
 
 
 def forecast(cost: Cost, workers: int, cluster: bool) -> Iterator[str]:

@@ -1,0 +1,148 @@
+"""The bootstrap's cost and the time to go, from files laid out by hand. `benchmarks.forecast` holds them to the clock."""
+
+import dataclasses
+import os
+import time
+from pathlib import Path
+
+import numpy as np
+import pytest
+from support import ROOT, study_of
+
+from twospls import store
+from twospls.bootstrap import Shard, comes_out_again, run_shard
+from twospls.plan import messages, shards
+from twospls.plan.config import resolve
+from twospls.running import outlook, wording
+from twospls.running.command import sensible_cores
+from twospls.running.outlook import Cost, Pace
+from twospls.running.pace import measure
+from twospls.running.record import Plan, alive
+from twospls.running.status import describe
+from twospls.running.tasks import BOOTSTRAP, Task, whole_analysis
+from twospls.simulate.system import simulate
+
+PACE = Pace("now", start_seconds=10, shared_seconds=1, target_seconds=4.9, stored_bytes=20_000)  # 600 s a shard
+CONFIG = {"datasets": {"a": {"builtin": "demo"}}, "bootstrap": {"replicates": 1000}}
+
+
+def write_shard(path, fingerprint="now"):
+    store.save(path, Shard(fingerprint, 0, 0, np.zeros((1, 1), int), np.zeros(0, int), np.zeros(0)))
+
+
+def write_log(task, *lines):
+    Path(task.log).write_text("".join(f"2026-01-01 00:00:00 {line}\n" for line in lines))
+
+
+@pytest.fixture
+def due(tmp_path, monkeypatch):
+    """Ten shards to do, after all that comes before them."""
+    monkeypatch.chdir(tmp_path)
+    whole = list(whole_analysis(resolve(CONFIG, ROOT)))
+    for task in whole[: [task.step for task in whole].index(BOOTSTRAP)]:
+        Path(task.output).parent.mkdir(parents=True, exist_ok=True)
+        Path(task.output).touch()
+    Path("results/a/work/study.npz").touch()
+    store.save("results/a/work/pace.npz", PACE)
+    outputs = [task.output for task in whole if task.step == BOOTSTRAP]
+    tasks = [Task.due("bootstrap", "a", output, f"{number}.log") for number, output in enumerate(outputs)]
+    Plan(tasks, whole, workers=4, cluster=False).write()
+    return tasks
+
+
+def test_the_forecast_counts_waves_and_leaves_out_shards_that_are_still_valid(due):
+    assert list(wording.forecast(Cost.of(outlook.paced_shards(due)), 4, False)) == [
+        "The bootstrap will take about 1.7 core-hours and 20 MB of disk: 30 min on 4 cores."
+    ]
+    for number, task in enumerate(due[:8]):
+        write_shard(shards.spare_of(task.output), "now" if number else "of other data")
+    cost = Cost.of(outlook.paced_shards(due))
+    assert (cost.kept, cost.on(4)) == (7, pytest.approx(600))
+    assert cost.cpu_seconds == pytest.approx(3 * 600 + 7 * 15.9)
+
+
+def test_every_chunk_of_genes_repeats_stage_1():
+    assert 2 * PACE.seconds(100, gene_chunks=2) == pytest.approx(600 + 10 + 100)
+
+
+def test_the_time_left_follows_the_shards_that_ended_and_those_under_way(due):
+    assert outlook.seconds_left(due, 2, False) == pytest.approx(5 * 600)
+    for task in due[:2]:
+        write_shard(task.output)
+        write_log(task, "INFO Done in 1190.0 s")
+    assert outlook.seconds_left(due, 2, False) == pytest.approx(4 * 1200)
+    for task in due[2:4]:
+        write_log(task, "DEBUG " + messages.STARTED % (time.time() - 500))
+    assert outlook.seconds_left(due, 2, False) == pytest.approx(4 * 1200 - 500, abs=60)
+    assert outlook.seconds_left(due, 100, True) == pytest.approx(4 * 1200 - 500, abs=60)  # the queue gives two
+
+
+def test_a_pace_of_other_data_is_not_used(due):
+    os.utime("results/a/work/pace.npz", (0, 0))
+    assert outlook.seconds_left(due, 2, False) is None
+
+
+def status(given=None):
+    return " ".join("\n".join(describe(given)).split())
+
+
+def test_status_tells_a_live_run_from_one_that_stopped_or_failed(due):
+    write_shard(due[0].output)
+    write_log(due[1], "INFO 3 of 100 replicates")
+    with alive():
+        assert status().startswith("Running.")
+        assert "First report done Bootstrap running, 100 of 1,000 replicates Consensus and report to do" in status()
+        os.utime(".snakemake/twospls/alive.json", (0, 0))
+        assert status().startswith("Not running.")
+    assert "1.5 core-hours and 18 MB of disk. Time to go: about 30 min on 4 cores." in status()
+    assert "100 of 200 replicates" in status(CONFIG | {"bootstrap": {"replicates": 200}})
+    write_log(due[1], "ERROR Unexpected error\nTraceback\nKeyError: 'x'")
+    assert status().startswith("Not running: the last run failed.")
+    assert "Error: Unexpected error: KeyError: 'x' Log: 1.log" in status()
+
+
+def test_status_does_not_count_a_file_that_the_run_has_yet_to_replace(due):
+    write_shard(due[0].output, "of other data")
+    Plan.read()._replace(due=[Task.due("bootstrap", "a", due[0].output, due[0].log)]).write()
+    assert " 0 of 1,000 replicates" in status()
+
+
+@pytest.fixture(scope="module")
+def study():
+    return study_of(simulate(30, 80, noise=0.5))
+
+
+def test_the_pace_gives_the_size_of_a_shard(study, tmp_path):
+    shard = run_shard(study, 1, "min", range(100, 130), range(30))
+    store.save(tmp_path / "shard.npz", shard, compress=True)
+    pace, task = measure(study, 1, "min"), Task(BOOTSTRAP, "a", "replicates-101-130.genes-1-of-1.npz")
+    assert pace.fingerprint == shard.fingerprint
+    assert Cost.of([(task, pace)]).stored_bytes == pytest.approx((tmp_path / "shard.npz").stat().st_size, rel=0.3)
+
+
+def test_a_shard_that_other_code_computed_does_not_come_out_again(study):
+    shard = run_shard(study, 1, "min", range(7, 9), range(10, 30))
+    assert comes_out_again(shard, study, 1, "min")
+    assert not comes_out_again(dataclasses.replace(shard, effect=shard.effect * 1.001), study, 1, "min")
+    assert not comes_out_again(shard, study, 1, "1se")
+    assert comes_out_again(run_shard(study, 1, "min", range(2), range(0)), study, 1, "min")
+
+
+def test_a_spare_needs_no_hard_link_and_takes_no_other_file_with_it(tmp_path, monkeypatch):
+    def refuse(*_):
+        raise PermissionError
+
+    monkeypatch.setattr(os, "link", refuse)
+    write_shard(shard := tmp_path / "replicates-1-2.npz")
+    shards.make_spares([shard])
+    assert shards.spare_of(shard).read_bytes() == shard.read_bytes()
+    (tmp_path / ".spare/mine").touch()
+    shards.drop_spares([shard])
+    assert [path.name for path in (tmp_path / ".spare").iterdir()] == ["mine"]
+
+
+@pytest.mark.parametrize(
+    ("cores", "gigabytes", "chosen"), [(1, 1, 1), (2, 16, 2), (8, 16, 7), (8, 4, 2), (128, 999, 8)]
+)
+def test_a_local_run_picks_its_cores(cores, gigabytes, chosen):
+    assert sensible_cores(cores, gigabytes * 1e9) == chosen
