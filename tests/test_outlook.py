@@ -1,4 +1,4 @@
-"""The bootstrap's cost and the time to go, from files laid out by hand. `benchmarks.forecast` holds them to the clock."""
+"""The cost of the bootstrap and the time to go, from files laid out here. `benchmarks.forecast` uses the clock."""
 
 import dataclasses
 import os
