@@ -15,7 +15,7 @@ endif
 .PHONY: demo test test-slurm test-lowest lint benchmark
 
 demo: $(VENV)/installed
-	$(BIN)/snakemake --configfile config/demo.yaml --cores 2
+	$(BIN)/twospls run --configfile config/demo.yaml
 
 test: $(VENV)/installed-dev
 	$(BIN)/pytest --numprocesses 2 --dist loadfile

@@ -65,7 +65,7 @@ def test_more_replicates_keep_the_names_of_full_shards():
 
 
 def test_planning_does_not_import_the_numerical_stack():
-    code = "from twospls.plan import chunks, config, inputs, messages, resources, settings, shards, start"
+    code = "from twospls.plan import chunks, config, inputs, messages, resources, settings, shards, start, code"
     modules = subprocess.check_output(
         [sys.executable, "-c", f"{code}; import sys; print(*sys.modules)"], text=True
     ).split()

@@ -53,8 +53,8 @@ def test_a_clean_install_runs_the_whole_workflow(tmp_path, monkeypatch, source):
         [environment / "bin/twospls", "run"],
     )
     run = Run(tmp_path / "work", config, command=command)
-    assert f"{environment}/lib" in run.output
-    assert str(ROOT) not in run.output
+    assert f"{environment}/lib" in run.details
+    assert str(ROOT) not in run.details
     assert DATA.score(run.table("a/consensus.tsv"))[0] == 1
     assert "The Cytoscape Consortium" in run.path("a/report.html").read_text()
     assert (

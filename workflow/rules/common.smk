@@ -104,7 +104,7 @@ steward = attend(workflow, config)
 
 
 onerror:
-    logger.error(steward.errors())
+    steward.repeat_errors()
 
 
 onsuccess:

@@ -38,14 +38,15 @@ class Failures:
         text, kind = _PLACE.sub("", entry.getMessage().strip()), getattr(entry, "exception", "")
         if "CalledProcessError" in text:
             self._of_next_job = str(_KILLED) if re.search("SIGKILL|exit status 137", text) else ""
-        elif not _SAYS_NOTHING_NEW.search(text):
+        elif not (_SAYS_NOTHING_NEW.search(text) or hasattr(entry, "twospls_repeats")):
             self._others.append(str(_LOCKED) if kind == "LockException" else text.removeprefix("Error: "))
 
     def of_job(self, task: Task, entry: logging.LogRecord) -> None:
         self._jobs[task], self._of_next_job = (getattr(entry, "rule_msg", "") or "").strip() or self._of_next_job, ""
 
     def forget(self, task: Task) -> bool:
-        """Whether it had failed."""
+        """For a job that starts. Returns whether it had failed before."""
+        self._others = [text for text in self._others if task.output not in text]  # such as a file that came late
         return self._jobs.pop(task, None) is not None
 
     def describe(self, stray: str, snakemake_log: Path | None) -> str:

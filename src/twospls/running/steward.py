@@ -62,8 +62,10 @@ class Steward(logging.Handler):
         reports = sorted(Path(job.output[0]) for job in self._workflow.dag.jobs if _script(job.rule) == "report")
         _say(*lines, *(line for report in reports if report.exists() for line in wording.outcome(report)))
 
-    def errors(self) -> str:
-        return messages.collect_errors(self._jobs[number].log[0] for number in self._failed)
+    def repeat_errors(self) -> None:
+        """At the end of Snakemake's output, where they are seen."""
+        errors = messages.collect_errors(self._jobs[number].log[0] for number in self._failed)
+        logger.error(errors, extra={"twospls_repeats": True})
 
     def close(self) -> None:
         while self._unsigned:
