@@ -1,6 +1,7 @@
 """Which files count as the workflow's own."""
 
 import json
+import os
 
 import numpy as np
 import pytest
@@ -12,7 +13,8 @@ from twospls.running import ownership
 
 
 def strangers(path, written_at=None):
-    return [line.replace(f"{path.parent}/", "") for line in ownership.strangers_at_output(path, written_at)]
+    lines = ownership.strangers_at_output(path, written_at, path.with_name("job.log"))
+    return [line.replace(f"{path.parent}/", "") for line in lines]
 
 
 def test_a_table_is_ours_from_the_claim_until_someone_changes_it(tmp_path):
@@ -29,6 +31,15 @@ def test_a_table_is_ours_from_the_claim_until_someone_changes_it(tmp_path):
     assert strangers(table, written_at=1.0) == []
     table.write_text("with my notes")
     assert strangers(table, written_at=1.0) == ["edges.tsv, which was changed after twospls wrote it"]
+
+
+def test_without_a_receipt_a_later_date_shows_an_edit_unless_all_was_copied(tmp_path):
+    table, log = tmp_path / "edges.tsv", tmp_path / "job.log"
+    for table_date, log_date, edited in [(1000, 999, False), (5000, 999, True), (5000, 5000, False)]:
+        for path, date in ((table, table_date), (log, log_date)):
+            path.touch()
+            os.utime(path, (date, date))
+        assert bool(strangers(table, written_at=1000.0)) == edited
 
 
 def test_a_job_that_wrote_nothing_keeps_no_claim(tmp_path):

@@ -9,7 +9,7 @@ from twospls.running.screen import Screen
 from twospls.running.tasks import BOOTSTRAP, STEPS, Task
 from twospls.running.wording import plural, time_left
 
-_OUTLOOK_SECONDS = 5
+_LOOK_SECONDS = 5  # between looks at the files, which may be on a file system that a whole cluster shares
 _LONG_STEPS = (BOOTSTRAP, "Simulation study")
 
 
@@ -51,11 +51,11 @@ class Display:
             self._screen.say(f"Warning: {text}", "yellow")
 
     def refresh(self) -> None:
-        for number in self._active:
-            self._pass_on_warnings(self.tasks[number])
         if not (active := {self.tasks[number].step for number in self._active}):
             return
-        if (now := time.monotonic()) - self._looked > _OUTLOOK_SECONDS:
+        if (now := time.monotonic()) - self._looked > _LOOK_SECONDS:
+            for number in self._active:
+                self._pass_on_warnings(self.tasks[number])
             tasks, plan = list(self.tasks.values()), self._plan
             self._looked, self._seconds_left = now, outlook.seconds_left(tasks, plan.workers, plan.cluster)
         step = next(step for step in STEPS if step in active)

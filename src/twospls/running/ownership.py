@@ -5,6 +5,7 @@ in a hidden file beside it. A file without one is judged by what Snakemake and `
 """
 
 import json
+import math
 import os
 import re
 from collections.abc import Collection, Iterable, Iterator
@@ -25,6 +26,7 @@ _FIGURES_BEFORE_RECEIPTS = re.compile(
     r"|subnetwork-\d+(-community-\d+)?)\.(svg|pdf)"
 )
 _MOST_NAMED = 10
+_DATE_SECONDS = 2  # some file systems and archives round a date by this much
 Receipt = str | dict[str, str]  # of a file, or of each file in a folder
 
 
@@ -43,7 +45,7 @@ def strangers_at_log(path: Path) -> Iterator[str]:
         yield _not_ours(path)
 
 
-def strangers_at_output(path: Path, written_at: float | None) -> Iterator[str]:
+def strangers_at_output(path: Path, written_at: float | None, log: Path) -> Iterator[str]:
     """What is in the way of this output, each with the reason. `written_at` is Snakemake's date for our last write."""
     if not os.path.lexists(path):
         return
@@ -56,12 +58,13 @@ def strangers_at_output(path: Path, written_at: float | None) -> Iterator[str]:
     receipt = _receipts(path.parent).get(path.name)
     if receipt == _BEING_WRITTEN:
         return
-    if path.is_dir():
-        yield from _strangers_in(path, receipt if isinstance(receipt, dict) else None)
-    elif not path.is_file() or (receipt is None and written_at is None):
-        yield _not_ours(path)
-    elif receipt is not None and path.stat().st_mtime != written_at and sha256(path) != receipt:
-        yield _changed(path)
+    if receipt is None:
+        yield from _strangers_without_receipt(path, written_at, log)
+    elif isinstance(receipt, dict) and path.is_dir():
+        for file in _content(path):
+            yield from _against(file, receipt.get(file.name))
+    elif not (path.is_file() and path.stat().st_mtime == written_at):
+        yield from _against(path, receipt)
 
 
 def adopt(folder: Path, outputs: Iterable[str]) -> None:
@@ -89,13 +92,23 @@ def sign(outputs: Iterable[Path]) -> None:
             _note(path, sha256(path) if path.is_file() else None)
 
 
-def _strangers_in(folder: Path, receipts: dict[str, str] | None) -> Iterator[str]:
-    for path in _content(folder):
-        known = _FIGURES_BEFORE_RECEIPTS.fullmatch(path.name) if receipts is None else path.name in receipts
-        if not (known and path.is_file()):
-            yield _not_ours(path)
-        elif receipts and sha256(path) != receipts[path.name]:
-            yield _changed(path)
+def _against(path: Path, receipt: Receipt | None) -> Iterator[str]:
+    if receipt is None or not path.is_file():
+        yield _not_ours(path)
+    elif sha256(path) != receipt:
+        yield _changed(path)
+
+
+def _strangers_without_receipt(path: Path, written_at: float | None, log: Path) -> Iterator[str]:
+    """Only a later date can show an edit, and it shows none if the job's log is later too, as in a copy."""
+    latest = math.inf if written_at is None else written_at + _DATE_SECONDS
+    if not log.exists() or log.stat().st_mtime > latest:
+        latest = math.inf
+    for file in _content(path) if path.is_dir() else [path]:
+        if not (file.is_file() and (written_at if file == path else _FIGURES_BEFORE_RECEIPTS.fullmatch(file.name))):
+            yield _not_ours(file)
+        elif file.stat().st_mtime > latest:
+            yield _changed(file)
 
 
 def _content(folder: Path) -> list[Path]:

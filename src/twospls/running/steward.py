@@ -126,7 +126,7 @@ class Steward(logging.Handler):
         for file in filter(os.path.lexists, job.output):
             noted = self._workflow.persistence.metadata(file)
             ours = noted and noted.log == sorted(job.log)
-            yield from ownership.strangers_at_output(Path(file), noted.endtime if ours else None)
+            yield from ownership.strangers_at_output(Path(file), noted.endtime if ours else None, Path(job.log[0]))
 
     def _follow(self, event: LogEvent | None, number: int) -> None:
         job = self._jobs[number]
