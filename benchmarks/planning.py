@@ -1,12 +1,16 @@
 """What Snakemake needs to plan a run, and what each cluster job pays to parse the workflow."""
 
+import os
 import subprocess
 import sys
 import time
 from collections.abc import Callable
 from pathlib import Path
 
-from benchmarks.common import run_workflow, scratch, show
+import numpy as np
+import yaml
+
+from benchmarks.common import ROOT, run_workflow, scratch, show
 
 ROUNDS = 3
 SHARD = "results/demo/bootstrap/replicates-1-1.genes-1-of-1.npz"
@@ -21,7 +25,14 @@ def bare_snakemake(folder: Path) -> float:
     return time.monotonic() - started
 
 
+def clock_and_cpu(measure: Callable[[], float]) -> tuple[float, float]:
+    before, seconds, after = os.times(), measure(), os.times()
+    return seconds, after.children_user + after.children_system - before.children_user - before.children_system
+
+
 def main() -> None:
+    grid = yaml.safe_load((ROOT / "config" / "simulation.yaml").read_text())
+    slurm = ["--profile", str(ROOT / "workflow" / "profiles" / "slurm")]
     many = {"bootstrap": {"shard_size": 1}}
     with scratch() as name:
         folder = Path(name)
@@ -33,11 +44,14 @@ def main() -> None:
             "One job of those, as a node plans it": lambda: run_workflow(
                 folder, many, "--dry-run", SHARD, "--allowed-rules", "bootstrap"
             ),
+            "The full simulation grid": lambda: run_workflow(folder, grid, "--dry-run"),
+            "The same with the SLURM profile": lambda: run_workflow(folder, grid, "--dry-run", *slurm),
         }
-        rounds = [{case: measure() for case, measure in cases.items()} for _ in range(ROUNDS)]
-    medians = {case: sorted(each[case] for each in rounds)[ROUNDS // 2] for case in cases}
-    bare = medians["A Snakefile of one rule"]
-    show("Dry runs", [{"case": case, "seconds": seconds, "ratio": seconds / bare} for case, seconds in medians.items()])
+        rounds = [{case: clock_and_cpu(measure) for case, measure in cases.items()} for _ in range(ROUNDS)]
+    medians = {case: np.median([each[case] for each in rounds], axis=0) for case in cases}
+    _, bare = medians["A Snakefile of one rule"]
+    rows = [{"case": case, "seconds": clock, "cpu": cpu, "ratio": cpu / bare} for case, (clock, cpu) in medians.items()]
+    show("Dry runs", rows)
 
 
 if __name__ == "__main__":

@@ -76,6 +76,7 @@ report:
 simulation:                   # a power study; see simulation.yaml
   samples: [100, 300, 1000]
   data_sets: 10
+  job_hours: 0                # for thousands of fits: fill each job up to this time limit; 0 is a job for each fit
   methods: {}                 # none: all edges of 2SPLS, the confirmed ones, and the fine-mapped ones
   settings: {}
   figures: {}

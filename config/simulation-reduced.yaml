@@ -3,6 +3,7 @@
 simulation:
   samples: [100, 300, 1000]
   data_sets: 3
+  job_hours: 0
   methods:  # data sets by sample size, where there are fewer
     2spls-min: {data_sets: {1000: 2}}
     2spls-1se: {data_sets: {1000: 2}}

@@ -3,6 +3,7 @@
 simulation:
   samples: [100, 200, 300, 500, 700, 1000]
   data_sets: 100
+  job_hours: 8  # a job for each of these 108,000 fits would take Snakemake a quarter of an hour to plan
 
   methods:
     2spls-min: {method: 2spls, rule: min}

@@ -124,7 +124,7 @@ def test_the_configs_page_states_the_defaults():
         for name in sections.keys() - {"simulation", "yeast"}
         for key, value in sections[name].items()
     }
-    defaults |= {key: DEFAULTS["simulation"][key] for key in ("samples", "data_sets")}
+    defaults |= {key: DEFAULTS["simulation"][key] for key in ("samples", "data_sets", "job_hours")}
     defaults |= Options()._asdict() | dataclasses.asdict(Setting(chromosome_length=1))
     stated = stated_defaults()
     assert len(defaults) > 75

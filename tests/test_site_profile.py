@@ -32,7 +32,7 @@ def parsed(line):
 
 def resources(line, names=SITE):
     given = parsed(line).default_resources
-    context = {"input": None, "attempt": 1, "threads": 1, "async_run": None}
+    context = {"input": None, "attempt": 1, "threads": 1, "rulename": "a", "async_run": None}
     return {name: given[name].evaluate(None, **context).value for name in names if name in given}
 
 

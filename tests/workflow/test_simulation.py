@@ -1,5 +1,8 @@
 """The simulation study as a target, and a rival method on a user's data."""
 
+import re
+import shutil
+
 import numpy as np
 import pytest
 from pandas.testing import assert_frame_equal
@@ -38,6 +41,40 @@ def test_a_study_on_simulated_and_on_own_genotypes(tmp_path):
 
     more = Run(tmp_path, {"simulation": study | {"samples": [20, 25]}}, "--dry-run")
     assert {log.split("/")[3] for log in more.logs if "/scores/" in log} == {"n-25"}
+
+
+def fitted(run):
+    """The data sets that each job of this run fitted, and did not find kept."""
+    logs = {log: (run.folder / "logs" / f"{log}.log").read_text() for log in run.logs if "/n-" in log}
+    return {log.split("/", 2)[2]: re.findall(r"Fitting data set (\d+)", text) for log, text in logs.items()}
+
+
+def test_batches_give_the_same_scores_and_fit_nothing_twice(tmp_path):
+    own = write_dataset(tmp_path / "data", simulate(10, 40))["genotypes"]
+    setting = {"genes": 6, "noise": 1, "genotypes": own}
+    study = {"data_sets": 2, "methods": {"ours": {}}, "settings": {"a": setting}}
+
+    def run(*targets, **changes):
+        return Run(tmp_path, {"simulation": study | changes}, "--", *(targets or ["results/simulation/scores.tsv"]))
+
+    def scores(run):
+        return run.table("simulation/scores.tsv")
+
+    singles = scores(run())
+    batched = run(job_hours=1, data_sets=3)
+    assert fitted(batched) == {"a/n-all/ours.1-3": ["3"]}
+    assert_frame_equal(scores(batched)[:2], singles)
+    assert fitted(run(job_hours=1, data_sets=4)) == {"a/n-all/ours.1-4": ["4"]}
+    assert fitted(run("results/simulation/scores/a/n-all/ours.4.npz", job_hours=1)) == {"a/n-all/ours.4": []}
+
+    changed = run(job_hours=1, settings={"a": setting | {"noise": 2}})
+    assert fitted(changed) == {"a/n-all/ours.1-2": ["1", "2"]}
+    assert not scores(changed)["effect_error"].equals(singles["effect_error"])
+
+    shutil.rmtree(tmp_path / "results/simulation")
+    anew = run(job_hours=1)
+    assert fitted(anew) == {"a/n-all/ours.1-2": ["1", "2"]}
+    assert_frame_equal(scores(anew).drop(columns="cpu_seconds"), singles.drop(columns="cpu_seconds"))
 
 
 def test_the_human_recipe_finds_the_cis_eqtl_of_a_cohort_in_counts(tmp_path):

@@ -1,6 +1,6 @@
 import re
 
-from twospls.plan import chunks, code, inputs, resources, settings, simulation, slurm
+from twospls.plan import batches, chunks, code, inputs, resources, settings, simulation, slurm
 from twospls.running.steward import attend
 
 slurm.watch_jobs()

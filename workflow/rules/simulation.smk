@@ -36,7 +36,7 @@ rule simulation_fit:
     threads: 1
     resources:
         mem_mb=resources.simulation_memory(SIMULATION),
-        runtime=resources.simulation_minutes(SIMULATION),
+        runtime=batches.job_minutes(SIMULATION),
     params:
         seed=config["seed"],
         setting=lambda w: simulation.setting_of(SIMULATION, w.setting),
@@ -45,10 +45,18 @@ rule simulation_fit:
         "../scripts/simulation_fit.py"
 
 
+# The same for a run of data sets, under `job_hours`. The two share their parameters, and so their kept scores.
+use rule simulation_fit as simulation_batch with:
+    output:
+        batches.FOLDER + r"/{setting}/n-{samples,\d+|all}/{method}.{numbers,\d+-\d+}.npz",
+    log:
+        "logs/simulation/batches/{setting}/n-{samples}/{method}.{numbers}.log",
+
+
 rule simulation_tables:
     """Gather the scores."""
     input:
-        lambda w: list(simulation.score_files(SIMULATION)),
+        lambda w: list(batches.job_files(SIMULATION)),
     output:
         scores="results/simulation/scores.tsv",
         summary="results/simulation/summary.tsv",

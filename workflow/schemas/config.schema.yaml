@@ -120,6 +120,7 @@ properties:
     properties:
       samples: &samples {type: array, minItems: 1, uniqueItems: true, items: {type: integer, minimum: 10}}
       data_sets: *count
+      job_hours: {type: number, minimum: 0}
       methods:
         type: object
         additionalProperties:

@@ -1,18 +1,31 @@
+from contextlib import suppress
 from typing import Any
 
 from twospls import store
 from twospls.arrays import Matrix
-from twospls.job import job
-from twospls.plan.simulation import ALL_SAMPLES
-from twospls.simulate.scores import Score, evaluate
+from twospls.errors import InputError
+from twospls.job import job, log
+from twospls.plan.kept_scores import kept_score
+from twospls.plan.simulation import ALL_SAMPLES, numbers
+from twospls.simulate.scores import Batch, Score, evaluate
 from twospls.simulate.setting import Setting
 
 snakemake: Any
 
 with job(snakemake):
-    named, number = snakemake.wildcards, int(snakemake.wildcards.number)
+    named, options, alone = snakemake.wildcards, snakemake.params, bool(snakemake.wildcards.get("number"))
     design = store.load(snakemake.input[0], Matrix, mapped=True).values if snakemake.input else None
     samples = design.shape[1] if design is not None and named.samples == ALL_SAMPLES else int(named.samples)
-    data = Setting(**snakemake.params.setting).draw(samples, snakemake.params.seed, number, design)
-    measures = evaluate(data, **snakemake.params.method)
-    store.save(snakemake.output[0], Score(named.setting, samples, named.method, number, **measures))
+    scores = []
+    for number in numbers(named):
+        kept = kept_score(named, number, map(repr, options), snakemake.input)
+        with suppress(FileNotFoundError, InputError):
+            scores.append(store.load(kept, Score))
+            log.info("Kept the score of data set %d", number)
+            continue
+        log.info("Fitting data set %d", number)
+        measures = evaluate(Setting(**options.setting).draw(samples, options.seed, number, design), **options.method)
+        scores.append(Score(named.setting, samples, named.method, number, **measures))
+        if not alone:  # a batch that is cut short goes on from here
+            store.save(kept, scores[-1])
+    store.save(snakemake.output[0], scores[0] if alone else Batch.of(scores))

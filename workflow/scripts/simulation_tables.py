@@ -3,15 +3,19 @@ from typing import Any
 from twospls import store
 from twospls.errors import InputError
 from twospls.job import job
+from twospls.plan import batches
 from twospls.results import write_table
-from twospls.simulate.scores import Score, score_table, summary_table, time_table
+from twospls.simulate.scores import Batch, Score, score_table, summary_table, time_table
 
 snakemake: Any
 
 with job(snakemake):
     if not snakemake.input:
         raise InputError("The config holds no simulation.", "Start from config/simulation.yaml.")
-    scores = score_table(store.load(path, Score) for path in snakemake.input)
+    if snakemake.input[0].startswith(batches.FOLDER):
+        scores = score_table(score for path in snakemake.input for score in store.load(path, Batch).scores())
+    else:
+        scores = score_table(store.load(path, Score) for path in snakemake.input)
     summary = summary_table(scores)
     write_table(snakemake.output.scores, scores)
     write_table(snakemake.output.summary, summary, digits=4)

@@ -144,13 +144,9 @@ def simulation_memory(study: dict[str, Any]) -> Callable[..., int]:
     return megabytes
 
 
-def simulation_minutes(study: dict[str, Any]) -> Callable[..., int]:
-    def minutes(wildcards: Any, attempt: int) -> int:
-        size, method = _simulated_size(study, wildcards), study["methods"][wildcards.method].get("method", "2spls")
-        seconds = 10 * _fit_seconds(size) if method == "2spls" else _rival_seconds(size, method)
-        return math.ceil(attempt * (2 + seconds / 60))
-
-    return minutes
+def simulated_fit_seconds(study: dict[str, Any], wildcards: Any) -> float:
+    size, method = _simulated_size(study, wildcards), study["methods"][wildcards.method].get("method", "2spls")
+    return 10 * _fit_seconds(size) if method == "2spls" else _rival_seconds(size, method)
 
 
 def _table_bytes(input: Any) -> float:

@@ -3,10 +3,11 @@
 import os
 import re
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 from twospls.defaults import SIMULATED_GENES
 from twospls.errors import InputError
+from twospls.plan.chunks import replicate_range
 from twospls.plan.genotype_files import companions, main_files, parts
 
 Section = dict[str, Any]  # the config's `simulation`
@@ -27,12 +28,33 @@ _NEEDS = {
 }
 
 
-def score_files(study: Section) -> Iterator[str]:
+class Case(NamedTuple):
+    """What the fits of one row of the summary share, spelled as in a job's wildcards."""
+
+    setting: str
+    samples: str
+    method: str
+
+
+def cases(study: Section) -> Iterator[tuple[Case, int]]:
+    """Each with its number of data sets."""
     for setting, entry in study["settings"].items():
         for samples in entry.get("samples") or ([ALL_SAMPLES] if "genotypes" in entry else study["samples"]):
             for method in study["methods"]:
-                for number in range(1, _data_sets(study, setting, method, samples) + 1):
-                    yield f"results/simulation/scores/{setting}/n-{samples}/{method}.{number}.npz"
+                yield Case(setting, str(samples), method), _data_sets(study, setting, method, samples)
+
+
+def score_files(study: Section) -> Iterator[str]:
+    for case, count in cases(study):
+        for number in range(1, count + 1):
+            yield f"results/simulation/scores/{case.setting}/n-{case.samples}/{case.method}.{number}.npz"
+
+
+def numbers(wildcards: Any) -> list[int]:
+    """Of a job's data sets."""
+    if number := wildcards.get("number"):
+        return [int(number)]
+    return [index + 1 for index in replicate_range(wildcards.numbers)]
 
 
 def setting_of(study: Section, name: str) -> dict[str, Any]:

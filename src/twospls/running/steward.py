@@ -12,12 +12,13 @@ from pathlib import Path
 from typing import Any
 
 from snakemake.exceptions import WorkflowError
+from snakemake.io import IOFile
 from snakemake.logging import logger
 from snakemake.settings.enums import RerunTrigger
 from snakemake_interface_logger_plugins.common import LogEvent
 
 from twospls.errors import InputError
-from twospls.plan import code, messages, shards
+from twospls.plan import code, kept_scores, messages, shards
 from twospls.running import outlook, ownership, record, wording
 from twospls.running.tasks import Task, whole_analysis
 
@@ -99,6 +100,8 @@ class Steward(logging.Handler):
         files = [job.output[0] for job in due]
         shards.make_spares(files)
         self._at_the_end.callback(shards.drop_spares, files)
+        if any(_script(job.rule) == "simulation_fit" for job in self._jobs.values()):
+            kept_scores.keep_single_scores(lambda path: self._workflow.persistence.metadata(IOFile(path)))
 
         tasks = {number: _task(job) for number, job in self._jobs.items()}
         whole = [task for results, config in self.analyses.items() for task in whole_analysis(config, results)]

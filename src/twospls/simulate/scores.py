@@ -33,6 +33,19 @@ class Score(NamedTuple):
     refusal: str = ""  # why the method does not apply
 
 
+class Batch(NamedTuple):
+    """The scores of one job's many fits."""
+
+    rows: list[dict[str, Any]]
+
+    @classmethod
+    def of(cls, scores: Iterable[Score]) -> "Batch":
+        return cls([score._asdict() for score in scores])
+
+    def scores(self) -> list[Score]:
+        return [Score(**row) for row in self.rows]
+
+
 def evaluate(
     data: Simulation,
     method: str = DEFAULTS["method"],
