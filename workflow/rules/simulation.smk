@@ -48,7 +48,7 @@ rule simulation_fit:
 # The same for a run of data sets, under `job_hours`. The two share their parameters, and so their kept scores.
 use rule simulation_fit as simulation_batch with:
     output:
-        batches.FOLDER + r"/{setting}/n-{samples,\d+|all}/{method}.{numbers,\d+-\d+}.npz",
+        r"results/simulation/batches/{setting}/n-{samples,\d+|all}/{method}.{numbers,\d+-\d+}.npz",
     log:
         "logs/simulation/batches/{setting}/n-{samples}/{method}.{numbers}.log",
 
