@@ -28,13 +28,13 @@ class Shape(NamedTuple):
     regulators: int
     markers: int
     samples: int
-    targets: int
+    targets: int  # of the fit, which takes them one at a time. Fine-mapping searches all genes
 
 
 SIZES = {
     "usual": Shape(6_216, 722, 3_244, 112, 722),  # the paper's yeast
-    "regulators": Shape(20_000, 7_220, 10_000, 112, 722),  # all as targets would take an hour
-    "samples": Shape(6_216, 722, 3_244, 1_120, 722),
+    "regulators": Shape(10_000, 7_220, 10_000, 112, 200),
+    "samples": Shape(6_216, 722, 3_244, 1_120, 100),
 }
 SETTINGS = {
     "qc": {"genotype_pcs": 2},

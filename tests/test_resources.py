@@ -10,10 +10,11 @@ import numpy as np
 import pandas as pd
 import pytest
 from snakemake.iocontainers import Namedlist
-from tidy import Tidy
+from tidy import SAMPLES, Tidy
 from writers import vcf_of, write_bcf, write_bed
 
 from twospls import steps, store
+from twospls.defaults import DEFAULTS
 from twospls.plan import extent as extents
 from twospls.plan import resources
 from twospls.plan.extent import extent
@@ -22,6 +23,7 @@ from twospls.qc.audit import Audit
 from twospls.read import matrices, sheets
 from twospls.read.expression import read_expression
 from twospls.read.genotypes.formats import open_genotypes
+from twospls.read.genotypes.panel import store_genotypes
 from twospls.read.options import Options
 
 ROWS, COLUMNS = 1500, 60
@@ -35,6 +37,15 @@ TEXT = COUNTS.to_csv().encode()
 
 def in_streams(content):
     return b"".join(gzip.compress(content[start : start + 5000]) for start in range(0, len(content), 5000))
+
+
+def peak_of(work):
+    tracemalloc.start()
+    try:
+        work()
+        return tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
 
 
 def files(**named):
@@ -94,12 +105,14 @@ def test_the_allowance_for_a_file_covers_what_reading_it_allocates(tmp_path, mon
         monkeypatch.setattr(module, constant, 1000)
     monkeypatch.setattr("twospls.read.layout._SAMPLED_CELLS", 1000)
     save(path := tmp_path / name)
-    tracemalloc.start()
-    try:
-        read_expression(path, []) if key == "expression" else open_genotypes(str(path), list(COUNTS), Options())
-        peak = tracemalloc.get_traced_memory()[1]
-    finally:
-        tracemalloc.stop()
+
+    def read():
+        if key == "expression":
+            return read_expression(path, [])
+        with store.writing(tmp_path / "genotypes.npz") as writer:
+            return store_genotypes({name: open_genotypes(str(path), list(COUNTS), Options())}, list(COUNTS), writer)
+
+    peak = peak_of(read)
     assert peak < reading_bytes(key, path) < 10 * peak
 
 
@@ -109,6 +122,17 @@ def test_the_store_shows_its_numbers_of_markers_and_samples(tmp_path):
     assert extents.stored_markers(inputs.paths["genotypes"]) == pytest.approx(16, abs=16)
     assert extents.stored_markers(inputs.paths["genotypes"]) >= 16
     assert extents.stored_samples(inputs.paths["phenotypes"]) == 60
+
+
+def test_genotypes_with_samples_in_rows_are_one_block_that_later_jobs_get_room_for(tmp_path):
+    tidy, inputs = Tidy(tmp_path), steps.Stored.in_folder(tmp_path)
+    calls = pd.concat([tidy.calls, COUNTS.set_axis(SAMPLES, axis=1)]).T.rename_axis("sample")
+    steps.read(tidy.entry(genotypes=calls.mask(calls.cumsum() == 2)), {}, inputs.paths)
+    assert extents.stored_block(inputs.paths["genotypes"]) == calls.size
+    qc = DEFAULTS["qc"] | {"genotype_pcs": 2, "min_maf": 0, "min_marker_call_rate": 0, "min_sample_call_rate": 0}
+    peak = peak_of(lambda: steps.quality_control(inputs, qc))
+    asked = resources.table_memory({}, files(genotypes=inputs.paths["genotypes"]), 1000)  # in kB, by the retries
+    assert peak < 1000 * (asked - resources.table_memory({}, files(), 1000)) < 3 * peak
 
 
 def test_components_get_room_for_the_samples_that_were_kept(tmp_path):

@@ -49,9 +49,17 @@ def extent(path: Location) -> Extent:
 
 
 def stored_markers(genotypes: Location) -> int:
-    """This and the next two peek at what `store` wrote, as loading it would take NumPy. They may count a few more."""
+    """This and the next three peek at what `store` wrote, as loading it would take NumPy. They may count a few more."""
     with suppress(*_DAMAGED), zipfile.ZipFile(genotypes) as archive:
         return archive.getinfo("position.npy").file_size // 8
+    return 0
+
+
+def stored_block(genotypes: Location) -> int:
+    """The calls in the first block, which is all of them if the file had samples in rows."""
+    with suppress(*_DAMAGED), zipfile.ZipFile(genotypes) as archive, archive.open("block0.npy") as block:
+        if shape := re.search(rb"\((\d+), (\d+)\)", block.read(128)):
+            return int(shape[1]) * int(shape[2])
     return 0
 
 

@@ -5,11 +5,12 @@ from twospls.plan.extent import Extent, extent
 
 # Bytes for each...
 _VALUE = 24  # of a matrix, which is there twice while its blocks are joined
+_CALL = 56  # of genotypes that are held whole, and then checked and stored as one block
 _TEXT_CELL = 100  # that is held as text: in a workbook, or in R/qtl's csv
 _COVARIATE_CELL = 400
 _NAME = 600  # of a gene, marker or sample, with its position
 _PARQUET_COLUMN = 8_000
-_ZIPPED_BYTE = 12  # of R/qtl2's tables, in which a call may take two
+_ZIPPED_BYTE = _CALL // 2  # of R/qtl2's tables, in which a call may take two
 _PARQUET_COPIES = 3
 _MOST_GENES = 500_000  # in an annotation, most of whose lines are exons
 _MOST_VALUES = 2_000_000_000  # a file with more is refused
@@ -27,9 +28,10 @@ def reading_bytes(key: str, path: Location) -> int:
         return _ZIPPED_BYTE * file.bytes
     names = _NAME * (file.rows + file.columns)
     if key.startswith("genotypes") and file.is_cross:
-        return _opened(file) + names + (_VALUE + _TEXT_CELL) * cells
-    is_held = key.startswith("expression") or (key.startswith("genotypes") and _is_held(key, file))
-    return _opened(file) + names + _VALUE * cells * is_held
+        return _opened(file) + names + (_CALL + _TEXT_CELL) * cells
+    if key.startswith("genotypes") and _is_held(key, file):
+        return _opened(file) + names + _CALL * cells
+    return _opened(file) + names + _VALUE * cells * key.startswith("expression")
 
 
 def _opened(file: Extent) -> int:

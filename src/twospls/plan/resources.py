@@ -7,7 +7,6 @@ import json
 import math
 import os
 from collections.abc import Callable
-from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -15,7 +14,7 @@ from twospls import FORMAT_VERSION
 from twospls.defaults import SIMULATED_GENES
 from twospls.files import write_text
 from twospls.plan.chunks import chunk_range, replicate_range
-from twospls.plan.extent import extent, stored_kept, stored_markers, stored_samples
+from twospls.plan.extent import extent, stored_block, stored_kept, stored_markers, stored_samples
 from twospls.plan.reading_cost import reading_bytes
 
 _BASE_MB = 1000  # Python, the libraries, compiling the solver, and on SLURM two processes of Snakemake
@@ -23,7 +22,7 @@ _BASE_MINUTES = 10
 _COMPRESSION, _XLSX_SLOWNESS = 5, 10
 # benchmarks/memory.py holds the next three lines, and the formulas for memory, to what jobs use.
 _COPIES, _SQUARES = 8, 5  # of a table, and of a matrix of samples x samples
-_MARKER_BYTES = 600
+_MARKER_BYTES, _WINDOW_MB = 600, 1000
 _PANEL_MARKERS, _PANEL_CALLS, _PANEL_BYTES = 200_000, 100_000_000, 16  # fine-mapping's most, and what a call takes
 _USERS_FILES = ("targets", "gene_sets", "gene_symbols", "plotted_positions", "placed_markers")
 # Stage 2 per target: about five times what benchmarks/scaling.py measures, to allow for slow nodes.
@@ -59,7 +58,8 @@ def read_memory(wildcards: Any, input: Any, attempt: int) -> int:
 
 def table_memory(wildcards: Any, input: Any, attempt: int) -> int:
     """For a rule that holds a few copies of its input. Of genotypes it holds only a block and the markers' names."""
-    return math.ceil(attempt * (_BASE_MB + _table_bytes(input) / 1e6))
+    keys = {str(path): key for key, path in input.items()}
+    return math.ceil(attempt * (_BASE_MB + sum(_held_megabytes(keys.get(path, ""), path) for path in map(str, input))))
 
 
 def components_memory(wildcards: Any, input: Any, attempt: int) -> int:
@@ -99,7 +99,7 @@ def method_memory(method: str) -> Callable[..., int]:
 
 def merge_memory(wildcards: Any, input: Any, attempt: int) -> int:
     """The merge holds the fit and one shard."""
-    shard = max(map(_megabytes, input.shards), default=0.0)
+    shard = _megabytes(max(input.shards, key=os.path.getsize)) if input.shards else 0.0
     return math.ceil(attempt * (_BASE_MB + 4 * shard + _megabytes(input.study) + 8 * sum(map(_megabytes, input.fit))))
 
 
@@ -149,14 +149,11 @@ def simulated_fit_seconds(study: dict[str, Any], wildcards: Any) -> float:
     return 10 * _fit_seconds(size) if method == "2spls" else _rival_seconds(size, method)
 
 
-def _table_bytes(input: Any) -> float:
-    named = {str(path): key for key, path in input.items()}
-    costs: dict[str, Callable[[str], float]] = {key: partial(reading_bytes, key) for key in _USERS_FILES}
-    costs["genotypes"] = lambda path: _MARKER_BYTES * stored_markers(path)
-    return sum(
-        costs[key](path) if (key := named.get(path, "")) in costs else _COPIES * extent(path).bytes
-        for path in map(str, input)
-    )
+def _held_megabytes(key: str, path: str) -> float:
+    if key == "genotypes":  # the names, a block, and the calls of a gene's window
+        held = _MARKER_BYTES * stored_markers(path) + _COPIES * 8 * stored_block(path)
+        return held / 1e6 + min(_WINDOW_MB, _COPIES * os.path.getsize(path) / 1e6)
+    return reading_bytes(key, path) / 1e6 if key in _USERS_FILES else _COPIES * _megabytes(path)
 
 
 def _rival_bytes(size: Size, method: str) -> int:
@@ -201,6 +198,8 @@ def _megabytes(path: Any) -> float:
 
 def _work_megabytes(path: Any) -> float:
     """Time goes by the cell, even where a cell packs to nothing."""
+    if str(path).endswith(".npz"):  # the merge has thousands, too many to open
+        return os.path.getsize(path) / 1e6
     packed = str(path).endswith((".gz", ".bgz", ".bz2", ".xz", ".bcf", ".pgen", ".bgen", ".zip", ".xlsx"))
     held = extent(path)
     cells = held.cells * (_XLSX_SLOWNESS if held.kind == "xlsx" else 1)
