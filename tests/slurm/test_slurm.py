@@ -43,6 +43,7 @@ def story(cluster, tmp_path_factory):
 def test_a_cancelled_job_is_tried_again_with_more_memory_and_time(story):
     broken, _, _ = story
     assert broken.failed
+    assert f"ended as CANCELLED.\n  Log: logs/demo/bootstrap/{VICTIM}.log" in broken.output
     cancelled = [job for job in jobs() if job.state.startswith("CANCELLED")]
     assert len(cancelled) == 3, broken.output
     for amounts in ([float(job.memory.rstrip("M")) for job in cancelled], [int(job.minutes) for job in cancelled]):
@@ -74,3 +75,11 @@ def test_jobs_go_to_the_users_partition_and_small_rules_stay_out_of_the_queue(st
     assert sum("rule_stage2" in comment for comment in comments) == 4
     assert sum("simulation" in comment for comment in comments) == 1  # both fits, as a group
     assert not any(rule in comment for rule in ("provenance", "qc_summary", "simulate_demo") for comment in comments)
+
+
+def test_no_shard_is_submitted_before_the_first_report_has_ended(story):
+    table = subprocess.check_output(["sacct", "-nPX", "-S", "now-1hour", "-o", "Comment,Submit,End"], text=True)
+    rows = [line.split("|") for line in table.splitlines()]
+    (first_report_ended,) = (end for comment, _, end in rows if "rule_first_report" in comment)
+    assert first_report_ended <= min(submitted for comment, submitted, _ in rows if "rule_bootstrap" in comment)
+    assert "jobs at a time, plus the wait in the queue" in story[0].output

@@ -1,9 +1,7 @@
 import re
 
-from twospls.plan import batches, chunks, code, inputs, resources, settings, simulation, slurm
+from twospls.plan import batches, chunks, code, inputs, resources, settings, simulation
 from twospls.running.steward import attend
-
-slurm.watch_jobs()
 
 ENVIRONMENT = str(ROOT / "environment.yml")
 RESULTS = [

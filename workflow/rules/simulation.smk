@@ -19,6 +19,7 @@ rule simulation_design:
         genotypes=lambda w: SIMULATION["settings"][w.setting]["genotypes"],
         min_call_rate=config["qc"]["min_marker_call_rate"],
         min_maf=config["qc"]["min_maf"],
+        code=code.stamp("simulation_design.py"),
     script:
         "../scripts/simulation_design.py"
 
@@ -41,6 +42,7 @@ rule simulation_fit:
         seed=config["seed"],
         setting=lambda w: simulation.setting_of(SIMULATION, w.setting),
         method=lambda w: simulation.method_of(SIMULATION, w.method),
+        code=code.stamp("simulation_fit.py"),
     script:
         "../scripts/simulation_fit.py"
 
@@ -70,6 +72,8 @@ rule simulation_tables:
     resources:
         mem_mb=1000,
         runtime=60,
+    params:
+        code=code.stamp("simulation_tables.py"),
     script:
         "../scripts/simulation_tables.py"
 
@@ -91,6 +95,7 @@ rule simulation_figure:
         runtime=10,
     params:
         figure=lambda w: simulation.figures(SIMULATION)[w.figure],
+        code=code.stamp("simulation_figure.py"),
     script:
         "../scripts/simulation_figure.py"
 

@@ -7,7 +7,7 @@ from typing import Any
 import twospls
 from twospls.defaults import workflow_root
 from twospls.errors import InputError
-from twospls.plan import workarounds
+from twospls.plan import slurm, workarounds
 from twospls.plan.config import Config, resolve
 from twospls.plan.config_files import refuse_repeated_keys
 from twospls.plan.inputs import check_inputs
@@ -30,6 +30,7 @@ def start(workflow: Any, given: Config, version: str) -> tuple[Config, Path]:
             "Or use the library's own Snakefile: `twospls run`, or `snakefile: twospls.snakefile()` in a module.",
         )
     workarounds.apply()
+    slurm.watch_jobs()
     if workflow.is_main_process and workflow.modifier.is_main_snakefile():
         refuse_repeated_keys(workflow.overwrite_configfiles)
     config = resolve(given, root)
