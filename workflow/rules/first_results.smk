@@ -12,7 +12,7 @@ rule pace:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=resources.fit_memory,
+        mem_mb=resources.method_memory(config["method"]),
         runtime=fit_minutes,
     params:
         **ESTIMATOR,
