@@ -75,7 +75,7 @@ def folder(upgraded, tmp_path):
 
 def test_todays_code_redoes_the_releases_results_and_keeps_its_shards(upgraded, config):
     old_shards, run = upgraded
-    assert {"read_inputs", "stage1", "stage2", "confirm", "finemap", "report"} <= set(run.rules)
+    assert set(run.rules) == set(Run(run.folder, config, "-n", "--forceall").rules) > {"read_inputs", "confirm"}
     assert (shards(run.folder), kept(run.folder)) == (old_shards, [True, True])
     assert run.table("a/edges.tsv")["probability"].notna().all()
     assert Run(run.folder, config, "-n").rules == []

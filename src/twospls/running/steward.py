@@ -46,6 +46,7 @@ class Steward(logging.Handler):
         event, number = getattr(entry, "event", None), getattr(entry, "jobid", getattr(entry, "job_id", -1))
         try:
             if entry.msg == "Building DAG of jobs...":
+                self._go_by_partial_records()
                 self._distrust_unrecorded()
             elif self._workflow.dag is None or self._workflow.scheduler is None or self._only_pretends():
                 return
@@ -76,6 +77,12 @@ class Steward(logging.Handler):
 
     def _only_pretends(self) -> bool:
         return bool(self._workflow.dryrun or self._workflow.touch)
+
+    def _go_by_partial_records(self) -> None:
+        """Snakemake overlooks every change to a job that lacks the record of one output, as when a version adds one."""
+        records = self._workflow.persistence
+        has_all = records.has_metadata
+        records.has_metadata = lambda job: any(map(records.metadata, job.output)) if _script(job.rule) else has_all(job)
 
     def _distrust_unrecorded(self) -> None:
         """Results that were copied without `.snakemake` may rest on any settings and any version. Start them anew."""
