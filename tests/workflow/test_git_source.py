@@ -29,7 +29,7 @@ def repository(tmp_path_factory):
     subprocess.run([*git, "init", "--quiet"], check=True)
     for tag, version in (("other", "0.0.1"), ("same", twospls.__version__)):
         (folder / "Snakefile").write_text((ROOT / "Snakefile").read_text().replace(twospls.__version__, version))
-        for command in (["add", "."], ["commit", "--quiet", "--message", tag], ["tag", tag]):
+        for command in (["add", "."], ["commit", "--quiet", "--allow-empty", "--message", tag], ["tag", tag]):
             subprocess.run([*git, *command], check=True)
     return folder
 

@@ -1,7 +1,7 @@
 """Mend faults of Snakemake 9 and its SLURM executor from within the Snakefile, which every job parses.
 
 They put paths and wildcards on command lines without enough quoting, and they lose their way in a local git source.
-Each mend leaves alone what already works, so it does no harm once its fault is gone.
+Each mend is written to do no harm once its fault is gone.
 """
 
 import functools
