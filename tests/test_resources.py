@@ -75,7 +75,9 @@ def test_variants_are_counted_and_their_calls_are_not_taken_as_held(tmp_path):
     assert extent(tmp_path / "calls.bcf").columns == 60
     assert 16 <= extent(tmp_path / "calls.bcf").rows < 32
     assert extent(tmp_path / "calls.bim").rows == 16
-    assert reading_bytes("genotypes", text) < reading_bytes("genotypes", tidy.write("calls.tsv", tidy.calls))
+    by_marker, by_sample = tidy.write("calls.tsv", tidy.calls), tidy.write("turned.csv", tidy.calls.T.to_csv())
+    streamed = max(reading_bytes("genotypes", path) for path in (text, by_marker))
+    assert streamed + 16 * tidy.calls.size < reading_bytes("genotypes", by_sample)
 
 
 @pytest.mark.parametrize("content", [b"", b"PAR1\x15 cut off", b"PK\x03\x04 cut off", b"\x1f\x8b cut off", b"BZh9 cut"])

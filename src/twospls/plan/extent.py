@@ -25,6 +25,7 @@ _UNPACKERS: dict[bytes, Callable[[], Any]] = {
     b"\xfd7zXZ": lzma.LZMADecompressor,
 }
 _ZSTD_RATIO, _BYTES_IN_A_SITE = 6, 30
+_MARKER_COLUMN = re.compile(rb'(?i)[#"]?(marker|snp|variant|rs|chr|chrom|locus)[_.]?(id|#)?"?[\t,; ]')
 _EMPTY_FIRST, _EMPTY_SECOND = re.compile(rb'("")?[,;\t]'), re.compile(rb'[^,;\t]+([,;\t])("")?\1')
 _DAMAGED = OSError, ValueError, KeyError, EOFError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile
 
@@ -37,6 +38,7 @@ class Extent(NamedTuple):
     rows: int = 0
     columns: int = 0
     is_cross: bool = False  # R/qtl's csv or its rotation
+    lists_markers: bool = False  # whether the header says that the rows are markers
 
     @property
     def cells(self) -> int:
@@ -162,4 +164,4 @@ def _lines(start: bytes, length: int) -> Extent:
         return Extent("variants", length, rows, later[-1].count(b"\t") - 8)
     # The first phenotype has no chromosome: the second cell is empty, or the first of the second line.
     is_cross = bool(_EMPTY_SECOND.match(body[0]) or _EMPTY_FIRST.match(b"".join(body[1:2])))
-    return Extent("text", length, rows, columns, is_cross)
+    return Extent("text", length, rows, columns, is_cross, bool(_MARKER_COLUMN.match(start)))

@@ -9,7 +9,7 @@ _CALL = 56  # of genotypes that are held whole, and then checked and stored as o
 _TEXT_CELL = 100  # that is held as text: in a workbook, or in R/qtl's csv
 _COVARIATE_CELL = 400
 _NAME = 600  # of a gene, marker or sample, with its position
-_PARQUET_COLUMN = 8_000
+_PARQUET_COLUMN = 12_000
 _ZIPPED_BYTE = _CALL // 2  # of R/qtl2's tables, in which a call may take two
 _PARQUET_COPIES = 3
 _MOST_GENES = 500_000  # in an annotation, most of whose lines are exons
@@ -43,4 +43,4 @@ def _opened(file: Extent) -> int:
 
 def _is_held(key: str, file: Extent) -> bool:
     """R/qtl2's tables are, and those with samples in rows. A table that is not very tall may be one."""
-    return file.kind != "variants" and ("_part" in key or file.rows < 10 * file.columns)
+    return "_part" in key or (file.kind != "variants" and not file.lists_markers and file.rows < 10 * file.columns)
