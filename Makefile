@@ -6,7 +6,7 @@ LOWEST := $(VENV)-lowest
 LOWEST_TESTS ?= tests/test_config.py tests/test_config_files.py tests/test_cli.py tests/test_api.py tests/test_network.py \
 	tests/test_expression_formats.py tests/test_genotype_formats.py tests/test_yeast_conversion.py \
 	tests/inputs/test_tables.py tests/inputs/test_dosages_and_batches.py tests/workflow/test_quoting.py \
-	tests/workflow/test_edge_cases.py::test_one_gene_and_one_replicate_a_job_with_awkward_names
+	tests/workflow/test_running.py
 
 ifneq ($(words $(VENV)),1)
 $(error make cannot handle a space in VENV. Give it a relative path)
