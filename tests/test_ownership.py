@@ -84,7 +84,7 @@ def test_a_link_to_nowhere_is_the_users(tmp_path):
 def test_results_without_any_record_are_known_by_their_provenance(tmp_path, about, adopted):
     (tmp_path / "provenance.json").write_text(json.dumps(about))
     (tmp_path / "edges.tsv").write_text("old")
-    ownership.adopt(tmp_path, ["edges.tsv", "signals.tsv"])
+    ownership.adopt(tmp_path, [tmp_path / "edges.tsv", tmp_path / "signals.tsv"])
     (tmp_path / "signals.tsv").write_text("mine")
     assert (bool(strangers(tmp_path / "edges.tsv")), bool(strangers(tmp_path / "signals.tsv"))) == (not adopted, True)
 

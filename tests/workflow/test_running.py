@@ -118,6 +118,7 @@ def test_a_run_that_would_overwrite_the_users_work_does_not_start(first, folder)
     config = first.config | {"seed": 2, "datasets": first.config["datasets"] | {"demo": {"builtin": "demo"}}}
     for refused in (Run(folder, config, check=False, **PLAIN), Run(folder, config, "--forceall", check=False)):
         assert refused.failed
+        assert refused.output.splitlines()[-1].startswith("  Fix: Move")
         assert set(re.findall(r"(?m)^  (\S+), which", refused.output)) == {*theirs, "resources/demo/expression.tsv"}
         assert {path: path.read_bytes() for path in folder.glob("[rl]*/**/*") if path.is_file()} == before
 

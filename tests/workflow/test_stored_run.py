@@ -52,7 +52,7 @@ def test_every_file_opens():
 
 def test_todays_workflow_keeps_its_shards_and_gives_its_tables_again(tmp_path):
     folder = shutil.copytree(STORED, tmp_path / "run")
-    run = Run(folder, yaml.safe_load((STORED / "config.yaml").read_text()), "--forceall")
+    run = Run(folder, yaml.safe_load((STORED / "config.yaml").read_text()))
     for shard in OLD.glob("bootstrap/*.npz"):
         assert "Kept the shard" in (folder / "logs/old/bootstrap" / f"{shard.stem}.log").read_text()
     for path in OLD.rglob("*.tsv"):

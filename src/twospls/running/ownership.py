@@ -67,14 +67,14 @@ def strangers_at_output(path: Path, written_at: float | None, log: Path) -> Iter
         yield from _against(path, receipt)
 
 
-def adopt(folder: Path, outputs: Iterable[str]) -> None:
-    """Give receipts to a data set's results that a release without them wrote. `outputs` are relative to the folder."""
+def adopt(folder: Path, outputs: Iterable[Path]) -> None:
+    """Give receipts to a data set's results that a release without them wrote."""
     with suppress(OSError, ValueError, LookupError, TypeError):
         if (
             not (folder / RECEIPTS).exists()
             and json.loads((folder / "provenance.json").read_bytes())["versions"]["twospls"]
         ):
-            sign(path for name in outputs if (path := folder / name).is_file())
+            sign(filter(Path.is_file, outputs))
 
 
 def claim(outputs: Iterable[Path]) -> None:

@@ -11,10 +11,10 @@ from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any
 
-from snakemake.exceptions import WorkflowError
 from snakemake.io import IOFile
 from snakemake.logging import logger
 from snakemake.settings.enums import RerunTrigger
+from snakemake_interface_common.exceptions import ApiError
 from snakemake_interface_logger_plugins.common import LogEvent
 
 from twospls.errors import InputError
@@ -23,7 +23,6 @@ from twospls.running import outlook, ownership, record, wording
 from twospls.running.tasks import Task, whole_analysis
 
 Job = Any
-_DATASET = "{dataset}/"
 
 
 def attend(workflow: Any, config: dict[str, Any]) -> "Steward":
@@ -57,7 +56,7 @@ class Steward(logging.Handler):
             elif number in self._jobs:
                 self._follow(event, number)
         except InputError as error:
-            raise WorkflowError(str(error)) from None
+            raise ApiError(str(error)) from None  # the kind that Snakemake prints without a traceback
 
     def conclude(self, *lines: str) -> None:
         """Say what the reports that were asked for have found."""
@@ -124,11 +123,15 @@ class Steward(logging.Handler):
 
     def _adopt_unrecorded(self) -> None:
         workflow = self._workflow
-        patterns = [file for rule in workflow.rules if _script(rule) for file in rule.output if _DATASET in file]
-        names = [name for file in patterns if "{" not in (name := file.partition(_DATASET)[2])]
+        patterns = [file for rule in workflow.rules if _script(rule) for file in rule.output]
         for job in self._jobs.values():
             if _script(job.rule) == "read_inputs" and not workflow.persistence.metadata(job.output.phenotypes):
-                ownership.adopt(Path(job.output.phenotypes).parents[1], names)
+                own = (
+                    file.apply_wildcards(job.wildcards_dict)
+                    for file in patterns
+                    if file.get_wildcard_names() == {"dataset"}
+                )
+                ownership.adopt(Path(job.output.phenotypes).parents[1], map(Path, own))
 
     def _strangers(self, job: Job) -> Iterator[str]:
         for file in job.log:
