@@ -1,6 +1,7 @@
 """What an upgrade runs again follows from each rule's stamp."""
 
 import re
+from types import SimpleNamespace
 
 import grimp
 from support import ROOT
@@ -22,7 +23,7 @@ def test_every_rule_has_the_stamp_of_its_own_script_and_a_step():
     assert {name for name, _ in scripts} == {path.stem for path in SCRIPTS}
     for name, rule in scripts:
         assert f'code=code.stamp("{name}.py"' in rule
-        assert code.script_of(code.stamp(f"{name}.py")) == name
+        assert code.script_of(SimpleNamespace(params={"code": code.stamp(f"{name}.py")})) == name
         assert step_of(name)
 
 

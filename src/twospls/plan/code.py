@@ -8,6 +8,7 @@ import re
 from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 from twospls.defaults import workflow_root
 
@@ -24,8 +25,9 @@ def stamp(script: str, fixed: bool = False) -> str:
     return f"twospls {script} {hashlib.sha256(b''.join(digests)).hexdigest()[:16]}"
 
 
-def script_of(parameter: object) -> str | None:
-    """The script's name without `.py`, or None if the parameter is no stamp."""
+def script_of(rule: Any) -> str | None:
+    """The name of a rule's script, without `.py`. It is None for a rule of a workflow that imports this one."""
+    parameter = rule.params.get("code")
     found = _STAMP.fullmatch(parameter) if isinstance(parameter, str) else None
     return found[1] if found else None
 

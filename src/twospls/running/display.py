@@ -6,11 +6,11 @@ from collections import Counter
 from twospls.running import outlook
 from twospls.running.record import Plan
 from twospls.running.screen import Screen
-from twospls.running.tasks import BOOTSTRAP, STEPS, Task
+from twospls.running.tasks import BOOTSTRAP, SIMULATION, STEPS, Task
 from twospls.running.wording import plural, time_left
 
 _LOOK_SECONDS = 5  # between looks at the files, which may be on a file system that a whole cluster shares
-_LONG_STEPS = (BOOTSTRAP, "Simulation study")
+_LONG_STEPS = (BOOTSTRAP, SIMULATION)
 
 
 class Display:

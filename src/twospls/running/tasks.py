@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from twospls.plan import chunks
 from twospls.plan.messages import Log
 
-BOOTSTRAP = "Bootstrap"
+BOOTSTRAP, SIMULATION = "Bootstrap", "Simulation study"
 # In the order of the work. Each has the scripts of its rules, and the last files that they write for a data set.
 STEPS = {
     "Built-in data": ("simulate_demo download_yeast convert_yeast", ""),
@@ -27,7 +27,7 @@ STEPS = {
         "merge_bootstrap edges negative_control consensus enrichment provenance report",
         "consensus.tsv report.html",
     ),
-    "Simulation study": ("simulation", ""),
+    SIMULATION: ("simulation", ""),
 }
 _STEP_OF = {script: step for step, (scripts, _) in STEPS.items() for script in scripts.split()}
 
@@ -86,7 +86,7 @@ def whole_analysis(config: dict[str, Any], results: str = "results") -> Iterator
     for dataset in config["datasets"]:
         yield from (Task(step, dataset, f"{results}/{dataset}/{name}") for step in files for name in files[step])
     if config["simulation"]["settings"]:
-        yield Task("Simulation study", "", f"{results}/simulation/summary.tsv")
+        yield Task(SIMULATION, "", f"{results}/simulation/summary.tsv")
 
 
 def by_step(tasks: Iterable[Task]) -> dict[str, list[Task]]:
