@@ -27,6 +27,7 @@ _KILLED = InputError(
 class Failures:
     def __init__(self) -> None:
         self._jobs: dict[Task, str] = {}  # with what Snakemake says of each
+        self._cluster_logs: dict[Task, list[str]] = {}
         self._others: list[str] = []
         self._of_next_job = ""
 
@@ -42,7 +43,9 @@ class Failures:
             self._others.append(str(_LOCKED) if kind == "LockException" else text.removeprefix("Error: "))
 
     def of_job(self, task: Task, entry: logging.LogRecord) -> None:
-        self._jobs[task], self._of_next_job = (getattr(entry, "rule_msg", "") or "").strip() or self._of_next_job, ""
+        said = (getattr(entry, "rule_msg", "") or "").partition("For further error details")[0].strip()
+        self._jobs[task], self._of_next_job = said or self._of_next_job, ""
+        self._cluster_logs[task] = [path for path in getattr(entry, "log", []) if path != task.log]
 
     def forget(self, task: Task) -> bool:
         """For a job that starts. Returns whether it had failed before."""
@@ -60,6 +63,9 @@ class Failures:
             if tasks:
                 more = f", and those of {plural(len(tasks) - 1, 'more job')}" * (len(tasks) > 1)
                 lines.append(f"  Log: {tasks[0].log}{more} ({tasks[0].step})")
+                lines += [
+                    f"  The cluster's log: {path}" for path in self._cluster_logs[tasks[0]] if os.path.exists(path)
+                ]
         if len(causes) > _MOST_CAUSES:
             lines.append(f"And {plural(len(causes) - _MOST_CAUSES, 'more error')}.")
         if snakemake_log:

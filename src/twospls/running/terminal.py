@@ -19,6 +19,7 @@ from twospls.running.wording import duration
 
 RESUME = "Stopped. Finished work is kept: give the same command to resume."
 _TICK_SECONDS = 0.5
+_NO_CONCERN = "MinJobAge "  # the SLURM executor's advice on a status check that `plan/slurm.py` replaces
 
 
 class Terminal(LogHandlerBase):  # type: ignore[misc, unused-ignore]
@@ -62,8 +63,10 @@ class Terminal(LogHandlerBase):  # type: ignore[misc, unused-ignore]
         elif hasattr(entry, "twospls_says"):
             self._screen.say(entry.getMessage(), "bold")
         elif entry.levelno == logging.WARNING and not self.interrupted:
-            text = entry.getMessage().strip()
-            display.warn(text) if display else self._screen.say(f"Warning: {text}", "yellow")
+            if display:
+                display.warn(entry.getMessage().strip())
+            elif not entry.getMessage().startswith(_NO_CONCERN):
+                self._screen.say(f"Warning: {entry.getMessage().strip()}", "yellow")
 
     def _follow(self, display: Display, entry: logging.LogRecord, event: LogEvent | None, number: int) -> None:
         task = display.tasks[number]
