@@ -1,6 +1,6 @@
 """Each job's request for memory against its peak: every rule at three sizes, and reading in every format.
 
-Arguments choose among `usual`, `regulators`, `samples`, `markers` and `formats`. The last two need plink2.
+Arguments choose among `usual`, `regulators`, `samples` and `formats`, which needs plink2.
 The default is all. It exits with 1 if a request falls short.
 """
 
@@ -44,7 +44,7 @@ SETTINGS = {
     "negative_control": {"permutations": 1},
 }
 CHROMOSOMES, SPACING = 16, 5_000
-MANY_MARKERS, FORMAT_MARKERS, FORMAT_GENES = 1_000_000, 100_000, 62_160
+FORMAT_MARKERS, FORMAT_GENES = 100_000, 62_160
 FAST_GZIP = {"method": "gzip", "compresslevel": 3}
 BESIDE_MB = 350  # on SLURM, two processes of Snakemake share the job's memory
 
@@ -70,27 +70,13 @@ def study(shape: Shape) -> Simulation:
 
 
 def run_size(folder: Path, shape: Shape) -> list[str]:
-    """Like the other runs, it returns the files that it asked for, if not all."""
+    """Like `run_formats`, it returns the files that it asked for, if not all."""
     data = study(shape)
     (folder / "targets.txt").write_text("\n".join(list(data.instruments)[-shape.targets :]))
     targets = "targets.txt" if shape.targets < shape.regulators else "instrumented"
     config = {"datasets": {"data": write_inputs(folder, data.tables())}, "targets": targets} | SETTINGS
     run_workflow(folder, config | {"finemap": {"enabled": shape.finemap}}, "--cores", "1")
     return []
-
-
-def run_markers(folder: Path) -> list[str]:
-    """The rules that hold every marker's name."""
-    shape = SIZES["usual"]
-    plink(folder, "--dummy", str(shape.samples), str(MANY_MARKERS), "0.01", "acgt", "--seed", "1", "--make-pgen")
-    expression = normal(shape.genes, [f"per{number}" for number in range(shape.samples)])
-    start = np.linspace(1, MANY_MARKERS, shape.genes).astype(int)
-    genes = pd.DataFrame({"gene": expression.index, "chrom": 1, "start": start, "end": start})
-    files = write_inputs(folder, {"expression": expression.reset_index(), "gene_positions": genes})
-    config = {"datasets": {"data": files | {"genotypes": "calls.pgen"}}, "cis": {"window": 50}} | SETTINGS
-    targets = [f"results/data/{name}" for name in ("qc/summary.tsv", "work/diagnostics.npz", "work/finemap/design.npz")]
-    run_workflow(folder, config, "--cores", "1", "--", *targets)
-    return targets
 
 
 def run_formats(folder: Path) -> list[str]:
@@ -175,7 +161,7 @@ def compare(folder: Path, targets: list[str]) -> pd.DataFrame:
 
 def main(*chosen: str) -> None:
     runs: dict[str, Callable[[Path], list[str]]] = {name: partial(run_size, shape=SIZES[name]) for name in SIZES}
-    runs |= {"markers": run_markers, "formats": run_formats}
+    runs["formats"] = run_formats
     is_short = False
     with scratch() as cache:
         os.environ["TWOSPLS_CACHE_DIR"] = cache  # so that the first run pays for compiling

@@ -60,7 +60,7 @@ rule finemap_control:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=resources.finemap_memory,
+        mem_mb=resources.control_memory,
         runtime=resources.finemap_minutes,
     params:
         seed=config["seed"],

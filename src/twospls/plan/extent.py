@@ -51,7 +51,7 @@ def extent(path: Location) -> Extent:
 
 
 def stored_markers(genotypes: Location) -> int:
-    """This and the next three peek at what `store` wrote, as loading it would take NumPy. They may count a few more."""
+    """This and the next four peek at what `store` wrote, as loading it would take NumPy. They may count a few more."""
     with suppress(*_DAMAGED), zipfile.ZipFile(genotypes) as archive:
         return archive.getinfo("position.npy").file_size // 8
     return 0
@@ -68,6 +68,12 @@ def stored_block(genotypes: Location) -> int:
 def stored_samples(phenotypes: Location) -> int:
     with suppress(*_DAMAGED), zipfile.ZipFile(phenotypes) as archive:
         return len(json.loads(archive.read("expression.columns.json")))
+    return 0
+
+
+def stored_genes(genome: Location) -> int:
+    with suppress(*_DAMAGED), zipfile.ZipFile(genome) as archive:
+        return archive.getinfo("atlas.gene_start.npy").file_size // 8
     return 0
 
 

@@ -14,7 +14,7 @@ from twospls import FORMAT_VERSION
 from twospls.defaults import SIMULATED_GENES
 from twospls.files import write_text
 from twospls.plan.chunks import chunk_range, replicate_range
-from twospls.plan.extent import extent, stored_block, stored_kept, stored_markers, stored_samples
+from twospls.plan.extent import extent, stored_block, stored_genes, stored_kept, stored_markers, stored_samples
 from twospls.plan.reading_cost import reading_bytes
 
 _BASE_MB = 1000  # Python, the libraries, compiling the solver, and on SLURM two processes of Snakemake
@@ -22,7 +22,7 @@ _BASE_MINUTES = 10
 _COMPRESSION, _XLSX_SLOWNESS = 5, 10
 # benchmarks/memory.py holds the next three lines, and the formulas for memory, to what jobs use.
 _COPIES, _SQUARES = 8, 5  # of a table, and of a matrix of samples x samples
-_MARKER_BYTES, _WINDOW_MB = 600, 1000
+_MARKER_BYTES, _FOUND_BYTES, _WINDOW_MB = 600, 20_000, 1000
 _PANEL_MARKERS, _PANEL_CALLS, _PANEL_BYTES = 200_000, 100_000_000, 16  # fine-mapping's most, and what a call takes
 _USERS_FILES = ("targets", "gene_sets", "gene_symbols", "plotted_positions", "placed_markers")
 # Stage 2 per target: about five times what benchmarks/scaling.py measures, to allow for slow nodes.
@@ -112,6 +112,12 @@ def prepare_memory(wildcards: Any, input: Any, attempt: int) -> int:
 
 def finemap_memory(wildcards: Any, input: Any, attempt: int) -> int:
     return math.ceil(attempt * (_BASE_MB + 500 + 6 * sum(map(_megabytes, input))))
+
+
+def control_memory(wildcards: Any, input: Any, attempt: int) -> int:
+    """Fine-mapping's control also holds what it finds for every gene, which no input shows."""
+    found = _FOUND_BYTES * stored_genes(input.genome) / 1e6
+    return finemap_memory(wildcards, input, attempt) + math.ceil(attempt * found)
 
 
 def finemap_minutes(wildcards: Any, input: Any, attempt: int) -> int:
