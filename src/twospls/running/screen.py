@@ -38,7 +38,7 @@ class Screen:
             self._bar.start()
 
     def say(self, text: str, style: str | None = None) -> None:
-        self._console.print(text, style=style, soft_wrap=True)  # a path must stay whole, to be copied
+        self._console.print(text, style=style, soft_wrap="/" in text or not self.is_live)  # a path stays whole
 
     def progress(self, title: str, share: float, detail: str, worth_a_line: bool) -> None:
         self._bar.update(self._task, description=title, completed=share, detail=detail)
