@@ -45,7 +45,9 @@ def test_a_job_that_is_tried_again_leaves_no_error():
     failures.of_job(shard(1), event(rule_msg="SLURM job 7 ended as TIMEOUT. For further error details see"))
     failures.hear(event("MissingOutputException: 2.npz"))
     assert "Error: SLURM job 7 ended as TIMEOUT.\n  Log: 1.log" in failures.describe("", None)
-    assert [failures.forget(shard(number)) for number in (1, 2)] == [True, False]
+    failures.forget(shard(1))
+    assert failures
+    failures.forget(shard(2))
     assert not failures
 
 

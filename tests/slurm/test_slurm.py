@@ -32,6 +32,8 @@ def cancel_the_victim(process):
 @pytest.fixture(scope="module")
 def story(cluster, tmp_path_factory):
     folder = tmp_path_factory.mktemp("cluster") / "my study"
+    folder.mkdir()
+    (folder / "snakemake.py").write_text("raise SystemExit('a job has imported this')")
     site = ["--partition", cluster["partition"], "--account", cluster["account"]]
     impatient = ["--slurm-init-seconds-before-status-checks", "2", "--seconds-between-status-checks", "2"]
     options = {"command": [*TWOSPLS, "run", *site], "cores": None}

@@ -33,6 +33,7 @@ def start(workflow: Any, given: Config, version: str) -> tuple[Config, Path]:
     slurm.watch_jobs()
     if workflow.is_main_process and workflow.modifier.is_main_snakefile():
         refuse_repeated_keys(workflow.overwrite_configfiles)
+        os.environ["PYTHONSAFEPATH"] = "1"  # or a cluster's `python -m snakemake` would import the user's select.py
     config = resolve(given, root)
     check_inputs(config)
     return config, root

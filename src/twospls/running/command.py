@@ -1,6 +1,5 @@
 """`twospls run`: Snakemake in this process, with a default config, a number of cores, and our terminal."""
 
-import os
 import signal
 import sys
 import types
@@ -35,6 +34,8 @@ On a SLURM cluster, in place of --cores:
   --snakemake-help    list Snakemake's options, all of which work here too
 """
 _OWN_OUTPUT = "--snakemake-output"
+# These count only on the command line, as many sites' profiles set them for all workflows.
+_DETAILS = {_OWN_OUTPUT, "-p", "--printshellcmds", "--show-failed-logs"}
 _MOST_CORES, _BYTES_PER_JOB = 8, 1.5e9
 _INTERRUPTED = 128 + signal.SIGINT
 
@@ -44,9 +45,7 @@ def run(words: list[str]) -> int:
     if {"-h", "--help"} & set(words):
         print(HELP, end="")
         return 0
-    # The user's own Python files must not stand in for modules, here or in a cluster's `python -m snakemake`.
-    sys.path[:] = [path for path in sys.path if path]
-    os.environ["PYTHONSAFEPATH"] = "1"
+    sys.path[:] = [path for path in sys.path if path]  # the user's own Python files must not stand in for modules
     try:
         return _run(["--help" if word == "--snakemake-help" else word for word in words])
     except KeyboardInterrupt:
@@ -81,8 +80,8 @@ def _run(words: list[str]) -> int:
         _choose_cores(options)
         options.rerun_incomplete = not options.ignore_incomplete
         interrupted = _catch_interrupts()
-        if _OWN_OUTPUT not in words and not _asks_for_details(options):
-            options.logger = [*options.logger, _register(type("LogHandler", (Terminal,), {"interrupted": interrupted}))]
+        if _DETAILS.isdisjoint(words) and not _asks_for_details(options):
+            options.logger = [_register(type("LogHandler", (Terminal,), {"interrupted": interrupted}))]
         succeeded = args_to_api(options, parser)
     except InputError:
         raise
@@ -112,12 +111,9 @@ def _choose_cores(options: Namespace) -> None:
 
 
 def _asks_for_details(options: Namespace) -> bool:
-    """Whether an option is about Snakemake's own output, or needs the terminal for itself."""
-    from snakemake_interface_logger_plugins.registry import LoggerPluginRegistry
-
-    about_output = "dryrun", "touch", "verbose", "debug", "debug_dag", "printshellcmds", "show_failed_logs"
-    others = [name for name in options.logger if LoggerPluginRegistry().is_installed(name)]
-    return bool(others) or options.quiet is not None or any(getattr(options, name) for name in about_output)
+    """Whether a setting is about Snakemake's own output, or needs the terminal for itself."""
+    asked = any(getattr(options, name) for name in ("dryrun", "touch", "verbose", "debug", "debug_dag", "logger"))
+    return asked or options.quiet is not None or options.executor in ("dryrun", "touch")
 
 
 def _register(handler: type) -> str:

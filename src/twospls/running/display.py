@@ -19,7 +19,7 @@ class Display:
         self._screen, self._plan, self.tasks = screen, plan, tasks
         self._all = Counter(task.step for task in tasks.values())
         self._left, self._active, self._warned = self._all.copy(), set[int](), set[str]()
-        self._begun = set[str]()
+        self._begun, self._failing = set[str](), set[str]()
         self._several = len({task.dataset for task in plan.whole} - {""}) > 1
         self._looked = -float("inf")
         self._seconds_left: float | None = None
@@ -44,6 +44,12 @@ class Display:
         self._left[task.step] -= well
         if well and not self._left[task.step]:
             self._screen.say(f"{task.step}: done", "green")
+
+    def failed(self, task: Task) -> None:
+        """Once for each step, as the run may go on for hours, with retries or with other jobs."""
+        if task.step not in self._failing:
+            self._failing.add(task.step)
+            self.warn(f"A job failed; see {task.log}")
 
     def warn(self, text: str) -> None:
         if text not in self._warned:

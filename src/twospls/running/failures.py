@@ -47,10 +47,10 @@ class Failures:
         self._jobs[task], self._of_next_job = said or self._of_next_job, ""
         self._cluster_logs[task] = [path for path in getattr(entry, "log", []) if path != task.log]
 
-    def forget(self, task: Task) -> bool:
-        """For a job that starts. Returns whether it had failed before."""
+    def forget(self, task: Task) -> None:
+        """For a job that starts, perhaps again."""
         self._others = [text for text in self._others if task.output not in text]  # such as a file that came late
-        return self._jobs.pop(task, None) is not None
+        self._jobs.pop(task, None)
 
     def describe(self, stray: str, snakemake_log: Path | None) -> str:
         """`stray` is what the jobs printed."""

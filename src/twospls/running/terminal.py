@@ -71,14 +71,15 @@ class Terminal(LogHandlerBase):  # type: ignore[misc, unused-ignore]
     def _follow(self, display: Display, entry: logging.LogRecord, event: LogEvent | None, number: int) -> None:
         task = display.tasks[number]
         if event == LogEvent.JOB_INFO:
-            if self._failures.forget(task):
-                display.warn(f"A job failed, and is tried again: {task.log}")
+            self._failures.forget(task)
             display.started(number)
         elif event == LogEvent.JOB_FINISHED:
             display.ended(number, well=True)
         elif event == LogEvent.JOB_ERROR:
             display.ended(number, well=False)
             self._failures.of_job(task, entry)
+            if not self.interrupted:
+                display.failed(task)
 
     def _tick(self) -> None:
         while not self._over.wait(_TICK_SECONDS):
