@@ -174,3 +174,10 @@ def test_help_fits_a_screen_and_a_missing_config_gets_one_line(tmp_path):
     for arguments in (["run", "--configfile", "typo.yaml"], ["check"]):
         code, text = twospls(tmp_path, *arguments)
         assert (code, len(text.splitlines())) == (1, 1)
+
+
+@pytest.mark.parametrize(("arguments", "cause"), [(["--corse"], "--corse"), (["--config", "seed=x"], "`seed` is 'x'")])
+def test_a_mistyped_option_or_setting_gets_its_cause_and_its_fix(tmp_path, arguments, cause):
+    code, text = twospls(tmp_path, "run", *arguments)
+    assert code == 1
+    assert re.fullmatch(rf"Error: .*{cause}.*\n  Fix: .*\n", text)

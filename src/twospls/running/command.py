@@ -1,10 +1,11 @@
 """`twospls run`: Snakemake in this process, with a default config, a number of cores, and our terminal."""
 
+import io
 import signal
 import sys
 import types
 from argparse import Namespace
-from contextlib import suppress
+from contextlib import redirect_stderr, suppress
 from pathlib import Path
 from typing import Any
 
@@ -69,13 +70,13 @@ def sensible_cores(cores: int, memory: float) -> int:
 
 
 def _run(words: list[str]) -> int:
-    from snakemake.cli import args_to_api, parse_args
+    from snakemake.cli import args_to_api
     from snakemake.exceptions import print_exception
 
     from twospls.running.terminal import Terminal
 
     try:
-        parser, options = parse_args(snakemake_command([word for word in words if word != _OWN_OUTPUT])[3:])
+        parser, options = _parse(snakemake_command([word for word in words if word != _OWN_OUTPUT])[3:])
         _choose_config(options)
         _choose_cores(options)
         options.rerun_incomplete = not options.ignore_incomplete
@@ -89,6 +90,22 @@ def _run(words: list[str]) -> int:
         print_exception(error)
         return 1
     return _INTERRUPTED if interrupted else int(not succeeded)
+
+
+def _parse(words: list[str]) -> Any:
+    """Snakemake's parser and options. It would answer a mistyped option with all its others."""
+    from snakemake.cli import parse_args
+
+    with redirect_stderr(io.StringIO()) as printed:
+        try:
+            parsed = parse_args(words)
+        except SystemExit as stop:
+            if not stop.code:  # after its help or version
+                raise
+            cause = printed.getvalue().rpartition(": error: ")[2].strip()
+            raise InputError(cause, "`twospls run --help` lists the options.") from None
+    sys.stderr.write(printed.getvalue())
+    return parsed
 
 
 def _choose_config(options: Namespace) -> None:

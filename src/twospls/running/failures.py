@@ -14,7 +14,7 @@ from twospls.running.wording import plural
 _MOST_CAUSES = 5
 _FULL_BYTES = 100_000
 _SAYS_NOTHING_NEW = re.compile(r"Exiting because a job execution failed|At least one job did not|Error in group")
-_PLACE = re.compile(r"\AWorkflowError(?: in file .*)?:\n")
+_PLACE = re.compile(r'\AWorkflowError(?: in file .*)?:\n|\n  File ".*Snakefile", line \d+, in <module>\Z')
 _LOCKED = InputError(
     "Another run is working in this directory, or one was killed.",
     "If `twospls status` says that none is running, give the same command once with --unlock, and once more without.",
