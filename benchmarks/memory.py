@@ -29,12 +29,11 @@ class Shape(NamedTuple):
     markers: int
     samples: int
     targets: int  # of the fit, which takes them one at a time. Fine-mapping searches all genes
-    finemap: bool = True
 
 
 SIZES = {
     "usual": Shape(6_216, 722, 3_244, 112, 722),  # the paper's yeast
-    "regulators": Shape(10_000, 7_220, 10_000, 112, 200, finemap=False),
+    "regulators": Shape(10_000, 7_220, 10_000, 112, 200),
     "samples": Shape(6_216, 722, 3_244, 1_120, 100),
 }
 SETTINGS = {
@@ -75,7 +74,7 @@ def run_size(folder: Path, shape: Shape) -> list[str]:
     (folder / "targets.txt").write_text("\n".join(list(data.instruments)[-shape.targets :]))
     targets = "targets.txt" if shape.targets < shape.regulators else "instrumented"
     config = {"datasets": {"data": write_inputs(folder, data.tables())}, "targets": targets} | SETTINGS
-    run_workflow(folder, config | {"finemap": {"enabled": shape.finemap}}, "--cores", "1")
+    run_workflow(folder, config, "--cores", "1")
     return []
 
 
