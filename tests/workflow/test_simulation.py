@@ -2,6 +2,7 @@
 
 import re
 import shutil
+import sys
 
 import numpy as np
 import pytest
@@ -9,6 +10,7 @@ from pandas.testing import assert_frame_equal
 from support import FEW_JOBS, Run, write_dataset
 
 import twospls
+from twospls.results import read_table
 from twospls.simulate.counts import count_tables
 from twospls.simulate.setting import Setting
 from twospls.simulate.system import simulate
@@ -115,3 +117,13 @@ def test_the_config_reaches_a_rival(tmp_path):
     assert_frame_equal(run.table("a/edges.tsv")[expected.columns], expected, rtol=1e-5)
     assert data.score(run.table("a/consensus.tsv"))[0] >= 0.8
     assert "sparsity-aware maximum likelihood" in run.path("a/report.html").read_text()
+
+
+def test_batches_are_gathered_under_a_module_with_a_prefix(tmp_path):
+    module = 'import twospls\nmodule m:\n    snakefile: twospls.snakefile()\n    config: config\n    prefix: "in"\n'
+    (tmp_path / "Snakefile").write_text(f"{module}use rule * from m\n")
+    study = {"samples": [30], "data_sets": 2, "job_hours": 1, "methods": {"ours": {}}, "settings": {"a": {"genes": 5}}}
+    Run(
+        tmp_path, {"simulation": study}, "in/results/simulation/scores.tsv", command=[sys.executable, "-m", "snakemake"]
+    )
+    assert len(read_table(tmp_path / "in/results/simulation/scores.tsv")) == 2

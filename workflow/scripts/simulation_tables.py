@@ -12,7 +12,7 @@ snakemake: Any
 with job(snakemake):
     if not snakemake.input:
         raise InputError("The config holds no simulation.", "Start from config/simulation.yaml.")
-    if snakemake.input[0].startswith(batches.FOLDER):
+    if batches.FOLDER in snakemake.input[0]:  # a module import may put a prefix before it
         scores = score_table(score for path in snakemake.input for score in store.load(path, Batch).scores())
     else:
         scores = score_table(store.load(path, Score) for path in snakemake.input)
