@@ -32,6 +32,14 @@ def write_text(path: Location, text: str) -> None:
         partial.write_text(text, encoding="utf-8")
 
 
+def modified(path: Location) -> int | None:
+    """The file's date in nanoseconds, or None if it is not there."""
+    try:
+        return os.stat(path).st_mtime_ns
+    except OSError:
+        return None
+
+
 def sha256(path: Location) -> str:
     with open(path, "rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()

@@ -19,8 +19,10 @@ with job(snakemake) as settings:
     part = chunk_range(snakemake.wildcards.chunk, len(study.system.targets))
     still_valid = False
     with suppress(FileNotFoundError, InputError):
-        still_valid = holds(old := store.load(spare, Shard), fingerprint(study, **settings), replicates, part)
-    if still_valid and not (still_valid := comes_out_again(old, study, **settings)):
+        old = store.load(spare, Shard)
+        still_valid = holds(old, fingerprint(study, **settings), replicates, part)
+    if still_valid and not comes_out_again(old, study, **settings):
+        still_valid = False
         log.warning("This version of twospls gives other replicates than the stored ones, so it computes them anew.")
     if still_valid:
         log.info(KEPT)

@@ -12,6 +12,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
+from twospls.files import modified
+
 COMPLETED, FORGOTTEN = "COMPLETED", "FORGOTTEN"
 # SLURM may yet requeue a job in these states.
 _REQUEUED_FROM = ("PREEMPTED", "NODE_FAIL")
@@ -120,7 +122,4 @@ def written_anew(outputs: Iterable[str]) -> Callable[[], bool]:
 
 def _written(path: Path) -> int | None:
     """Our files appear whole, and Snakemake marks a folder once its job has succeeded."""
-    try:
-        return (path / ".snakemake_timestamp" if path.is_dir() else path).stat().st_mtime_ns
-    except OSError:
-        return None
+    return modified(path / ".snakemake_timestamp" if path.is_dir() else path)

@@ -31,9 +31,10 @@ def render(results: Results, subnetworks: int, top_edges: int, folder: Path | No
     drawn, always, diagnostics = list(panels(results, subnetworks)), in_every_replicate(results), list(plots(results))
     drawings = {panel.name: panel.drawing for panel in (*drawn, always) if panel}
     on_page = {plot.name: plot.figure for plot in diagnostics}
-    for name, figure in (on_page | {name: each.figure(min_frequency) for name, each in drawings.items()}).items():
-        for path in (folder / f"{name}.svg", folder / f"{name}.pdf") if folder else ():
-            figures.save(figure, path)
+    if folder:
+        for name, figure in (on_page | {name: each.figure(min_frequency) for name, each in drawings.items()}).items():
+            for kind in ("svg", "pdf"):
+                figures.save(figure, folder / f"{name}.{kind}")
     on_page |= {name: each.figure() for name, each in drawings.items()}
     enriched = tables["enrichment"][tables["enrichment"]["q_value"] < SIGNIFICANT]
 

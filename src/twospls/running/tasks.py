@@ -1,10 +1,10 @@
 """A run's jobs as the files show them, and the steps by which a user knows them."""
 
-import os
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from twospls.files import modified
 from twospls.plan import chunks
 from twospls.plan.messages import Log
 
@@ -43,15 +43,15 @@ class Task(NamedTuple):
 
     @classmethod
     def due(cls, script: str, dataset: str, output: str, log: str) -> "Task":
-        return cls(step_of(script), dataset, output, log, _date(output), _date(log))
+        return cls(step_of(script), dataset, output, log, modified(output), modified(log))
 
     @property
     def done(self) -> bool:
-        return _date(self.output) not in (None, self.old_output)
+        return modified(self.output) not in (None, self.old_output)
 
     @property
     def begun(self) -> bool:
-        return _date(self.log) not in (None, self.old_log)
+        return modified(self.log) not in (None, self.old_log)
 
     def said(self) -> Log:
         """What it has logged in this run."""
@@ -94,10 +94,3 @@ def by_step(tasks: Iterable[Task]) -> dict[str, list[Task]]:
     for task in tasks:
         grouped[task.step].append(task)
     return {step: own for step, own in grouped.items() if own}
-
-
-def _date(path: str) -> int | None:
-    try:
-        return os.stat(path).st_mtime_ns
-    except OSError:
-        return None
