@@ -8,24 +8,31 @@ from sklearn.linear_model import Lasso
 from twospls.estimator.sample import unit_residuals
 from twospls.lasso.solver import AdaptiveLasso
 from twospls.lasso.tuning import LEVELS
+from twospls.storage import BY_FOLD, NONE, WHOLE, Storage
+
+STORAGES = [Storage(*kinds) for kinds in [(BY_FOLD,) * 2, (WHOLE, BY_FOLD), (WHOLE,) * 2, (NONE, WHOLE), (NONE,) * 2]]
 
 
 class Problem:
     """A solved problem whose lasso went down the whole grid."""
 
-    def __init__(self, samples, columns, seed=0, correlation=0.5, degenerate=False, excluded=-1):
+    def __init__(
+        self, samples, columns, seed=0, correlation=0.5, degenerate=False, excluded=-1, storage=None, blur=0.0
+    ):
         random = np.random.default_rng(seed)
         design = random.normal(size=(columns, samples))
         for row in range(1, columns):
             design[row] = correlation * design[row - 1] + np.sqrt(1 - correlation**2) * design[row]
         if degenerate:
             design[1], design[2], design[3], design[5] = design[0], -design[0], 7.0, design[0] + design[4]
+            design[1] += blur * random.normal(size=samples)
+            design[5] += blur * random.normal(size=samples)
         response = design[: min(5, columns)].T @ random.normal(size=min(5, columns)) + random.normal(size=samples)
         intercept = np.full((1, samples), samples**-0.5)
         own = random.integers(3, size=(2, samples))[[0, 1, 0]].astype(float)  # of rank 2
         self.design, self.response, own = (unit_residuals(a, intercept)[0] for a in (design, response, own))
         self.unpenalised, self.fold = np.vstack([intercept, own]).T, np.arange(samples) % 10
-        self.solver = AdaptiveLasso(self.design, intercept, self.fold, np.ones(samples), 3)
+        self.solver = AdaptiveLasso(self.design, intercept, self.fold, np.ones(samples), 3, storage)
         self.own = own
         self.selected, self.coefficients = self.solver.fit(self.response, own, excluded, 0.0, patience=1e300)
 
@@ -57,10 +64,17 @@ def test_every_fold_meets_the_optimality_conditions_at_every_level(samples, colu
     assert_optimal(Problem(samples, columns, degenerate=degenerate))
 
 
-@settings(max_examples=40, deadline=None, derandomize=True, database=None)
-@given(st.integers(14, 70), st.integers(6, 140), st.integers(0, 10**6), st.sampled_from([0, 0.9, 0.999]), st.booleans())
-def test_optimality_on_random_shapes(samples, columns, seed, correlation, degenerate):
-    assert_optimal(Problem(samples, columns, seed, correlation, degenerate))
+@settings(max_examples=60, deadline=None, derandomize=True, database=None)
+@given(
+    st.integers(14, 70),
+    st.integers(6, 140),
+    st.integers(0, 10**6),
+    st.sampled_from([0, 0.9, 0.999]),
+    st.booleans(),
+    st.sampled_from(STORAGES),
+)
+def test_optimality_on_random_shapes(samples, columns, seed, correlation, degenerate, storage):
+    assert_optimal(Problem(samples, columns, seed, correlation, degenerate, storage=storage))
 
 
 @pytest.mark.parametrize("degenerate", [False, True], ids=["plain", "duplicate and constant columns"])

@@ -2,15 +2,11 @@
 
 For a falling `level` the path holds the solution of
 
-    minimise  1/2 |y - N a - Z b|^2  +  level * sum_j weight_j |b_j|
+    minimise  1/2 |y - Z b|^2  +  sum_j (floor + level * weight_j) |b_j|
 
-where the norm runs over the training rows and N holds the unpenalised columns.
-
-Every vector here is a pair [v | c] in one array: v has an entry for each sample, c has one for each
-active column, and v + Z c is fixed (y for the solution, 0 for the others), give or take a
-combination of N. One operation on the array updates a residual and its coefficients together, and
-the test rows come along, so the test error costs nothing extra. The `basis` is such pairs, with v
-orthonormal on the training rows: the Q and the inverse R of a QR factorisation, side by side.
+on a fold's training samples. It knows Z and y by their inner products alone, so a knot costs the
+same whatever the number of samples. With G those of the active columns, `factor` is the lower
+triangle F for which F'F is the inverse of G.
 
 Only the candidates can enter the model. The caller chooses them, and checks that no other column
 should have entered (see `screening`).
@@ -20,249 +16,250 @@ from typing import NamedTuple
 
 import numpy as np
 
-from twospls.arrays import Floats, Integers
+from twospls.arrays import Booleans, Floats, Integers
 from twospls.compiler import inlined, kernel
-from twospls.lasso import simd, vectors
+from twospls.lasso import folds, simd, vectors
+from twospls.lasso.folds import Fold
+from twospls.lasso.tables import COLLINEAR
 
-# Entries of `Path.counts`.
-UNPENALISED, ACTIVE, CANDIDATES = 0, 1, 2
-# Values of `Path.status`. A dependent column is a candidate that lies in the span of the model.
-IDLE, CANDIDATE, DEPENDENT, IN_MODEL, EXCLUDED = 0, 1, 2, 3, 4
+# Entries of `Path.counts`. MOST is the largest size that a model can have.
+ACTIVE, CANDIDATES, MOST = 0, 1, 2
 
-# Columns have unit length. One with less squared length than this outside a span lies in the span.
-COLLINEAR = 1e-12
-# With less squared length than this left, one pass of Gram-Schmidt has lost too many digits.
-_CANCELLATION = 1e-3
+# The rounding error of a squared length, relative to the sum of the squared coefficients that make the vector.
+_ROUNDING = 1e-15
 # A correlation that nears its bound more slowly than this, relative to the bound, runs beside it.
 _PARALLEL = 1e-9
+
+
+class OutOfRoomError(Exception):
+    """The path needs longer arrays. Their length changes no bit of the result."""
 
 
 class Path(NamedTuple):
     """The state of a path. Several are stacked along a first axis; see `select`."""
 
-    training: Floats  # 1 on training rows and 0 on test rows
     counts: Integers
     level: Floats  # one value
-    basis: Floats  # first the pairs that span N, then one for each active column
-    solution: Floats  # [residual | coefficients]
-    velocity: Floats  # what the solution loses as the level falls by 1
-    weight: Floats  # by column of Z
-    status: Integers  # by column of Z
-    active: Integers  # by slot of the model, as is the next
+    # By slot of the model. Past its size, the first three are kept at zero.
+    factor: Floats
+    coefficient: Floats
+    velocity: Floats  # what the coefficient gains as the level falls by 1
+    active: Integers
     sign: Floats
-    candidate: Integers  # by slot of the candidates, as are the next two
+    active_weight: Floats
+    # By slot of the candidates.
+    candidate: Integers
+    weight: Floats
+    cross: Floats  # the inner products with the active columns
     correlation: Floats  # with the residual
-    slope: Floats  # the correlation with the velocity
+    slope: Floats  # what the correlation loses as the level falls by 1
+    dependent: Booleans  # whether it was found to lie in the span of the model
     scratch: Floats  # one for all paths
 
 
-def allocate(training: Floats, unpenalised: int, columns: int) -> Path:
-    """Room for one path per row of `training`, each with up to `unpenalised` columns in N."""
-    paths, samples = training.shape
-    mask = simd.padded(training)
-    slots = min(samples, columns) + 1
-    pair = mask.shape[1] + slots
+def allocate(most: Integers, columns: int, room: int) -> Path:
+    """One path for each of `most`, with room for that many active columns and eight times as many candidates."""
+    paths, slots, candidates = len(most), min(room, most.max()), min(8 * room, columns)
+    model, others = (paths, slots + simd.LANES), (paths, candidates + simd.LANES)
     return Path(
-        training=mask,
-        counts=np.zeros((paths, 3), dtype=np.int64),
+        counts=np.column_stack([np.zeros((paths, 2), dtype=np.int64), most]),
         level=np.zeros((paths, 1)),
-        basis=simd.zeros(paths, unpenalised + slots, pair),
-        solution=simd.zeros(paths, pair),
-        velocity=simd.zeros(paths, pair),
-        weight=np.ones((paths, columns)),
-        status=np.zeros((paths, columns), dtype=np.uint8),
+        factor=simd.zeros(paths, slots, model[1]),
+        coefficient=simd.zeros(*model),
+        velocity=simd.zeros(*model),
         active=np.zeros((paths, slots), dtype=np.uint32),
-        sign=np.zeros((paths, slots)),
-        candidate=np.zeros((paths, columns + 3), dtype=np.uint32),
-        correlation=simd.zeros(paths, columns + 3),
-        slope=simd.zeros(paths, columns + 3),
-        scratch=simd.zeros(pair),
+        sign=simd.zeros(*model),
+        active_weight=simd.zeros(*model),
+        candidate=np.zeros((paths, candidates), dtype=np.uint32),
+        weight=simd.zeros(*others),
+        cross=simd.zeros(paths, candidates, model[1]),
+        correlation=simd.zeros(*others),
+        slope=simd.zeros(*others),
+        dependent=np.zeros(others, dtype=np.bool_),
+        scratch=simd.zeros(max(model[1], others[1])),
     )
 
 
 @inlined
 def select(paths: Path, i: int) -> Path:
     return Path(
-        paths.training[i],
         paths.counts[i],
         paths.level[i],
-        paths.basis[i],
-        paths.solution[i],
+        paths.factor[i],
+        paths.coefficient[i],
         paths.velocity[i],
-        paths.weight[i],
-        paths.status[i],
         paths.active[i],
         paths.sign[i],
+        paths.active_weight[i],
         paths.candidate[i],
+        paths.weight[i],
+        paths.cross[i],
         paths.correlation[i],
         paths.slope[i],
+        paths.dependent[i],
         paths.scratch,
     )
 
 
 @inlined
-def pair_length(path: Path) -> int:
-    """How much of a pair is in use. All coefficients past that are kept at zero."""
-    return len(path.training) + int(path.counts[ACTIVE])
-
-
-@kernel
-def add_unpenalised(path: Path, column: Floats) -> None:
-    """Add a column of unit length to the N of an empty model, unless it is collinear with N."""
-    pair = path.basis[path.counts[UNPENALISED]]
-    vectors.copy(pair, column, len(column))
-    remainder = _orthogonalise(path, pair, len(column))
-    if remainder > COLLINEAR:
-        vectors.scale(pair, 1.0 / np.sqrt(remainder), len(column))
-        path.counts[UNPENALISED] += 1
-
-
-@kernel
-def restart(path: Path, response: Floats) -> float:
-    """Go back to the empty model, with no candidates. Return the residual sum of squares."""
-    clear_model(path)
-    clear_candidates(path)
-    vectors.copy(path.solution, response, len(response))
-    return _orthogonalise(path, path.solution, len(response))
-
-
-@kernel
-def clear_model(path: Path) -> None:
-    """Make the active columns candidates again. The residual is left to the caller."""
-    samples, length = len(path.training), pair_length(path)
-    for slot in range(path.counts[ACTIVE]):
-        add_candidate(path, path.active[slot])
-        path.basis[path.counts[UNPENALISED] + slot, samples:length] = 0.0
-    path.solution[samples:length] = 0.0
-    path.velocity[:length] = 0.0
-    path.counts[ACTIVE] = 0
-    _free_dependent(path)
+def restart(path: Path) -> None:
+    """Go back to the empty model, with no candidates."""
+    path.coefficient[: path.counts[ACTIVE]] = 0.0
+    path.velocity[: path.counts[ACTIVE]] = 0.0
+    path.counts[ACTIVE] = path.counts[CANDIDATES] = 0
 
 
 @inlined
-def clear_candidates(path: Path) -> None:
-    for slot in range(path.counts[CANDIDATES]):
-        path.status[path.candidate[slot]] = IDLE
-    path.counts[CANDIDATES] = 0
-
-
-@inlined
-def add_candidate(path: Path, column: int) -> None:
-    """Let a column enter. Call `correlate` before the path moves on."""
-    path.candidate[path.counts[CANDIDATES]] = column
+def add_candidate(path: Path, fold: Fold, column: int, weight: float) -> None:
+    """Let a column enter."""
+    slot, size = path.counts[CANDIDATES], path.counts[ACTIVE]
+    if slot == len(path.candidate):
+        raise OutOfRoomError
+    cross = path.cross[slot]
+    folds.products(fold, column, path.active, size, cross)
+    path.candidate[slot], path.weight[slot], path.dependent[slot] = column, weight, False
+    path.correlation[slot] = fold.correlation[column] - vectors.dot(cross, path.coefficient, size)
+    path.slope[slot] = vectors.dot(cross, path.velocity, size)
     path.counts[CANDIDATES] += 1
-    path.status[column] = CANDIDATE
 
 
-@kernel
-def correlate(path: Path, design: Floats) -> None:
-    """Compute the candidates' correlations and slopes. The columns of Z are the rows of `design`."""
-    _correlate_with(path, design, path.solution, path.correlation)
-    _correlate_with(path, design, path.velocity, path.slope)
+@inlined
+def drop_candidate(path: Path, slot: int) -> None:
+    """The last candidate takes its slot."""
+    last = path.counts[CANDIDATES] = path.counts[CANDIDATES] - 1
+    path.candidate[slot], path.weight[slot] = path.candidate[last], path.weight[last]
+    path.correlation[slot], path.slope[slot] = path.correlation[last], path.slope[last]
+    path.dependent[slot] = path.dependent[last]
+    vectors.copy(path.cross[slot], path.cross[last], path.counts[ACTIVE])
 
 
-@kernel
+@inlined
 def empty_level(path: Path) -> float:
     """The lowest level at which no candidate enters the empty model."""
     level = 0.0
     for slot in range(path.counts[CANDIDATES]):
-        level = max(level, abs(path.correlation[slot]) / path.weight[path.candidate[slot]])
+        level = max(level, abs(path.correlation[slot]) / path.weight[slot])
     return level
 
 
+@inlined
+def next_knot(path: Path) -> float:
+    """The level down to which the path is a straight line."""
+    fall = _next_entry(path, 0.0, path.level[0])[0]
+    return float(path.level[0] - _next_exit(path, fall)[0])
+
+
 @kernel
-def descend(path: Path, design: Floats, level: float) -> None:
-    """Follow the path down to `level`."""
+def descend(path: Path, fold: Fold, level: float, floor: float) -> bool:
+    """Follow the path down to `level`. Say whether every column that reached its bound could enter."""
+    unhindered = True
     while True:
-        fall, entering, sign = _next_entry(path, path.level[0] - level)
+        fall, entering, sign = _next_entry(path, floor, path.level[0] - level)
         fall, leaving = _next_exit(path, fall)
         path.level[0] -= fall
-        vectors.add_scaled(path.solution, -fall, path.velocity, pair_length(path))
+        vectors.add_scaled(path.coefficient, fall, path.velocity, path.counts[ACTIVE])
         vectors.add_scaled(path.correlation, -fall, path.slope, path.counts[CANDIDATES])
         if leaving >= 0:
-            _leave(path, leaving)
+            _leave(path, fold, leaving, floor)
         elif entering >= 0:
-            enter(path, design, entering, sign)
+            unhindered &= _enter(path, fold, entering, sign)
         else:
             path.level[0] = level
-            return
-        _correlate_with(path, design, path.velocity, path.slope)
+            return unhindered
+        _find_slopes(path)
 
 
 @inlined
-def enter(path: Path, design: Floats, slot: int, sign: float) -> bool:
-    """Move the candidate in `slot` into the model at zero, unless it is collinear with the model."""
-    size, length, column = path.counts[ACTIVE], pair_length(path) + 1, path.candidate[slot]
-    pair = path.basis[path.counts[UNPENALISED] + size]
-    vectors.copy(pair, design[column], len(path.training))
-    pair[length - 1] = -1.0
-    slope = vectors.masked_dot(pair, path.velocity, path.training)
-    remainder = _orthogonalise(path, pair, length)
-    if remainder <= COLLINEAR:
-        pair[:length] = 0.0
-        path.status[column] = DEPENDENT
-        return False
-    vectors.add_scaled(path.velocity, (sign * path.weight[column] - slope) / remainder, pair, length)
-    vectors.scale(pair, 1.0 / np.sqrt(remainder), length)
+def reweigh(path: Path, weight: float) -> None:
+    """Give all columns the same weight."""
+    size = path.counts[ACTIVE]
+    path.active_weight[:size] = weight
+    path.weight[: path.counts[CANDIDATES]] = weight
+    path.dependent[: path.counts[CANDIDATES]] = False
+    path.velocity[:size] = 0.0
+    if weight != 0.0:
+        vectors.add_solved(path.velocity, weight, path.factor, size, path.sign)
+    _find_slopes(path)
 
-    path.active[size], path.sign[size], path.status[column] = column, sign, IN_MODEL
+
+@inlined
+def _find_slopes(path: Path) -> None:
+    vectors.dot_rows(path.slope, path.cross, path.counts[CANDIDATES], path.velocity, path.counts[ACTIVE])
+
+
+@inlined
+def _enter(path: Path, fold: Fold, slot: int, sign: float) -> bool:
+    """Move the candidate in `slot` into the model at zero, unless it is collinear with the model."""
+    size, count, column, products = path.counts[ACTIVE], path.counts[CANDIDATES], path.candidate[slot], path.scratch
+    path.dependent[slot] = True
+    if size == path.counts[MOST]:
+        return False
+    if size == len(path.active):
+        raise OutOfRoomError
+    folds.products(fold, np.int64(column), path.candidate, count, products)
+    # The new row: the coefficients of the part of the column that lies outside the model.
+    row = path.factor[size]
+    vectors.clear(row, size + 1)
+    remainder = products[slot] - vectors.add_solved(row, -1.0, path.factor, size, path.cross[slot])
+    if remainder <= COLLINEAR + _ROUNDING * vectors.dot(row, row, size):
+        return False
+    row[size] = 1.0
+    vectors.add_scaled(path.velocity, (sign * path.weight[slot] - path.slope[slot]) / remainder, row, size + 1)
+    vectors.scale(row, 1.0 / np.sqrt(remainder), size + 1)
+
+    for other in range(count):
+        simd.keep_as_written()
+        path.cross[other, size] = products[other]
+    path.active[size], path.sign[size], path.active_weight[size] = column, sign, path.weight[slot]
     path.counts[ACTIVE] += 1
-    last = path.counts[CANDIDATES] - 1
-    path.candidate[slot], path.correlation[slot] = path.candidate[last], path.correlation[last]
-    path.counts[CANDIDATES] = last
+    drop_candidate(path, slot)
     return True
 
 
 @inlined
-def _leave(path: Path, slot: int) -> None:
-    """Make the active column in `slot` a candidate, and give its slot to the last one."""
-    length, last, column = pair_length(path), path.counts[ACTIVE] - 1, path.active[slot]
-    place, basis = len(path.training) + slot, path.basis[path.counts[UNPENALISED] :]
-    path.correlation[path.counts[CANDIDATES]] = path.sign[slot] * path.weight[column] * path.level[0]
-    add_candidate(path, column)
-    _free_dependent(path)
+def _leave(path: Path, fold: Fold, slot: int, floor: float) -> None:
+    """Make the active column in `slot` a candidate. Those after it move up."""
+    size, factor = path.counts[ACTIVE], path.factor
+    column, sign, weight = path.active[slot], path.sign[slot], path.active_weight[slot]
 
-    # Givens rotations gather the column's part of the basis into one pair, which then goes.
-    first = 0
-    while basis[first, place] == 0.0:
-        first += 1
-    carry, gathered = path.scratch, basis[first, place]
-    vectors.copy(carry, basis[first], length)
-    for row in range(first + 1, last + 1):
-        part = basis[row, place]
+    # Givens rotations gather the column's part of the factor into one row, which then goes.
+    carry, gathered = path.scratch, factor[slot, slot]
+    vectors.clear(carry, size)
+    vectors.copy(carry, factor[slot], slot + 1)
+    for row in range(slot + 1, size):
+        part = factor[row, slot]
         both = np.sqrt(gathered * gathered + part * part)
-        vectors.rotate(basis[row - 1], carry, basis[row], gathered / both, part / both, length)
+        vectors.rotate(factor[row - 1], carry, factor[row], gathered / both, part / both, row + 1)
         gathered = both
-    vectors.add_scaled(path.velocity, -path.velocity[place] / gathered, carry, length)
+    vectors.add_scaled(path.velocity, -path.velocity[slot] / gathered, carry, size)
 
-    for row in range(last):
-        _move_last(basis[row], place, length)
-    _move_last(path.solution, place, length)
-    _move_last(path.velocity, place, length)
-    basis[last, len(path.training) : length] = 0.0
-    path.active[slot], path.sign[slot] = path.active[last], path.sign[last]
-    path.counts[ACTIVE] = last
+    for row in range(slot + 1, size):
+        vectors.delete(factor[row - 1], slot, row + 1)
+        path.active[row - 1] = path.active[row]
+    for other in range(path.counts[CANDIDATES]):
+        vectors.delete(path.cross[other], slot, size)
+        path.dependent[other] = False  # it may have lain in the span only through this column
+    vectors.delete(path.coefficient, slot, size)
+    vectors.delete(path.velocity, slot, size)
+    vectors.delete(path.sign, slot, size)
+    vectors.delete(path.active_weight, slot, size)
+    path.counts[ACTIVE] -= 1
+    add_candidate(path, fold, np.int64(column), weight)
+    path.correlation[path.counts[CANDIDATES] - 1] = sign * (floor + weight * path.level[0])
 
 
 @inlined
-def _move_last(pair: Floats, place: int, length: int) -> None:
-    pair[place] = pair[length - 1]
-    pair[length - 1] = 0.0
-
-
-@inlined
-def _next_entry(path: Path, limit: float) -> tuple[float, int, float]:
+def _next_entry(path: Path, floor: float, limit: float) -> tuple[float, int, float]:
     """The fall in level, under `limit`, at which a candidate's correlation meets its bound."""
     level, entering, entering_sign = path.level[0], -1, 0.0
     for slot in range(path.counts[CANDIDATES]):
-        column = path.candidate[slot]
-        weight, correlation, slope = path.weight[column], path.correlation[slot], path.slope[slot]
+        weight, correlation, slope = path.weight[slot], path.correlation[slot], path.slope[slot]
         at_limit = correlation - limit * slope
-        if abs(at_limit) > (level - limit) * weight and path.status[column] == CANDIDATE:
+        if abs(at_limit) > floor + (level - limit) * weight and not path.dependent[slot]:
             sign = 1.0 if at_limit > 0.0 else -1.0
             approach = weight - sign * slope
-            if approach > _PARALLEL * weight:
-                fall = max(level * weight - sign * correlation, 0.0) / approach
+            if approach > _PARALLEL * (floor + weight):
+                fall = max(floor + level * weight - sign * correlation, 0.0) / approach
                 if fall < limit:
                     limit, entering, entering_sign = fall, slot, sign
     return limit, entering, entering_sign
@@ -271,38 +268,10 @@ def _next_entry(path: Path, limit: float) -> tuple[float, int, float]:
 @inlined
 def _next_exit(path: Path, limit: float) -> tuple[float, int]:
     """The fall in level, under `limit`, at which a coefficient reaches zero."""
-    coefficient, velocity = path.solution[len(path.training) :], path.velocity[len(path.training) :]
     leaving = -1
     for slot in range(path.counts[ACTIVE]):
-        size, shrinkage = max(path.sign[slot] * coefficient[slot], 0.0), path.sign[slot] * velocity[slot]
+        size, shrinkage = max(path.sign[slot] * path.coefficient[slot], 0.0), -path.sign[slot] * path.velocity[slot]
         if size < limit * shrinkage:
             simd.keep_as_written()
             limit, leaving = size / shrinkage, slot
     return limit, leaving
-
-
-@inlined
-def _correlate_with(path: Path, design: Floats, pair: Floats, out: Floats) -> None:
-    masked = path.scratch[: len(path.training)]
-    vectors.multiply(masked, pair, path.training)
-    vectors.dot_rows(out, design, path.candidate, path.counts[CANDIDATES], masked)
-
-
-@inlined
-def _orthogonalise(path: Path, pair: Floats, length: int) -> float:
-    """Take the basis out of a pair of unit length, and return the squared length that is left."""
-    count, masked = path.counts[UNPENALISED] + path.counts[ACTIVE], path.scratch[: len(path.training)]
-    for _ in range(2):
-        vectors.multiply(masked, pair, path.training)
-        vectors.subtract_projections(pair, path.basis, count, masked, length)
-        remainder = vectors.masked_dot(pair, pair, path.training)
-        if remainder > _CANCELLATION:
-            break
-    return remainder
-
-
-@inlined
-def _free_dependent(path: Path) -> None:
-    """Once the model has shrunk, a column that lay in its span may no longer do so."""
-    for slot in range(path.counts[CANDIDATES]):
-        path.status[path.candidate[slot]] = CANDIDATE

@@ -1,11 +1,9 @@
-"""Lower the level of several lasso paths over all columns, at the cost of a few.
+"""Lower the level of a lasso path over all columns, at the cost of a few.
 
-Each path follows only the columns whose correlation is near its bound. After every step one matrix
-product checks the optimality conditions of all columns in all paths. A path that missed a column
-goes back and takes the step again, so the result is that of the unscreened lasso.
-
-The product is in single precision and only screens: a column within rounding error of its bound
-counts as missed. All weights must be 1.
+The path follows only the columns whose correlation is near its bound. After every step the rough
+tables give the correlations of all columns, with a bound on their error. A column that may be past
+its bound is checked exactly, and if it is past, the solution is mended. So the result is that of
+the unscreened lasso. All weights must be 1.
 """
 
 from typing import NamedTuple
@@ -14,149 +12,180 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from twospls.arrays import Booleans, Floats, Integers
-from twospls.compiler import allocating, inlined, kernel
-from twospls.lasso import homotopy, simd, vectors
-from twospls.lasso.homotopy import ACTIVE, CANDIDATES, IDLE, Path, select
+from twospls.compiler import inlined, kernel
+from twospls.lasso import homotopy, rough, simd, vectors
+from twospls.lasso.folds import Fold
+from twospls.lasso.homotopy import ACTIVE, CANDIDATES, Path
+from twospls.lasso.tables import Tables
 
-# Columns per matrix product. BLAS multiplies a panel this narrow in cache, without repacking it.
-_PANEL = 64
-_EPSILON = float(np.finfo(np.float32).eps)
-# How fast a correlation is expected to grow, relative to the fall of its bound. This sets only
-# how often a step is taken twice; 1 would be the "strong rule" of Tibshirani et al. (2012).
-_EXPECTED_SLOPE = 0.35
+# Candidates are chosen this many steps ahead, and released this many. They set only how often a solution is
+# mended. The "strong rule" of Tibshirani et al. (2012) would look two steps ahead.
+_AHEAD, _BEHIND = 0.9, 1.2
+# A correlation that is past its bound by less than this part of the bound is at it.
+_TOLERANCE = 1e-9
 
 
 class Screen(NamedTuple):
-    panels: Floats  # panel x sample x column: the design in single precision
-    residuals: Floats  # path x sample
-    correlations: Floats  # panel x path x column
-    unsettled: Booleans  # by path
-    # Where each path stood before the step:
-    size: Integers
-    active: Integers
-    sign: Floats
-    solution: Floats
+    """Several are stacked along a first axis, apart from the scratch; see `select`."""
+
+    idle: Booleans  # by column: neither active, nor a candidate, nor excluded
+    start: Floats  # by column, in single precision: the correlation of the empty model
+    rows: Integers  # see `Tables.rough_rows`
+    table: Integers
+    # Scratch.
+    correlation: Floats  # as `start`, of the present model
+    terms: Integers
+    factors: Floats
 
 
-def allocate(design: Floats, paths: Path) -> Screen:
-    samples = design.shape[1]
-    count, panel_count = len(paths.training), -(-len(design) // _PANEL)
-    panels = simd.zeros(panel_count, samples, _PANEL // 2).view(np.float32)
-    for index, panel in enumerate(panels):
-        block = design[index * _PANEL : (index + 1) * _PANEL]
-        panel[:, : len(block)] = block.T
+def allocate(tables: Tables) -> Screen:
+    paths, columns, _ = tables.removed.shape
+    padded = simd.whole_blocks(columns, rough.WORD)
+    terms = tables.training.shape[1] + len(tables.rough) - tables.rough_rows[0, 1] + 2 * simd.LANES
     return Screen(
-        panels=panels,
-        residuals=np.zeros((count, samples), dtype=np.float32),
-        correlations=simd.zeros(panel_count, count, _PANEL // 2).view(np.float32),
-        unsettled=np.zeros(count, dtype=np.bool_),
-        size=np.zeros(count, dtype=np.int64),
-        active=np.zeros_like(paths.active),
-        sign=np.zeros_like(paths.sign),
-        solution=simd.zeros(*paths.solution.shape),
+        idle=np.zeros((paths, padded), dtype=np.bool_),
+        start=np.zeros((paths, padded), dtype=np.float32),
+        rows=tables.rough_rows,
+        table=tables.rough,
+        correlation=simd.zeros(padded // 2).view(np.float32),
+        terms=np.zeros(terms, dtype=np.uint32),
+        factors=simd.zeros(terms),
+    )
+
+
+@inlined
+def select(screens: Screen, i: int) -> Screen:
+    return Screen(
+        screens.idle[i],
+        screens.start[i],
+        screens.rows[i],
+        screens.table,
+        screens.correlation,
+        screens.terms,
+        screens.factors,
     )
 
 
 @kernel
-def start(paths: Path, screen: Screen, design: Floats, share: Floats) -> float:
-    """Set paths with empty models to the lowest common level at which they stay empty."""
-    _correlate_all(paths, screen, 0, len(share))
-    top = 0.0
-    for i in range(len(share)):
-        path, rough = select(paths, i), 0.0
-        for column in range(len(path.status)):
-            if path.status[column] == IDLE:
-                rough = max(rough, abs(screen.correlations[column // _PANEL, i, column % _PANEL]))
-        _recruit(path, screen, i, rough - 2.0 * _rounding_error(path))
-        homotopy.correlate(path, design)
-        top = max(top, homotopy.empty_level(path) / share[i])
-    for i in range(len(share)):
-        paths.level[i, 0] = top * share[i]
+def start(screen: Screen, fold: Fold, excluded: int) -> float:
+    """Take in a new response, and return the lowest level at which its model is empty."""
+    columns, top = len(fold.removed), 0.0
+    screen.idle[:columns] = True
+    if excluded >= 0:
+        screen.idle[excluded] = False
+    for column in range(columns):
+        screen.start[column] = fold.correlation[column]
+    for column in range(columns):
+        if abs(fold.correlation[column]) > top and screen.idle[column]:
+            top = abs(fold.correlation[column])
+    for own in range(fold.own):
+        loads, row = fold.basis[fold.shared + own][fold.first_load :], screen.table[screen.rows[3] + own]
+        for column in range(columns):
+            row[column] = np.int32(np.rint(loads[column] * rough.SCALE))
     return top
 
 
 @kernel
-def step(paths: Path, screen: Screen, design: Floats, first: int, stop: int, ratio: float) -> None:
-    """Multiply the levels of the paths from `first` up to `stop` by `ratio`."""
-    for i in range(first, stop):
-        path = select(paths, i)
-        _save(path, screen, i)
-        homotopy.clear_candidates(path)
-        _recruit(path, screen, i, path.level[0] * (ratio - _EXPECTED_SLOPE * (1.0 - ratio)))
-        screen.unsettled[i] = True
-    while first < stop:
-        for i in range(first, stop):
-            if screen.unsettled[i]:
-                path = select(paths, i)
-                homotopy.correlate(path, design)
-                homotopy.descend(path, design, path.level[0] * ratio)
-        _correlate_all(paths, screen, first, stop)
-        checked, first, stop = range(first, stop), stop, first
-        for i in checked:
-            path = select(paths, i)
-            screen.unsettled[i] &= _recruit(path, screen, i, path.level[0] - _rounding_error(path))
-            if screen.unsettled[i]:
-                _restore(path, screen, i, design)
-                path.level[0] /= ratio
-                first, stop = min(first, i), i + 1
-
-
-@kernel
-def _correlate_all(paths: Path, screen: Screen, first: int, stop: int) -> None:
-    for i in range(first, stop):
-        out, solution, training = screen.residuals[i], paths.solution[i], paths.training[i]
-        for sample in range(len(out)):
-            out[sample] = solution[sample] * training[sample]
-    _multiply_panels(screen.residuals, screen.panels, screen.correlations, first, stop)
-
-
-@allocating
-def _multiply_panels(residuals: Floats, panels: Floats, out: Floats, first: int, stop: int) -> None:
-    chosen = residuals[first:stop]
-    for panel in range(len(panels)):
-        np.dot(chosen, panels[panel], out[panel][first:stop])
+def step(path: Path, screen: Screen, fold: Fold, level: float, ratio: float) -> None:
+    """Go down to `level`, and choose the candidates for a next step to `ratio` times that."""
+    homotopy.descend(path, fold, level, 0.0)
+    fall, checked = level * (1.0 - ratio), False
+    while True:
+        error = _correlate_all(path, screen, fold)
+        threshold = level - max(_AHEAD * fall, error)
+        if not checked:
+            _release(path, screen, threshold - error - (_BEHIND - _AHEAD) * fall)
+        known, checked = path.counts[CANDIDATES], True
+        _recruit(path, screen, fold, threshold)
+        if _mend(path, fold, known) <= max(level - error - threshold, 0.0):
+            return
 
 
 @inlined
-def _rounding_error(path: Path) -> float:
-    """The worst error of a single-precision correlation with a column of unit length."""
-    length = np.sqrt(vectors.masked_dot(path.solution, path.solution, path.training))
-    return float(_EPSILON * (len(path.training) + 4) * length)
+def _release(path: Path, screen: Screen, threshold: float) -> None:
+    """Make idle the candidates whose correlation is under `threshold`."""
+    for slot in range(path.counts[CANDIDATES] - 1, -1, -1):
+        if abs(path.correlation[slot]) < threshold:
+            screen.idle[path.candidate[slot]] = True
+            homotopy.drop_candidate(path, slot)
 
 
 @inlined
-def _recruit(path: Path, screen: Screen, i: int, threshold: float) -> bool:
-    """Make candidates of the idle columns whose correlation passes `threshold`; say if any did."""
-    before, bound = path.counts[CANDIDATES], np.float32(max(threshold, 0.0))
-    for panel in range(len(screen.panels)):
-        correlations, status = screen.correlations[panel, i], path.status[panel * _PANEL :]
-        # Collect the hits as bits: this loop vectorises, and one that branches would not.
-        hits = np.uint64(0)
-        for j in range(min(_PANEL, len(status))):
-            hits |= np.uint64((abs(correlations[j]) > bound) & (status[j] == IDLE)) << np.uint64(j)
+def _correlate_all(path: Path, screen: Screen, fold: Fold) -> float:
+    """Find every column's rough correlation, and return a bound on their error."""
+    size, terms, factors = path.counts[ACTIVE], screen.terms, screen.factors
+    first, first_removed, depth, first_own = screen.rows[0], screen.rows[1], screen.rows[2], screen.rows[3]
+    count = size if first >= 0 else fold.design.shape[1]
+    if first < 0:
+        vectors.combine(factors, fold.design, path.active, path.coefficient, size)
+    for k in range(count):
+        simd.keep_as_written()
+        terms[k], factors[k] = (first + path.active[k], -path.coefficient[k]) if first >= 0 else (k, -factors[k])
+    if depth:
+        vectors.combine(factors[count:], fold.removed, path.active, path.coefficient, size)
+        for k in range(count, count + depth):
+            simd.keep_as_written()
+            terms[count], factors[count] = first_removed, factors[k]
+            count, first_removed = count + (factors[k] != 0.0), first_removed + 1
+    for own in range(fold.own):
+        loads = fold.basis[fold.shared + own][fold.first_load :]
+        terms[count], factors[count] = (
+            first_own + own,
+            vectors.scattered_dot(loads, path.active, path.coefficient, size),
+        )
+        count += 1
+    return rough.add_rows(screen.correlation, screen.start, screen.table, terms, factors, count)
+
+
+@inlined
+def _recruit(path: Path, screen: Screen, fold: Fold, threshold: float) -> None:
+    """Make candidates of the idle columns whose rough correlation passes `threshold`."""
+    bound = np.float32(threshold)
+    for first in range(0, len(screen.idle), rough.WORD):
+        hits = rough.beyond(screen.correlation, first, bound)
         while hits:
-            homotopy.add_candidate(path, panel * _PANEL + int(np.int64(trailing_zeros(hits))))
+            column = first + int(np.int64(trailing_zeros(hits)))
             hits &= hits - np.uint64(1)
-    return bool(path.counts[CANDIDATES] > before)
+            if screen.idle[column]:
+                homotopy.add_candidate(path, fold, column, 1.0)
+                screen.idle[column] = False
 
 
 @inlined
-def _save(path: Path, screen: Screen, i: int) -> None:
-    screen.size[i], active, sign = path.counts[ACTIVE], screen.active[i], screen.sign[i]
+def _mend(path: Path, fold: Fold, known: int) -> float:
+    """Let in the new candidates that are past their bound. Return the most that this can move a correlation.
+
+    The solution is optimal if each of them has a penalty that is higher by its excess. So the path takes
+    those excesses down to zero. The optimality conditions before and after then bound the squared
+    change of the fit by the sum of excess x |coefficient|.
+    """
+    level, count, missed = path.level[0], path.counts[CANDIDATES], False
+    for slot in range(known, count):
+        missed |= abs(path.correlation[slot]) > level * (1.0 + _TOLERANCE)
+    if not missed:
+        return 0.0
+    homotopy.reweigh(path, 0.0)
+    for slot in range(known, count):
+        path.weight[slot] = max(abs(path.correlation[slot]) - level, 0.0)
+    path.level[0] = 1.0
+    if not homotopy.descend(path, fold, np.float64(0.0), level):
+        _start_over(path, fold, level)
+        return np.inf
+    moved = 0.0
     for slot in range(path.counts[ACTIVE]):
-        active[slot], sign[slot] = path.active[slot], path.sign[slot]
-    vectors.copy(screen.solution[i], path.solution, homotopy.pair_length(path))
+        moved += path.active_weight[slot] * abs(path.coefficient[slot])
+    homotopy.reweigh(path, 1.0)
+    path.level[0] = level
+    return float(np.sqrt(moved))
 
 
 @kernel
-def _restore(path: Path, screen: Screen, i: int, design: Floats) -> None:
-    """Go back to the saved model, and keep every column met since as a candidate."""
-    samples = len(path.training)
-    homotopy.clear_model(path)
-    vectors.copy(path.solution, screen.solution[i], samples)
-    for saved in range(screen.size[i]):
-        slot = 0
-        while path.candidate[slot] != screen.active[i, saved]:
-            slot += 1
-        if homotopy.enter(path, design, slot, screen.sign[i, saved]):
-            path.solution[homotopy.pair_length(path) - 1] = screen.solution[i, samples + saved]
+def _start_over(path: Path, fold: Fold, level: float) -> None:
+    """A missed column lies in the span of the model, so it would have had to enter in place of another."""
+    size, count = path.counts[ACTIVE], path.counts[CANDIDATES]
+    homotopy.restart(path)
+    for slot in range(count + size):
+        column = path.candidate[slot] if slot < count else path.active[slot - count]
+        homotopy.add_candidate(path, fold, np.int64(column), 1.0)
+    path.level[0] = max(homotopy.empty_level(path), level)
+    homotopy.descend(path, fold, level, 0.0)

@@ -5,6 +5,7 @@ compiler vectorises spends much of its time on overlap checks and leftover eleme
 arrays and explicit blocks it has neither. LLVM maps a block to whatever registers the CPU has.
 """
 
+import math
 from typing import Any
 
 import numpy as np
@@ -16,24 +17,26 @@ from numba.extending import intrinsic, models, register_model
 from twospls.arrays import Floats
 
 LANES = 8
+_CACHE_LINE = 64  # bytes
 _VECTOR = ir.VectorType(ir.DoubleType(), LANES)
 _INDEX = ir.IntType(32)
 
 
+def whole_blocks(length: int, lanes: int = LANES) -> int:
+    return int(-(-length // lanes) * lanes)
+
+
 def zeros(*shape: int) -> Floats:
     """An array whose rows are padded to whole blocks and start on cache lines."""
-    shape = (*shape[:-1], -(-shape[-1] // LANES) * LANES)
-    size = int(np.prod(shape))
-    buffer = np.zeros(size + LANES)
-    offset = -(buffer.ctypes.data // buffer.itemsize) % LANES
+    return aligned(shape, LANES, np.float64)
+
+
+def aligned(shape: tuple[int, ...], lanes: int, kind: type) -> Any:
+    shape = (*shape[:-1], whole_blocks(shape[-1], lanes))
+    size = math.prod(shape)
+    buffer: Any = np.zeros(size + _CACHE_LINE, dtype=kind)
+    offset = -buffer.ctypes.data % _CACHE_LINE // buffer.itemsize
     return buffer[offset : offset + size].reshape(shape)
-
-
-def padded(array: Floats) -> Floats:
-    """A copy of `array` laid out as by `zeros`."""
-    out = zeros(*array.shape)
-    out[..., : array.shape[-1]] = array
-    return out
 
 
 class _Block(types.Type):
@@ -50,12 +53,27 @@ class _BlockModel(models.PrimitiveModel):
 _BLOCK = _Block()
 
 
-def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+def address(context: Any, builder: Any, signature: Any, arguments: Any, vector: Any = _VECTOR) -> Any:
     array = context.make_array(signature.args[0])(context, builder, arguments[0])
-    return builder.bitcast(builder.gep(array.data, [arguments[1]]), _VECTOR.as_pointer())
+    return builder.bitcast(builder.gep(array.data, [arguments[1]]), vector.as_pointer())
 
 
-def _shuffle(builder: Any, x: Any, y: Any, lanes: list[int]) -> Any:
+def splat(builder: Any, value: Any, lanes: int) -> Any:
+    first = builder.insert_element(ir.Constant(ir.VectorType(value.type, lanes), ir.Undefined), value, _INDEX(0))
+    return shuffle(builder, first, first, [0] * lanes)
+
+
+def call(builder: Any, name: str, *arguments: Any) -> Any:
+    """One of LLVM's functions from vectors to a vector of the same kind."""
+    kind = arguments[0].type
+    function = ir.FunctionType(kind, [kind] * len(arguments))
+    bits = 64 if kind.element == ir.DoubleType() else 32
+    return builder.call(
+        cgutils.get_or_insert_function(builder.module, function, f"llvm.{name}.v{kind.count}f{bits}"), arguments
+    )
+
+
+def shuffle(builder: Any, x: Any, y: Any, lanes: list[int]) -> Any:
     return builder.shuffle_vector(x, y, ir.Constant(ir.VectorType(_INDEX, len(lanes)), lanes))
 
 
@@ -64,7 +82,7 @@ def load(_: Any, array: Any, index: Any) -> Any:
     """array[index : index + 8]"""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.load(_address(context, builder, signature, arguments), align=8)
+        return builder.load(address(context, builder, signature, arguments), align=8)
 
     return _BLOCK(array, types.intp), emit
 
@@ -74,7 +92,7 @@ def store(_: Any, array: Any, index: Any, block: Any) -> Any:
     """array[index : index + 8] = block"""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        builder.store(arguments[2], _address(context, builder, signature, arguments), align=8)
+        builder.store(arguments[2], address(context, builder, signature, arguments), align=8)
         return context.get_dummy_value()
 
     return types.none(array, types.intp, block), emit
@@ -83,12 +101,7 @@ def store(_: Any, array: Any, index: Any, block: Any) -> Any:
 @intrinsic
 def spread(_: Any, value: Any) -> Any:
     """A block with `value` in every lane."""
-
-    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        first = builder.insert_element(ir.Constant(_VECTOR, ir.Undefined), arguments[0], _INDEX(0))
-        return _shuffle(builder, first, first, [0] * LANES)
-
-    return _BLOCK(types.float64), emit
+    return _BLOCK(types.float64), lambda context, builder, signature, arguments: splat(builder, arguments[0], LANES)
 
 
 @intrinsic
@@ -100,13 +113,7 @@ def times(_: Any, x: Any, y: Any) -> Any:
 @intrinsic
 def times_plus(_: Any, x: Any, y: Any, z: Any) -> Any:
     """x * y + z"""
-
-    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        kind = ir.FunctionType(_VECTOR, [_VECTOR] * 3)
-        fused = cgutils.get_or_insert_function(builder.module, kind, f"llvm.fmuladd.v{LANES}f64")
-        return builder.call(fused, arguments)
-
-    return _BLOCK(x, y, z), emit
+    return _BLOCK(x, y, z), lambda context, builder, signature, arguments: call(builder, "fmuladd", *arguments)
 
 
 @intrinsic
@@ -116,8 +123,8 @@ def total(_: Any, block: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         (vector,) = arguments
         for half in (4, 2, 1):
-            low = _shuffle(builder, vector, vector, list(range(half)))
-            high = _shuffle(builder, vector, vector, list(range(half, 2 * half)))
+            low = shuffle(builder, vector, vector, list(range(half)))
+            high = shuffle(builder, vector, vector, list(range(half, 2 * half)))
             vector = builder.fadd(low, high)
         return builder.extract_element(vector, _INDEX(0))
 

@@ -3,10 +3,12 @@
 import numpy as np
 
 from twospls.arrays import Floats, Integers
-from twospls.lasso import homotopy, screening, simd, tuning
+from twospls.lasso import folds, homotopy, screening, simd, tables, tuning
+from twospls.storage import Storage
 
 # The lasso stops once its cross-validated error is this many standard errors above the lowest.
 PATIENCE = 0.75
+_FIRST_ROOM = 128
 
 
 class AdaptiveLasso:
@@ -22,32 +24,50 @@ class AdaptiveLasso:
         fold: each sample's fold, from 0.
         weights: each sample's weight.
         most_own: the most unpenalised columns that a response has of its own.
+        storage: which inner products to keep, if not those that suit the design's shape.
+        pooled: whether every fold takes its adaptive weights from the lasso on all samples.
     """
 
-    def __init__(self, design: Floats, shared: Floats, fold: Integers, weights: Floats, most_own: int) -> None:
-        training = fold != np.arange(fold.max() + 2)[:, None]
-        self._design = simd.padded(design)
-        self._paths = homotopy.allocate(training, len(shared) + most_own, len(design))
-        self._screen = screening.allocate(design, self._paths)
-        self._folds = tuning.Folds(
-            test=simd.padded(1.0 - training[:-1]),
-            share=training @ weights / weights.sum(),
-            shared=simd.padded(shared),
-            shared_rank=np.full(len(training), -1, dtype=np.int64),
+    def __init__(
+        self,
+        design: Floats,
+        shared: Floats,
+        fold: Integers,
+        weights: Floats,
+        most_own: int,
+        storage: Storage | None = None,
+        pooled: bool = False,
+    ) -> None:
+        self._tables, basis = tables.build(
+            design, shared, fold, most_own, storage or Storage.of(len(fold), len(design))
         )
-        self._response, self._own = simd.zeros(len(fold)), simd.zeros(most_own, len(fold))
-        self._curve, self.trace = tuning.allocate(self._paths)
+        self._pairs = folds.allocate(self._tables, basis, most_own)
+        self._screens = screening.allocate(self._tables)
+        self._place, _ = tables.places(fold)
+        self._given = simd.zeros(most_own + 1, self._tables.training.shape[1])
+        self._share = self._tables.training[:, self._place] @ weights / weights.sum()
+        self._pooled = pooled
+        self._make_room(_FIRST_ROOM)
 
     def fit(
         self, response: Floats, own: Floats, excluded: int, standard_errors: float, patience: float = PATIENCE
     ) -> tuple[Integers, Floats]:
         """The selected columns, in order, and their coefficients. See `tuning.tune`."""
-        samples, paths = len(response), self._paths
-        self._response[:samples] = response
-        self._own[: len(own), :samples] = own
-        state = (paths, self._screen, self._folds, self._curve, self.trace, self._design)
-        task = (self._response, self._own[: len(own)], int(excluded), float(standard_errors), float(patience))
-        tuning.tune(*state, *task)
-        columns = paths.active[-1, : paths.counts[-1, homotopy.ACTIVE]]
+        given = self._given[: len(own) + 1]
+        given[:-1, self._place], given[-1, self._place] = own, response
+        while True:
+            state = (self._tables, self._pairs, self._screens, self._paths, self._curve, self.trace)
+            try:
+                tuning.tune(*state, given, int(excluded), float(standard_errors), float(patience), self._pooled)
+                break
+            except homotopy.OutOfRoomError:
+                self._make_room(2 * self._room)
+        columns = self._paths.active[-1, : self._paths.counts[-1, homotopy.ACTIVE]]
         order = columns.argsort()
-        return columns[order], paths.solution[-1, len(self._response) :][order]
+        return columns[order], self._paths.coefficient[-1][order]
+
+    def _make_room(self, room: int) -> None:
+        columns = self._tables.removed.shape[1]
+        most = np.minimum(np.count_nonzero(self._tables.training, axis=1), columns)
+        self._room, self._paths = room, homotopy.allocate(most, columns, room)
+        self._curve, self.trace = tuning.allocate(self._tables, self._paths, self._share)

@@ -10,9 +10,11 @@ import numpy as np
 
 from twospls.arrays import Floats, Integers
 from twospls.compiler import entry_point, inlined, kernel
-from twospls.lasso import homotopy, screening, vectors
-from twospls.lasso.homotopy import ACTIVE, COLLINEAR, EXCLUDED, IDLE, UNPENALISED, Path, select
+from twospls.lasso import folds, homotopy, screening, simd, vectors
+from twospls.lasso.folds import Fold, Pairs
+from twospls.lasso.homotopy import ACTIVE, Path, select
 from twospls.lasso.screening import Screen
+from twospls.lasso.tables import COLLINEAR, Tables
 
 # The grid starts where every model is empty. The lasso's spans four decades. The adaptive lasso's
 # level scales with the square of an effect, so its grid spans eight.
@@ -22,19 +24,14 @@ ADAPTIVE_RATIO = LASSO_RATIO**2
 _LEVELS_PAST_MINIMUM = 3
 
 
-class Folds(NamedTuple):
-    test: Floats  # fold x sample: 1 on the test rows
-    share: Floats  # by path: its training rows' part of the total sample weight
-    shared: Floats  # rows: the unpenalised columns that all responses have in common
-    shared_rank: Integers  # by path: how many of them its basis holds, or -1 before the first fit
-
-
 class Curve(NamedTuple):
     """The test error of a response of unit length, by level."""
 
+    share: Floats  # by path: its training rows' part of the total sample weight
     fold_error: Floats  # level x fold: the sum of squares
     error: Floats  # their total
     standard_error: Floats
+    scratch: Floats  # two rows
 
 
 class Trace(NamedTuple):
@@ -46,9 +43,10 @@ class Trace(NamedTuple):
     coefficient: Floats
 
 
-def allocate(paths: Path) -> tuple[Curve, Trace]:
+def allocate(tables: Tables, paths: Path, share: Floats) -> tuple[Curve, Trace]:
     count, slots = paths.active.shape
-    curve = Curve(np.zeros((LEVELS, count - 1)), np.zeros(LEVELS), np.zeros(LEVELS))
+    scratch = simd.zeros(2, tables.removed.shape[2])
+    curve = Curve(share, np.zeros((LEVELS, count - 1)), np.zeros(LEVELS), np.zeros(LEVELS), scratch)
     size = np.zeros((LEVELS, count), dtype=np.int64)
     active = np.zeros((LEVELS, count, slots), dtype=np.uint32)
     return curve, Trace(np.zeros((LEVELS, count)), size, active, np.zeros(active.shape))
@@ -56,149 +54,144 @@ def allocate(paths: Path) -> tuple[Curve, Trace]:
 
 @entry_point(runtime=False)
 def tune(
+    tables: Tables,
+    pairs: Pairs,
+    screens: Screen,
     paths: Path,
-    screen: Screen,
-    folds: Folds,
     curve: Curve,
     trace: Trace,
-    design: Floats,
-    response: Floats,
-    unpenalised: Floats,
+    given: Floats,
     excluded: int,
     standard_errors: float,
     patience: float,
+    pooled: bool,
 ) -> int:
     """Leave the tuned adaptive lasso in the last path, and return the level that the lasso chose.
 
-    Each step chooses the highest level whose error is within `standard_errors` of the lowest.
-    The lasso stops when its error has risen by `patience` standard errors. The column `excluded`,
-    if not negative, is kept out. The result is -1 if the unpenalised columns explain the response.
+    `given` holds the response's own unpenalised columns and then the response. Each step chooses the
+    highest level whose error is within `standard_errors` of the lowest. The lasso stops when its error
+    has risen by `patience` standard errors. The column `excluded`, if not negative, is kept out.
+    If `pooled`, every fold takes its adaptive weights from the lasso on all rows.
+    The result is -1 if the unpenalised columns explain the response.
     """
-    for i in range(len(folds.share)):
-        remainder = _begin(select(paths, i), folds, i, response, unpenalised)
-        if excluded >= 0:
-            paths.status[i, excluded] = EXCLUDED
+    top, whole = 0.0, len(curve.share) - 1
+    remainder = folds.load(tables, pairs, given)
+    for i in range(whole + 1):
+        homotopy.restart(select(paths, i))
+        highest = screening.start(screening.select(screens, i), folds.select(tables, pairs, i), excluded)
+        top = max(top, highest / curve.share[i])
     if remainder <= COLLINEAR:
         return -1
-    initial = _tune_lasso(paths, screen, folds, curve, trace, design, standard_errors, patience)
-    if trace.size[initial, -1] > 0:
-        _tune_adaptive(paths, folds, curve, trace, design, response, initial, standard_errors)
-    else:
-        homotopy.restart(select(paths, len(folds.test)), response)
-    return initial
 
-
-@kernel
-def _begin(path: Path, folds: Folds, i: int, response: Floats, unpenalised: Floats) -> float:
-    homotopy.clear_model(path)
-    if folds.shared_rank[i] < 0:
-        for row in range(len(folds.shared)):
-            homotopy.add_unpenalised(path, folds.shared[row])
-        folds.shared_rank[i] = path.counts[UNPENALISED]
-    path.counts[UNPENALISED] = folds.shared_rank[i]
-    for row in range(len(unpenalised)):
-        homotopy.add_unpenalised(path, unpenalised[row])
-    remainder = homotopy.restart(path, response)
-    path.weight[:] = 1.0
-    path.status[:] = IDLE
-    return remainder
-
-
-@kernel
-def _tune_lasso(
-    paths: Path,
-    screen: Screen,
-    folds: Folds,
-    curve: Curve,
-    trace: Trace,
-    design: Floats,
-    standard_errors: float,
-    patience: float,
-) -> int:
-    # The path on all rows is needed only down to the chosen level. It shares the folds' matrix
-    # products while their error falls, and goes on alone if they later find a lower one.
-    whole, reached, best = len(folds.test), 0, 0
-    first = int(np.int64(0))  # for a literal 0, Numba would compile `step` a second time
-    screening.start(paths, screen, design, folds.share)
+    best = 0
     for index in range(LEVELS):
-        if index > 0 and best == reached == index - 1:
-            reached = index
-        stop = whole + (reached == index)
-        if index > 0:
-            screening.step(paths, screen, design, first, stop, LASSO_RATIO)
-        for i in range(stop):
-            _record(select(paths, i), trace, index, i)
         for i in range(whole):
-            curve.fold_error[index, i] = vectors.masked_dot(paths.solution[i], paths.solution[i], folds.test[i])
-        _summarise(curve, folds, index)
+            _advance(tables, pairs, screens, paths, curve, trace, top, index, i)
+        _summarise(curve, index)
         if curve.error[index] < curve.error[best]:
             best = index
         rise = curve.error[index] - curve.error[best]
         if index - best >= _LEVELS_PAST_MINIMUM and rise > patience * curve.standard_error[best]:
             break
-    chosen = _choose(curve, best, standard_errors)
-    for index in range(reached + 1, chosen + 1):
-        screening.step(paths, screen, design, whole, whole + 1, LASSO_RATIO)
-        _record(select(paths, whole), trace, index, whole)
-    return chosen
+    initial = _choose(curve, best, standard_errors)
+    for index in range(initial + 1):
+        _advance(tables, pairs, screens, paths, curve, trace, top, index, whole)
+    if trace.size[initial, whole] > 0:
+        _tune_adaptive(tables, pairs, paths, curve, trace, initial, standard_errors, pooled)
+    return initial
+
+
+@kernel
+def _advance(
+    tables: Tables,
+    pairs: Pairs,
+    screens: Screen,
+    paths: Path,
+    curve: Curve,
+    trace: Trace,
+    top: float,
+    index: int,
+    i: int,
+) -> None:
+    """Take path `i` of the lasso to the level `index`, and record its model and its error."""
+    path, fold = select(paths, i), folds.select(tables, pairs, i)
+    if index == 0:
+        path.level[0] = top * curve.share[i]
+    level = path.level[0] * (LASSO_RATIO if index > 0 else 1.0)
+    screening.step(path, screening.select(screens, i), fold, level, LASSO_RATIO)
+    trace.level[index, i], trace.size[index, i] = level, path.counts[ACTIVE]
+    active, coefficient = trace.active[index, i], trace.coefficient[index, i]
+    for slot in range(path.counts[ACTIVE]):
+        active[slot], coefficient[slot] = path.active[slot], path.coefficient[slot]
+    if len(fold.residual):
+        curve.fold_error[index, i] = _test_error(path, fold, curve.scratch[0])
 
 
 @kernel
 def _tune_adaptive(
+    tables: Tables,
+    pairs: Pairs,
     paths: Path,
-    folds: Folds,
     curve: Curve,
     trace: Trace,
-    design: Floats,
-    response: Floats,
     initial: int,
     standard_errors: float,
+    pooled: bool,
 ) -> None:
-    # Each fold takes its weights from its own lasso. Weights from all rows would leak its test rows.
-    top = 0.0
-    for i in range(len(folds.share)):
-        path = select(paths, i)
-        homotopy.restart(path, response)
-        for slot in range(trace.size[initial, i]):
-            column, size = trace.active[initial, i, slot], abs(trace.coefficient[initial, i, slot])
+    top, whole = 0.0, len(curve.share) - 1
+    for i in range(whole + 1):
+        path, fold = select(paths, i), folds.select(tables, pairs, i)
+        homotopy.restart(path)
+        source = whole if pooled else i  # weights from all rows leak a fold's test rows
+        for slot in range(trace.size[initial, source]):
+            size = abs(trace.coefficient[initial, source, slot])
             if size > 0.0:
-                path.weight[column] = 1.0 / size
-                homotopy.add_candidate(path, column)
-        homotopy.correlate(path, design)
-        top = max(top, homotopy.empty_level(path) / folds.share[i])
+                homotopy.add_candidate(path, fold, np.int64(trace.active[initial, source, slot]), 1.0 / size)
+        top = max(top, homotopy.empty_level(path) / curve.share[i])
 
-    for i in range(len(folds.test)):
-        path = select(paths, i)
-        path.level[0] = top * folds.share[i]
-        for index in range(LEVELS):
-            if index > 0:
-                homotopy.descend(path, design, path.level[0] * ADAPTIVE_RATIO)
-            curve.fold_error[index, i] = vectors.masked_dot(path.solution, path.solution, folds.test[i])
+    for i in range(whole):
+        _follow_adaptive(select(paths, i), folds.select(tables, pairs, i), curve, top * curve.share[i], i)
     for index in range(LEVELS):
-        _summarise(curve, folds, index)
+        _summarise(curve, index)
     chosen = _choose(curve, int(np.argmin(curve.error)), standard_errors)
     if chosen > 0:
-        whole = select(paths, len(folds.test))
-        whole.level[0] = top
-        homotopy.descend(whole, design, top * ADAPTIVE_RATIO**chosen)
+        paths.level[whole, 0] = top
+        homotopy.descend(select(paths, whole), folds.select(tables, pairs, whole), top * ADAPTIVE_RATIO**chosen, 0.0)
 
 
 @inlined
-def _record(path: Path, trace: Trace, index: int, i: int) -> None:
-    trace.level[index, i], trace.size[index, i] = path.level[0], path.counts[ACTIVE]
-    active, coefficient = trace.active[index, i], trace.coefficient[index, i]
-    current = path.solution[len(path.training) :]
-    for slot in range(path.counts[ACTIVE]):
-        active[slot], coefficient[slot] = path.active[slot], current[slot]
+def _follow_adaptive(path: Path, fold: Fold, curve: Curve, level: float, i: int) -> None:
+    """Find a fold's error at every level. Most levels lie between two knots, where it is a parabola."""
+    path.level[0], index = level, 0
+    miss, change, width = curve.scratch[0], curve.scratch[1], len(fold.residual)
+    while index < LEVELS:
+        homotopy.descend(path, fold, level, 0.0)
+        error = curve.fold_error[index, i] = _test_error(path, fold, miss)
+        level, index, knot = level * ADAPTIVE_RATIO, index + 1, homotopy.next_knot(path)
+        if level > knot:
+            folds.predict(fold, path.active, path.velocity, path.counts[ACTIVE], change)
+            linear, square = 2.0 * vectors.dot(miss, change, width), vectors.dot(change, change, width)
+            while index < LEVELS and level > knot:
+                fall = path.level[0] - level
+                curve.fold_error[index, i] = error + fall * (linear + fall * square)
+                level, index = level * ADAPTIVE_RATIO, index + 1
 
 
 @inlined
-def _summarise(curve: Curve, folds: Folds, index: int) -> None:
+def _test_error(path: Path, fold: Fold, miss: Floats) -> float:
+    """The sum of squares of the prediction less the response, which is left in `miss`."""
+    folds.predict(fold, path.active, path.coefficient, path.counts[ACTIVE], miss)
+    vectors.add_scaled(miss, -1.0, fold.residual, len(fold.residual))
+    return vectors.dot(miss, miss, len(fold.residual))
+
+
+@inlined
+def _summarise(curve: Curve, index: int) -> None:
     """The weighted mean of the folds' mean squared errors, and its standard error."""
     fold_error, variance = curve.fold_error[index], 0.0
     mean = curve.error[index] = fold_error.sum()
     for i in range(len(fold_error)):
-        weight = 1.0 - folds.share[i]
+        weight = 1.0 - curve.share[i]
         variance += (fold_error[i] - weight * mean) ** 2 / weight
     curve.standard_error[index] = np.sqrt(variance / (len(fold_error) - 1))
 
