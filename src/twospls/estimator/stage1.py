@@ -23,6 +23,16 @@ class Spectrum(NamedTuple):
     values: Floats
 
 
+class Search(NamedTuple):
+    """Departures from the usual search by GCV."""
+
+    penalties: Floats | None = None  # for instruments of unit length
+    freedom: int | None = None  # in place of the sample's
+
+
+_USUAL = Search()
+
+
 class Predictions(NamedTuple):
     """By regulator: the ridge fit of its standardised expression."""
 
@@ -41,15 +51,15 @@ def decompose(system: System, sample: Sample) -> Spectrum:
     return Spectrum(*row_space(sample.standardise(system.genotypes)[0]))
 
 
-def predict(system: System, sample: Sample, spectrum: Spectrum, genes: range) -> Predictions:
+def predict(system: System, sample: Sample, spectrum: Spectrum, genes: range, search: Search = _USUAL) -> Predictions:
     """Fit the regulators in `genes`."""
     regulators, offset = system.expression[: system.regulators], genes.start % _BLOCK
     starts = range(genes.start - offset, max(genes.stop, genes.start + 1), _BLOCK)
-    blocks = Predictions.join(_ridge(regulators[start : start + _BLOCK], sample, spectrum) for start in starts)
+    blocks = Predictions.join(_ridge(regulators[start : start + _BLOCK], sample, spectrum, search) for start in starts)
     return Predictions(*(field[offset : offset + len(genes)] for field in blocks))
 
 
-def _ridge(expression: Floats, sample: Sample, spectrum: Spectrum) -> Predictions:
+def _ridge(expression: Floats, sample: Sample, spectrum: Spectrum, search: Search) -> Predictions:
     """GCV(tau) = |y - P y|^2 / (freedom - tr P)^2, with P = U diag(s^2 / (s^2 + tau)) U'.
 
     The intercept and the covariates must be counted in the freedom. If they are not, GCV prefers
@@ -58,10 +68,11 @@ def _ridge(expression: Floats, sample: Sample, spectrum: Spectrum) -> Prediction
     response, length = sample.standardise(expression)
     squares = spectrum.values**2
     penalties = PENALTIES * (squares.mean() if len(squares) else 1.0)
+    penalties = penalties if search.penalties is None else search.penalties
     lost = penalties[:, None] / (squares + penalties[:, None])
     scores = response @ spectrum.vectors.T
     outside = np.sum((response - scores @ spectrum.vectors) ** 2, axis=1)
-    residual_freedom = sample.freedom - len(squares) + lost.sum(axis=1)
+    residual_freedom = (search.freedom or sample.freedom) - len(squares) + lost.sum(axis=1)
     best = np.argmin((scores**2 @ (lost**2).T + outside[:, None]) / residual_freedom**2, axis=1)
 
     kept = squares / (squares + penalties[best, None])

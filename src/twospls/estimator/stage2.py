@@ -1,6 +1,7 @@
 """Stage 2: choose each target's regulators from their predicted expression, by adaptive lasso."""
 
 from collections.abc import Iterable
+from functools import cached_property
 
 import numpy as np
 
@@ -18,7 +19,13 @@ class Selector:
     """Fits targets' equations. Each is fitted alone, so chunks cannot change the result."""
 
     def __init__(
-        self, system: System, sample: Sample, predictions: Predictions, rule: str, patience: float = PATIENCE
+        self,
+        system: System,
+        sample: Sample,
+        predictions: Predictions,
+        rule: str,
+        patience: float = PATIENCE,
+        pooled: bool = False,
     ) -> None:
         self.system, self.sample = system, sample
         self._tuning = STANDARD_ERRORS[rule], patience
@@ -27,8 +34,14 @@ class Selector:
         # puts the effect back on the scale of the regulator's own expression.
         self._unit, self._length = size * predictions.slope, predictions.length
         self.instruments, _ = sample.standardise(system.genotypes)
-        design = predictions.fitted / np.where(size > 0, size, np.inf)[:, None]
-        self._lasso = AdaptiveLasso(design, sample.covariates, sample.fold, sample.weights, system.most_markers)
+        self._fitted, self._size, self._pooled = predictions.fitted, size, pooled
+
+    @cached_property
+    def _lasso(self) -> AdaptiveLasso:
+        """Its tables take time and memory, and confirmation seldom needs them."""
+        design, sample = self._fitted / np.where(self._size > 0, self._size, np.inf)[:, None], self.sample
+        most_own = self.system.most_markers
+        return AdaptiveLasso(design, sample.covariates, sample.fold, sample.weights, most_own, pooled=self._pooled)
 
     def select(self, targets: Iterable[int]) -> Edges:
         return Edges.join(map(self._fit, targets))

@@ -46,17 +46,18 @@ def add_rows(out: Floats, start: Floats, table: Integers, rows: Integers, factor
     rows[count : count + GROUP] = rows[0]
     error, total = 0.0, 1.0
     for first in range(0, max(count, 1), GROUP):
-        size = 0.0
+        size, largest = 0.0, 1e-30
         for k in range(first, first + GROUP):
-            size += abs(factors[k])
-        # The factors become whole multiples of this. They then fit 16 bits, and their sum cannot overflow 32.
-        unit = max(size, 1e-30) / (SCALE - GROUP)
+            size, largest = size + abs(factors[k]), max(largest, abs(factors[k]))
+        # The factors become whole multiples of this. They then fit 16 bits, and a sum of products fits 32.
+        unit = max(largest / SCALE, size / (2 * SCALE - GROUP))
         inverse = 1.0 / unit
         for k in range(first, first + GROUP):
-            factors[k] = np.rint(factors[k] * inverse)
+            whole = np.rint(factors[k] * inverse)
+            factors[k], error = whole, error + abs(factors[k] - whole * unit)
         source, scale = out if first else start, np.float32(unit / SCALE)
         _add_group(out, source, table, rows[first:], factors[first:], scale)
-        error, total = error + 0.5 * (GROUP * unit + size / SCALE), total + size
+        error, total = error + 0.5 * size / SCALE, total + size
     return error + _EPSILON * (count / GROUP + 4) * total
 
 

@@ -46,7 +46,7 @@ class AdaptiveLasso:
         self._place, _ = tables.places(fold)
         self._given = simd.zeros(most_own + 1, self._tables.training.shape[1])
         self._share = self._tables.training[:, self._place] @ weights / weights.sum()
-        self._pooled = pooled
+        self._pooled = bool(pooled)
         self._make_room(_FIRST_ROOM)
 
     def fit(

@@ -1,0 +1,38 @@
+"""2SPLS under other readings of what its paper leaves open."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from twospls.estimator import stage1
+from twospls.estimator.sample import FOLDS, Sample
+from twospls.estimator.stage2 import Selector
+from twospls.estimator.system import System
+
+# The authors' R package, BigSEM 0.2, tries these on markers of variance 1. It also tries 0, where GCV is 0 / 0.
+_NARROW_PENALTIES = np.linspace(0.001, 0.1, 100)
+
+
+class Reading(NamedTuple):
+    """With none of these, it is twospls's own."""
+
+    apart_in_gcv: bool = False  # GCV counts each copy of an individual in a resample
+    apart_in_folds: bool = False  # each copy draws a fold of its own
+    pooled_weights: bool = False  # the adaptive weights of every fold come from all samples
+    narrow_ridge: bool = False
+
+
+def prepare(system: System, sample: Sample, rule: str, reading: Reading) -> Selector:
+    copies = int(sample.weights.sum())
+    search = stage1.Search(
+        penalties=_NARROW_PENALTIES / copies if reading.narrow_ridge else None,
+        freedom=copies - len(sample.covariates) if reading.apart_in_gcv else None,
+    )
+    predictions = stage1.predict(system, sample, stage1.decompose(system, sample), range(system.regulators), search)
+    if reading.apart_in_folds and copies > len(sample.weights):
+        rows, root = np.repeat(np.arange(len(sample.weights)), sample.weights.astype(int)), np.sqrt(sample.weights)
+        predictions = predictions._replace(fitted=(predictions.fitted / root)[:, rows])
+        # The resample and its folds were drawn from the seed, so they can stand in for it.
+        fold = np.random.default_rng([*rows, *sample.fold]).permutation(copies) % FOLDS
+        sample = Sample(sample.individuals[rows], np.ones(copies), fold, (sample.covariates / root)[:, rows])
+    return Selector(system, sample, predictions, rule, pooled=reading.pooled_weights)
