@@ -1,123 +1,107 @@
-"""twospls beside cv.glmnet and LassoLarsCV on the paper's yeast data, in CPU time on one thread.
+"""Both stages of twospls beside a glmnet script at several shapes, in CPU time on one thread.
 
-The peers get twospls's stage 1 and folds for free, and fit an even sample of the genes; their time
-is scaled up. All take turns for several rounds, so that a busy machine slows them alike.
+All take turns for several rounds, so that a busy machine slows them alike. Whoever fits only an even sample of the
+targets is scaled up. The arguments name the shapes; without any, all are run.
 """
 
+import multiprocessing
 import os
 import shutil
-import subprocess
 import sys
-import warnings
 from collections.abc import Callable
-from pathlib import Path
-from typing import NamedTuple
+from concurrent.futures import ProcessPoolExecutor
+from typing import Any, NamedTuple
+from unittest import mock
 
 import numpy as np
 import pandas as pd
-from threadpoolctl import threadpool_limits
 
-from benchmarks.common import fit, isolated, pairs, scratch, show, study_of, timed, warm_up, yeast
-from twospls.arrays import Floats, Integers
-from twospls.estimator import stage1
-from twospls.estimator.both_stages import estimate
-from twospls.estimator.sample import bootstrap_sample, full_sample
+from benchmarks import machine
+from benchmarks.common import isolated, pairs, show, study_of, timed, warm_up, yeast
+from benchmarks.scripted import Found, Problem, glmnet, lars
+from twospls.arrays import Integers
+from twospls.estimator.both_stages import estimate, prepare
+from twospls.estimator.sample import Sample, bootstrap_sample, full_sample
+from twospls.estimator.system import System
+from twospls.simulate.system import simulate
 
-ROUNDS, GLMNET_GENES, LARS_GENES = 5, 18, 5
-Found = set[tuple[int, int]]
-
-
-class Problem(NamedTuple):
-    """Samples are rows."""
-
-    predicted: Floats
-    expression: Floats
-    markers: Floats
-    owner: Integers
-    fold: Integers
+ROUNDS = 3
+_AVX2 = {"OPENBLAS_CORETYPE": "Haswell", "NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx2,+fma"}
 
 
-def ours(turn: int) -> dict[str, float]:
+class Shape(NamedTuple):
+    simulated: dict[str, int] | None  # or else the paper's yeast
+    ours: int  # targets in each round
+    peers: dict[Callable[[Problem, Integers], tuple[Found, float]], int]
+
+
+SHAPES = {
+    "yeast": Shape(None, 722, {glmnet: 20, lars: 5}),
+    "2000x1000": Shape({"genes": 2000, "samples": 1000}, 400, {glmnet: 5}),
+    "300x500": Shape({"genes": 300, "samples": 500}, 300, {glmnet: 5}),
+    "300x5000": Shape({"genes": 300, "samples": 5000}, 300, {glmnet: 5}),
+    "20000x500": Shape({"genes": 20_000, "samples": 500, "instrumented": 10_000}, 100, {glmnet: 5}),
+}
+
+
+def ours(system: System, sample: Sample, targets: Integers) -> float:
+    """Stage 1, the solver's tables and a first target count once, and the given targets are scaled up."""
     warm_up()
-    data = yeast()
+    selector, stage1 = timed(prepare, system, sample, "min")
+    tables = timed(selector.select, targets[:1])[1]
+    return stage1 + tables + timed(selector.select, targets)[1] * len(system.targets) / len(targets)
+
+
+def held_to_avx2(*arguments: Any) -> float:
+    """`ours`, with both BLAS and the solver kept from AVX-512."""
+    with mock.patch.dict(os.environ, _AVX2), ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(ours, *arguments).result()
+
+
+def spread(system: System, count: int, turn: int) -> Integers:
+    """Other targets in each round, if there are enough."""
+    positions = np.linspace(0, len(system.targets), ROUNDS * count, endpoint=False).astype(int)
+    return system.targets.take(positions[turn::ROUNDS])
+
+
+def compare(name: str, shape: Shape) -> None:
+    data = simulate(**shape.simulated, noise=1, hidden_factors=5) if shape.simulated else yeast()  # type: ignore[arg-type]
     system = study_of(data).system
-    return {
-        "twospls.fit": timed(fit, data)[1],
-        "twospls.fit, no confirmation": timed(fit, data, confirm=False)[1],
-        "twospls, one replicate": timed(
-            estimate, system, bootstrap_sample(system.covariates, 1, turn), system.targets, "min"
-        )[1],
-    }
-
-
-def glmnet(problem: Problem, targets: Integers) -> tuple[tuple[Found, float], int]:
-    with scratch() as folder:
-        for name, array in (problem._asdict() | {"targets": targets}).items():
-            np.savetxt(Path(folder, name), array)
-        one_thread = os.environ | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
-        subprocess.run(["Rscript", Path(__file__).with_name("glmnet.R"), folder], check=True, env=one_thread)
-        found = {(regulator, target) for regulator, target in np.loadtxt(Path(folder, "edges"), int, ndmin=2).tolist()}
-        seconds, megabytes = np.loadtxt(Path(folder, "costs"))
-    return (found, seconds), round(megabytes)
-
-
-def lars(problem: Problem, targets: Integers) -> tuple[Found, float]:
-    from sklearn.linear_model import LassoLarsCV  # here, to keep it out of twospls's peak memory
-    from sklearn.model_selection import PredefinedSplit
-
-    def edges_into(target: int) -> Found:
-        own = problem.markers[:, problem.owner == target]
-        away = np.eye(len(own)) - own @ np.linalg.pinv(own)
-        others = np.delete(np.arange(problem.predicted.shape[1]), target)
-        x, y = away @ problem.predicted[:, others], away @ problem.expression[:, target]
-        x /= np.linalg.norm(x, axis=0)
-        initial = LassoLarsCV(cv=PredefinedSplit(problem.fold)).fit(x, y).coef_
-        if len(kept := np.flatnonzero(initial)):
-            kept = kept[
-                LassoLarsCV(cv=PredefinedSplit(problem.fold)).fit(x[:, kept] * abs(initial[kept]), y).coef_ != 0
-            ]
-        return {(int(regulator), target) for regulator in others[kept]}
-
-    with threadpool_limits(1), warnings.catch_warnings(action="ignore"):
-        return timed(lambda: set().union(*map(edges_into, targets.tolist())))
-
-
-def main() -> None:
-    if not shutil.which("Rscript"):
-        sys.exit("The benchmark needs R and glmnet: on Debian, install r-cran-glmnet.")
-    isolated(warm_up)
-    system = study_of(yeast()).system
-    sample, genes = full_sample(system.covariates, 1), system.regulators
-    predicted = stage1.predict(system, sample, stage1.decompose(system, sample), range(genes)).fitted
-    standardised = (sample.standardise(matrix)[0].T for matrix in (system.expression, system.genotypes))
-    problem = Problem(predicted.T, next(standardised), next(standardised), system.owner, sample.fold)
-    peers: dict[str, tuple[Callable[[Integers], tuple[tuple[Found, float], int]], int]] = {
-        "cv.glmnet": (lambda targets: glmnet(problem, targets), GLMNET_GENES),
-        "LassoLarsCV": (lambda targets: isolated(lars, problem, targets), LARS_GENES),
-    }
-    sampled = {name: np.linspace(0, genes - 1, ROUNDS * count).astype(int) for name, (_, count) in peers.items()}
-
-    rows, found = [], {name: Found() for name in peers}
+    sample = full_sample(system.covariates, 1)
+    problem, found = Problem.of(system, sample), {peer: Found() for peer in shape.peers}
+    rows: list[tuple[str, float, float]] = []
     for turn in range(ROUNDS):
-        times, megabytes = isolated(ours, turn)
-        rows += [(name, seconds, megabytes) for name, seconds in times.items()]
-        for name, (run, count) in peers.items():
-            (edges, seconds), megabytes = run(sampled[name][turn::ROUNDS])
-            rows.append((name, seconds * genes / count, megabytes))
-            found[name] |= edges
+        targets = spread(system, shape.ours, turn)
+        rows.append(("twospls", *isolated(ours, system, sample, targets)))
+        rows.append(("a replicate", *isolated(ours, system, bootstrap_sample(system.covariates, 1, turn), targets)))
+        if machine.has("avx512f") and not shape.simulated:
+            rows.append(("held to AVX2", held_to_avx2(system, sample, targets), np.nan))
+        for peer, count in shape.peers.items():
+            edges, seconds = peer(problem, spread(system, count, turn))
+            rows.append((peer.__name__, seconds * len(system.targets) / count, np.nan))
+            found[peer] |= edges
 
     table = pd.DataFrame(rows, columns=["method", "cpu_seconds", "peak_mb"]).groupby("method", sort=False)
     summary = table.agg(cpu_seconds=("cpu_seconds", "mean"), sd=("cpu_seconds", "std"), peak_mb=("peak_mb", "max"))
-    summary["times_twospls_fit"] = summary["cpu_seconds"] / summary["cpu_seconds"]["twospls.fit"]
-    show(f"One fit of {genes} genes, mean of {ROUNDS} rounds", summary.reset_index())
+    summary["times_faster_than_glmnet"] = summary["cpu_seconds"]["glmnet"] / summary["cpu_seconds"]
+    for peer, theirs in found.items():
+        genes = np.concatenate([spread(system, shape.peers[peer], turn) for turn in range(ROUNDS)])
+        mine = pairs(estimate(system, sample, genes, "min"))
+        agreement = len(genes), len(mine & theirs) / len(mine), len(theirs) / len(mine)
+        summary.loc[peer.__name__, ["genes", "finds_of_our_edges", "its_edges_over_ours"]] = agreement
+    show(f"{name}, the mean of {ROUNDS} rounds", summary.reset_index())
 
-    agreement = []
-    for name, theirs in found.items():
-        mine = pairs(estimate(system, sample, sampled[name], "min"))
-        shares = {"of_ours": len(mine & theirs) / len(mine), "of_theirs": len(mine & theirs) / len(theirs)}
-        agreement.append({"peer": name, "genes": len(sampled[name]), "ours": len(mine), "theirs": len(theirs)} | shares)
-    show("Edges on the sampled genes, and the share that both found", agreement)
+
+def main(names: list[str]) -> None:
+    if not shutil.which("Rscript"):
+        sys.exit("The benchmark needs R and glmnet: on Debian, install r-cran-glmnet.")
+    if unknown := set(names).difference(SHAPES):
+        sys.exit(f"There is no shape {', '.join(unknown)}. Choose from {', '.join(SHAPES)}.")
+    warm_up()
+    print(machine.describe())
+    for name in names or SHAPES:
+        compare(name, SHAPES[name])
 
 
 if __name__ == "__main__":
-    main()
+    main(sys.argv[1:])

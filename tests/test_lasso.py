@@ -1,3 +1,5 @@
+import tracemalloc
+
 import numpy as np
 import pytest
 import reference
@@ -6,6 +8,7 @@ from hypothesis import strategies as st
 from sklearn.linear_model import Lasso
 
 from twospls.estimator.sample import unit_residuals
+from twospls.lasso import tables
 from twospls.lasso.solver import AdaptiveLasso
 from twospls.lasso.tuning import LEVELS
 from twospls.storage import BY_FOLD, NONE, WHOLE, Storage
@@ -48,11 +51,11 @@ class Problem:
                 yield x, y, trace.level[index, path], coefficients
 
 
-def assert_optimal(problem, allowed=slice(None)):
+def assert_optimal(problem, allowed=slice(None), slack=0.0):
     checked = 0
     for x, y, level, coefficients in problem.solutions():
         gradient, active = x.T @ (y - x @ coefficients), np.abs(coefficients) > 1e-12
-        assert np.abs(gradient[allowed]).max() <= level * (1 + 1e-6)
+        assert np.abs(gradient[allowed]).max() <= level * (1 + 1e-6) + slack
         assert np.abs(gradient[active] - level * np.sign(coefficients[active])).max(initial=0) <= 1e-6 * level
         checked += 1
     assert checked > 10 * LEVELS
@@ -88,6 +91,47 @@ def test_agrees_with_scikit_learn(samples, columns, degenerate):
         assert np.abs(coefficients).sum() == pytest.approx(np.abs(theirs).sum(), abs=1e-6)
         if not degenerate:
             np.testing.assert_allclose(coefficients, theirs, atol=1e-6)
+
+
+@pytest.mark.parametrize("storage", STORAGES[::2], ids=str)
+@pytest.mark.parametrize("blur", [1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1e-9])
+def test_optimality_with_nearly_collinear_columns(blur, storage):
+    """A column within 1e-6 of the model's span counts as inside it, so it can pass its bound by that much."""
+    for samples, columns in [(80, 12), (30, 100)]:
+        problem = Problem(samples, columns, degenerate=True, storage=storage, blur=blur)
+        assert_optimal(problem, slack=1e-6 if blur <= 1e-5 else 0.0)
+
+
+@pytest.mark.parametrize("storage", STORAGES[1:], ids=str)
+def test_what_is_stored_changes_only_the_last_digits(storage):
+    most, less = (Problem(70, 150, storage=each) for each in (STORAGES[0], storage))
+    assert len(most.selected) > 2
+    assert np.array_equal(most.selected, less.selected)
+    np.testing.assert_allclose(most.coefficients, less.coefficients, atol=1e-10)
+
+
+def test_running_out_of_room_changes_no_bit(monkeypatch):
+    roomy = Problem(60, 200)
+    monkeypatch.setattr("twospls.lasso.solver._FIRST_ROOM", 1)
+    cramped = Problem(60, 200)
+    assert np.array_equal(roomy.solver.trace.size, cramped.solver.trace.size)
+    assert np.array_equal(roomy.coefficients, cramped.coefficients)
+
+
+@pytest.mark.parametrize("storage", STORAGES, ids=str)
+@pytest.mark.parametrize("columns", [30, 600])
+def test_the_tables_take_what_the_plan_allows_for(storage, columns):
+    tracemalloc.start()
+    built = tables.build(np.eye(columns, 40), np.zeros((0, 40)), np.arange(40) % 10, 1, storage)
+    held = tracemalloc.get_traced_memory()[0]
+    tracemalloc.stop()
+    assert len(built[0].exact) == storage.tables()[0]
+    assert storage.bytes(columns) <= held < 1.03 * storage.bytes(columns) + 2000 * columns + 30_000
+
+
+@pytest.mark.parametrize("samples", [100, 500, 5000])
+def test_the_tables_stay_under_two_gigabytes_at_any_size(samples):
+    assert max(Storage.of(samples, columns).bytes(columns) for columns in range(1, 100_000, 37)) <= 2e9
 
 
 def test_an_excluded_column_never_enters():

@@ -155,3 +155,17 @@ def test_rivals_get_room_for_their_matrices_of_genes_by_genes(tmp_path):
     asked = {method: resources.method_memory(method)({}, given, 1) for method in ("2spls", "sml", "al")}
     assert asked["2spls"] == resources.fit_memory({}, given, 1)
     assert asked["al"] > asked["sml"] > asked["2spls"] + 24 * square
+
+
+def test_the_solver_gets_room_for_its_tables_and_stays_under_4_gb(tmp_path):
+    resources.Size(500, 10_000, 10_000, 20_000).write(tmp_path / "size.json")
+    given = SimpleNamespace(size_file=tmp_path / "size.json")
+    assert resources.stage1_memory({}, given, 1) + 8 * 10_000**2 / 1e6 < resources.fit_memory({}, given, 1) < 4000
+
+
+def test_confirming_a_few_targets_gets_time_to_fit_the_genes_upstream(tmp_path):
+    for name, targets in {"few": 200, "all": 10_000}.items():
+        resources.Size(500, 10_000, 10_000, targets).write(tmp_path / name)
+    few, every = (SimpleNamespace(size_file=tmp_path / name) for name in ("few", "all"))
+    asked = resources.confirmation_minutes("2spls")({}, few, 1)
+    assert 3 * resources.fit_minutes({}, few, 1) < resources.fit_minutes({}, every, 1) < asked

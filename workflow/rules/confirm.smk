@@ -14,7 +14,7 @@ rule confirm:
     threads: 1
     resources:
         mem_mb=resources.method_memory(config["method"]),
-        runtime=fit_minutes,
+        runtime=resources.confirmation_minutes(config["method"]),
     params:
         **ESTIMATOR,
         p_value=config["confirm"]["p_value"],

@@ -12,7 +12,7 @@ rule permuted_fit:
     threads: 1
     resources:
         mem_mb=resources.method_memory(config["method"]),
-        runtime=fit_minutes,
+        runtime=resources.confirmation_minutes(config["method"]),
     params:
         **ESTIMATOR,
         enabled=config["confirm"]["enabled"],
@@ -36,7 +36,7 @@ rule cis_kept_fit:
     threads: 1
     resources:
         mem_mb=resources.method_memory(config["method"]),
-        runtime=fit_minutes,
+        runtime=resources.confirmation_minutes(config["method"]),
     params:
         **ESTIMATOR,
         enabled=config["confirm"]["enabled"],

@@ -11,7 +11,7 @@ rule decompose:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=resources.fit_memory,
+        mem_mb=resources.stage1_memory,
         runtime=resources.stage1_minutes,
     params:
         code=code.stamp("decompose.py"),
@@ -33,7 +33,7 @@ rule stage1:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=resources.fit_memory,
+        mem_mb=resources.stage1_memory,
         runtime=resources.stage1_minutes,
     params:
         code=code.stamp("stage1.py"),

@@ -190,13 +190,14 @@ def _find_slopes(path: Path) -> None:
 @inlined
 def _enter(path: Path, fold: Fold, slot: int, sign: float) -> bool:
     """Move the candidate in `slot` into the model at zero, unless it is collinear with the model."""
-    size, count, column, products = path.counts[ACTIVE], path.counts[CANDIDATES], path.candidate[slot], path.scratch
+    size, count, products = path.counts[ACTIVE], path.counts[CANDIDATES], path.scratch
+    column = int(np.int64(path.candidate[slot]))  # for a second type, Numba would compile `products` again
     path.dependent[slot] = True
     if size == path.counts[MOST]:
         return False
     if size == len(path.active):
         raise OutOfRoomError
-    folds.products(fold, np.int64(column), path.candidate, count, products)
+    folds.products(fold, column, path.candidate, count, products)
     # The new row: the coefficients of the part of the column that lies outside the model.
     row = path.factor[size]
     vectors.clear(row, size + 1)
@@ -220,7 +221,7 @@ def _enter(path: Path, fold: Fold, slot: int, sign: float) -> bool:
 def _leave(path: Path, fold: Fold, slot: int, floor: float) -> None:
     """Make the active column in `slot` a candidate. Those after it move up."""
     size, factor = path.counts[ACTIVE], path.factor
-    column, sign, weight = path.active[slot], path.sign[slot], path.active_weight[slot]
+    column, sign, weight = int(np.int64(path.active[slot])), path.sign[slot], path.active_weight[slot]
 
     # Givens rotations gather the column's part of the factor into one row, which then goes.
     carry, gathered = path.scratch, factor[slot, slot]
@@ -244,7 +245,7 @@ def _leave(path: Path, fold: Fold, slot: int, floor: float) -> None:
     vectors.delete(path.sign, slot, size)
     vectors.delete(path.active_weight, slot, size)
     path.counts[ACTIVE] -= 1
-    add_candidate(path, fold, np.int64(column), weight)
+    add_candidate(path, fold, column, weight)
     path.correlation[path.counts[CANDIDATES] - 1] = sign * (floor + weight * path.level[0])
 
 

@@ -168,7 +168,7 @@ def _mend(path: Path, fold: Fold, known: int) -> float:
     for slot in range(known, count):
         path.weight[slot] = max(abs(path.correlation[slot]) - level, 0.0)
     path.level[0] = 1.0
-    if not homotopy.descend(path, fold, np.float64(0.0), level):
+    if not homotopy.descend(path, fold, 0.0, level):
         _start_over(path, fold, level)
         return np.inf
     moved = 0.0
@@ -185,7 +185,7 @@ def _start_over(path: Path, fold: Fold, level: float) -> None:
     size, count = path.counts[ACTIVE], path.counts[CANDIDATES]
     homotopy.restart(path)
     for slot in range(count + size):
-        column = path.candidate[slot] if slot < count else path.active[slot - count]
-        homotopy.add_candidate(path, fold, np.int64(column), 1.0)
+        column = int(np.int64(path.candidate[slot] if slot < count else path.active[slot - count]))
+        homotopy.add_candidate(path, fold, column, 1.0)
     path.level[0] = max(homotopy.empty_level(path), level)
     homotopy.descend(path, fold, level, 0.0)

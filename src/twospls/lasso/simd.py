@@ -28,10 +28,12 @@ def whole_blocks(length: int, lanes: int = LANES) -> int:
 
 def zeros(*shape: int) -> Floats:
     """An array whose rows are padded to whole blocks and start on cache lines."""
-    return aligned(shape, LANES, np.float64)
+    array: Floats = aligned(shape, LANES, np.float64)
+    return array
 
 
 def aligned(shape: tuple[int, ...], lanes: int, kind: type) -> Any:
+    """Zeros of any kind, with rows of whole blocks of `lanes`."""
     shape = (*shape[:-1], whole_blocks(shape[-1], lanes))
     size = math.prod(shape)
     buffer: Any = np.zeros(size + _CACHE_LINE, dtype=kind)

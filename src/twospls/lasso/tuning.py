@@ -144,9 +144,10 @@ def _tune_adaptive(
         homotopy.restart(path)
         source = whole if pooled else i  # weights from all rows leak a fold's test rows
         for slot in range(trace.size[initial, source]):
+            column = int(np.int64(trace.active[initial, source, slot]))
             size = abs(trace.coefficient[initial, source, slot])
             if size > 0.0:
-                homotopy.add_candidate(path, fold, np.int64(trace.active[initial, source, slot]), 1.0 / size)
+                homotopy.add_candidate(path, fold, column, 1.0 / size)
         top = max(top, homotopy.empty_level(path) / curve.share[i])
 
     for i in range(whole):

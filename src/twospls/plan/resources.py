@@ -16,6 +16,7 @@ from twospls.files import write_text
 from twospls.plan.chunks import chunk_range, replicate_range
 from twospls.plan.extent import extent, stored_block, stored_genes, stored_kept, stored_markers, stored_samples
 from twospls.plan.reading_cost import reading_bytes
+from twospls.storage import Storage
 
 _BASE_MB = 1000  # Python, the libraries, compiling the solver, and on SLURM two processes of Snakemake
 _BASE_MINUTES = 10
@@ -25,12 +26,16 @@ _COPIES, _SQUARES = 8, 5  # of a table, and of a matrix of samples x samples
 _MARKER_BYTES, _FOUND_BYTES, _WINDOW_MB = 600, 20_000, 1000
 _PANEL_MARKERS, _PANEL_CALLS, _PANEL_BYTES = 200_000, 100_000_000, 16  # fine-mapping's most, and what a call takes
 _USERS_FILES = ("targets", "gene_sets", "gene_symbols", "plotted_positions", "placed_markers")
-# Stage 2 per target: about five times what benchmarks/scaling.py measures, to allow for slow nodes.
-_SECONDS_PER_TARGET = 0.01
-_SECONDS_PER_TARGET_AND_CELL = 1e-7  # a cell is one regulator in one sample
+# Stage 2 per target: at least three times what benchmarks/peers.py measures on a slow CPU.
+_SECONDS_PER_TARGET, _SECONDS_PER_REGULATOR = 0.005, 2e-5
+_SECONDS_PER_CELL = 7e-8  # a cell is one regulator in one sample
+_SECONDS_PER_TABLE_OPERATION = 1e-9
+_ANCESTORS = 50  # genes that confirmation fits for each target, if they are no targets themselves
 _SECONDS_PER_SVD_OPERATION = 5e-9
 _SECONDS_PER_LASSO_OPERATION = 5e-8
-_RIVAL_FACTOR = 50
+# The rivals and the simulation study, which also confirms and fine-maps, count in multiples of this time per target.
+_UNIT_SECONDS, _UNIT_SECONDS_PER_CELL = 0.01, 1e-7
+_RIVAL_FACTOR, _SIMULATION_FACTOR = 50, 10
 _ASSUMED_SAMPLES = 1000  # for a user's genotypes
 
 
@@ -79,12 +84,15 @@ def table_minutes(wildcards: Any, input: Any, attempt: int) -> int:
     return math.ceil(attempt * (_BASE_MINUTES + sum(map(_work_megabytes, input)) / 20))
 
 
+def stage1_memory(wildcards: Any, input: Any, attempt: int) -> int:
+    return math.ceil(attempt * (_BASE_MB + _stage1_bytes(Size.read(input.size_file)) / 1e6))
+
+
 def fit_memory(wildcards: Any, input: Any, attempt: int) -> int:
     size = Size.read(input.size_file)
-    matrices = 8 * size.samples * (5 * size.regulators + 5 * size.markers + size.targets)
-    bases = 8 * size.samples * (8 * min(size.samples, size.markers) + 11 * min(size.samples, size.regulators))
     edges = 30 * size.targets * (12 * _replicates(wildcards) + 100)
-    return math.ceil(attempt * (_BASE_MB + (matrices + bases + edges) / 1e6))
+    held = _stage1_bytes(size) + _lasso_bytes(size.samples, size.regulators) + edges
+    return math.ceil(attempt * (_BASE_MB + held / 1e6))
 
 
 def method_memory(method: str) -> Callable[..., int]:
@@ -139,6 +147,17 @@ def fit_minutes(wildcards: Any, input: Any, attempt: int, method: str = "2spls")
     return math.ceil(attempt * (_BASE_MINUTES + _replicates(wildcards) * seconds / 60))
 
 
+def confirmation_minutes(method: str) -> Callable[..., int]:
+    """For a rule that confirms edges, and so also fits the regulators upstream of the targets."""
+
+    def minutes(wildcards: Any, input: Any, attempt: int) -> int:
+        size = Size.read(input.size_file)
+        upstream = size._replace(targets=min(size.regulators, _ANCESTORS * size.targets))
+        return fit_minutes(wildcards, input, attempt, method) + math.ceil(attempt * _fit_seconds(upstream) / 60)
+
+    return minutes
+
+
 def simulation_memory(study: dict[str, Any]) -> Callable[..., int]:
     def megabytes(wildcards: Any, attempt: int) -> int:
         size = _simulated_size(study, wildcards)
@@ -152,7 +171,7 @@ def simulation_memory(study: dict[str, Any]) -> Callable[..., int]:
 
 def simulated_fit_seconds(study: dict[str, Any], wildcards: Any) -> float:
     size, method = _simulated_size(study, wildcards), study["methods"][wildcards.method].get("method", "2spls")
-    return 10 * _fit_seconds(size) if method == "2spls" else _rival_seconds(size, method)
+    return _SIMULATION_FACTOR * _unit_seconds(size) if method == "2spls" else _rival_seconds(size, method)
 
 
 def _held_megabytes(key: str, path: str) -> float:
@@ -162,6 +181,19 @@ def _held_megabytes(key: str, path: str) -> float:
     return reading_bytes(key, path) / 1e6 if key in _USERS_FILES else _COPIES * _megabytes(path)
 
 
+def _stage1_bytes(size: Size) -> int:
+    return (
+        8 * size.samples * (5 * size.regulators + 5 * size.markers + size.targets + 8 * min(size.samples, size.markers))
+    )
+
+
+def _lasso_bytes(samples: int, columns: int) -> int:
+    """The tables, copies of the design, and for each fold the products of its candidates with its model."""
+    model = min(samples, columns, 500)
+    paths = 11 * 8 * model * min(columns, 8 * model)
+    return Storage.of(samples, columns).bytes(columns) + 3 * 8 * samples * columns + paths
+
+
 def _rival_bytes(size: Size, method: str) -> int:
     variables, genes = size.regulators + size.markers, size.regulators + size.targets
     numbers = {
@@ -169,7 +201,7 @@ def _rival_bytes(size: Size, method: str) -> int:
         "sml": size.regulators * (25 * genes + 30 * size.regulators),
         "2sls": 8 * size.regulators * size.markers,
     }
-    return 8 * numbers.get(method, 0)
+    return _lasso_bytes(size.samples, size.markers) if method == "2sal" else 8 * numbers.get(method, 0)
 
 
 def _simulated_size(study: dict[str, Any], wildcards: Any) -> Size:
@@ -180,14 +212,20 @@ def _simulated_size(study: dict[str, Any], wildcards: Any) -> Size:
 
 
 def _fit_seconds(size: Size) -> float:
-    per_target = _SECONDS_PER_TARGET + _SECONDS_PER_TARGET_AND_CELL * size.samples * size.regulators
+    per_target = _SECONDS_PER_TARGET + size.regulators * (_SECONDS_PER_REGULATOR + _SECONDS_PER_CELL * size.samples)
+    tables = _SECONDS_PER_TABLE_OPERATION * size.samples * size.regulators**2
+    return _stage1_seconds(size) + tables + size.targets * per_target
+
+
+def _unit_seconds(size: Size) -> float:
+    per_target = _UNIT_SECONDS + _UNIT_SECONDS_PER_CELL * size.samples * size.regulators
     return _stage1_seconds(size) + size.targets * per_target
 
 
 def _rival_seconds(size: Size, method: str) -> float:
     """At worst, 2SAL's first lasso takes in as many markers as it can, for every gene."""
     steps = size.regulators * size.samples * min(size.samples, size.markers) ** 2 * (method == "2sal")
-    return _RIVAL_FACTOR * _fit_seconds(size) + _SECONDS_PER_LASSO_OPERATION * steps
+    return _RIVAL_FACTOR * _unit_seconds(size) + _SECONDS_PER_LASSO_OPERATION * steps
 
 
 def _stage1_seconds(size: Size) -> float:
