@@ -27,8 +27,10 @@ def test_a_sum_is_within_its_bound_and_the_bound_is_small(count, extreme):
         exact, size = start + factors[:count] @ values[rows[:count]], np.abs(factors[:count]).sum()
         table, out = rough.zeros(50, 48), np.zeros(48, dtype=np.float32)
         rough.write(table, values)
-        bound = add_rows(out, start.astype(np.float32), table, rows, factors, count)
+        bound = add_rows(out, start.astype(np.float32), table, rows, factors.copy(), count)
         assert np.abs(out - exact).max() <= bound < 1e-5 + 2e-4 * size
+        bound = add_rows(out, out[:0], table, rows, factors.copy(), count)
+        assert np.abs(out - factors[:count] @ values[rows[:count]]).max() <= bound < 1e-30 + 2e-4 * size
 
 
 def test_the_same_holds_without_avx2():

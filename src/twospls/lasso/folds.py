@@ -39,7 +39,9 @@ class Fold(NamedTuple):
     basis: Floats
     shared: int
     own: int
-    residual: Floats  # of the empty model, on the test samples
+    training: Floats
+    response: Floats  # what the unpenalised columns leave of it
+    residual: Floats  # the same on the test samples
     correlation: Floats  # of the empty model
     first_test: int  # where the test samples start in a pair
     first_load: int  # where Z'v does
@@ -65,6 +67,8 @@ def select(tables: Tables, pairs: Pairs, i: int) -> Fold:
         pairs.basis[i],
         pairs.shared,
         pairs.own[0],
+        tables.training[i],
+        pairs.response[i][:places],
         pairs.response[i][i * width : min(i + 1, folds) * width],
         pairs.response[i][places:],
         i * width,
@@ -130,14 +134,27 @@ def products(fold: Fold, column: int, others: Integers, count: int, out: Floats)
             out[k] -= load * loads[others[k]]
 
 
+@inlined
+def load_of(fold: Fold, k: int, columns: Integers, coefficients: Floats, count: int) -> float:
+    """The load of a combination of columns on the `k`th unpenalised one."""
+    return vectors.scattered_dot(fold.basis[k][fold.first_load :], columns, coefficients, count)
+
+
+@inlined
+def training_miss(fold: Fold, columns: Integers, coefficients: Floats, count: int, out: Floats) -> None:
+    """What these columns predict less the response, or 0 for a test sample. It needs `fold.design`."""
+    vectors.combine(out, fold.design, columns, coefficients, count)
+    for k in range(fold.shared + fold.own):
+        vectors.add_scaled(out, -load_of(fold, k, columns, coefficients, count), fold.basis[k], len(fold.training))
+    vectors.add_scaled(out, -1.0, fold.response, len(fold.training))
+    vectors.multiply(out, out, fold.training)
+
+
 @kernel
 def predict(fold: Fold, columns: Integers, coefficients: Floats, count: int, out: Floats) -> None:
     """What these columns predict for the test samples. The rest of `out` is scratch."""
     width = len(fold.residual)
     vectors.combine(out, fold.removed, columns, coefficients, count)
     for k in range(fold.shared + fold.own):
-        if k < fold.shared:
-            load = out[width + k]
-        else:
-            load = vectors.scattered_dot(fold.basis[k][fold.first_load :], columns, coefficients, count)
+        load = out[width + k] if k < fold.shared else load_of(fold, k, columns, coefficients, count)
         vectors.add_scaled(out, -load, fold.basis[k][fold.first_test :], width)

@@ -18,6 +18,7 @@ from twospls.lasso import simd
 
 # A table holds each number, which is between -1 and 1, as a multiple of 1 / SCALE.
 SCALE = 32767
+TYPICAL_ERROR = 1.5 / SCALE  # of a sum of rows, relative to the sum of the factors' sizes
 GROUP = 8  # rows that are summed as integers, before the sum goes to single precision
 WORD = 64  # columns that are searched at once
 _LANES = 16
@@ -40,11 +41,13 @@ def write(table: Integers, values: Floats) -> None:
 def add_rows(out: Floats, start: Floats, table: Integers, rows: Integers, factors: Floats, count: int) -> float:
     """out = start + factors @ table[rows[:count]], in single precision. Return the most that an entry can be off.
 
-    No entry of `start` may pass 1. `rows` and `factors` need room for a spare group.
+    `start` is empty for none, and no entry of it may pass 1. `rows` and `factors` need room for a spare group.
     """
+    if not len(start):
+        out[:] = 0.0
     factors[count : count + GROUP] = 0.0
     rows[count : count + GROUP] = rows[0]
-    error, total = 0.0, 1.0
+    error, total = 0.0, 1.0 if len(start) else 0.0
     for first in range(0, max(count, 1), GROUP):
         size, largest = 0.0, 1e-30
         for k in range(first, first + GROUP):
@@ -55,7 +58,7 @@ def add_rows(out: Floats, start: Floats, table: Integers, rows: Integers, factor
         for k in range(first, first + GROUP):
             whole = np.rint(factors[k] * inverse)
             factors[k], error = whole, error + abs(factors[k] - whole * unit)
-        source, scale = out if first else start, np.float32(unit / SCALE)
+        source, scale = out if first or not len(start) else start, np.float32(unit / SCALE)
         _add_group(out, source, table, rows[first:], factors[first:], scale)
         error, total = error + 0.5 * size / SCALE, total + size
     return error + _EPSILON * (count / GROUP + 4) * total

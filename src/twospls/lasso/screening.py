@@ -13,7 +13,7 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 
 from twospls.arrays import Booleans, Floats, Integers
 from twospls.compiler import inlined, kernel
-from twospls.lasso import homotopy, rough, simd, vectors
+from twospls.lasso import folds, homotopy, rough, simd, vectors
 from twospls.lasso.folds import Fold
 from twospls.lasso.homotopy import ACTIVE, CANDIDATES, Path
 from twospls.lasso.tables import Tables
@@ -39,9 +39,10 @@ class Screen(NamedTuple):
 
 
 def allocate(tables: Tables) -> Screen:
-    paths, columns, _ = tables.removed.shape
+    paths, columns, depth = tables.removed.shape
     padded = simd.whole_blocks(columns, rough.WORD)
-    terms = tables.training.shape[1] + len(tables.rough) - tables.rough_rows[0, 1] + 2 * simd.LANES
+    own = len(tables.rough) - tables.rough_rows[-1, 3]
+    terms = tables.training.shape[1] + depth + own + rough.GROUP
     return Screen(
         idle=np.zeros((paths, padded), dtype=np.bool_),
         start=np.zeros((paths, padded), dtype=np.float32),
@@ -91,7 +92,7 @@ def step(path: Path, screen: Screen, fold: Fold, level: float, ratio: float) -> 
     homotopy.descend(path, fold, level, 0.0)
     fall, checked = level * (1.0 - ratio), False
     while True:
-        error = _correlate_all(path, screen, fold)
+        error = _correlate_all(path, screen, fold, fall)
         threshold = level - max(_AHEAD * fall, error)
         if not checked:
             _release(path, screen, threshold - error - (_BEHIND - _AHEAD) * fall)
@@ -111,30 +112,42 @@ def _release(path: Path, screen: Screen, threshold: float) -> None:
 
 
 @inlined
-def _correlate_all(path: Path, screen: Screen, fold: Fold) -> float:
-    """Find every column's rough correlation, and return a bound on their error."""
+def _correlate_all(path: Path, screen: Screen, fold: Fold, fall: float) -> float:
+    """Find every column's rough correlation, and return a bound on their error.
+
+    From the rows of a table, the error grows with the coefficients. From the rows of Z' it shrinks with
+    the residual, which takes more rows but suits the far end of a path.
+    """
     size, terms, factors = path.counts[ACTIVE], screen.terms, screen.factors
     first, first_removed, depth, first_own = screen.rows[0], screen.rows[1], screen.rows[2], screen.rows[3]
-    count = size if first >= 0 else fold.design.shape[1]
-    if first < 0:
-        vectors.combine(factors, fold.design, path.active, path.coefficient, size)
-    for k in range(count):
-        simd.keep_as_written()
-        terms[k], factors[k] = (first + path.active[k], -path.coefficient[k]) if first >= 0 else (k, -factors[k])
-    if depth:
-        vectors.combine(factors[count:], fold.removed, path.active, path.coefficient, size)
-        for k in range(count, count + depth):
+    error = rough.TYPICAL_ERROR * vectors.dot(path.coefficient, path.sign, size)
+    if first < 0 or (len(fold.design) > 0 and error > fall):
+        folds.training_miss(fold, path.active, path.coefficient, size, factors)
+        vectors.scale(factors, -1.0, len(fold.training))
+        count, start = _take_nonzero(screen, 0, 0, len(fold.training)), screen.start[:0]
+    else:
+        for slot in range(size):
             simd.keep_as_written()
-            terms[count], factors[count] = first_removed, factors[k]
-            count, first_removed = count + (factors[k] != 0.0), first_removed + 1
-    for own in range(fold.own):
-        loads = fold.basis[fold.shared + own][fold.first_load :]
-        terms[count], factors[count] = (
-            first_own + own,
-            vectors.scattered_dot(loads, path.active, path.coefficient, size),
-        )
-        count += 1
-    return rough.add_rows(screen.correlation, screen.start, screen.table, terms, factors, count)
+            terms[slot], factors[slot] = first + path.active[slot], -path.coefficient[slot]
+        if depth:
+            vectors.combine(factors[size:], fold.removed, path.active, path.coefficient, size)
+        count, start = _take_nonzero(screen, size, first_removed, depth), screen.start
+        for own in range(fold.own):
+            terms[count] = first_own + own
+            factors[count] = folds.load_of(fold, fold.shared + own, path.active, path.coefficient, size)
+            count += 1
+    return rough.add_rows(screen.correlation, start, screen.table, terms, factors, count)
+
+
+@inlined
+def _take_nonzero(screen: Screen, count: int, first_row: int, rows: int) -> int:
+    """The factors after the first `count` are for a run of rows. Make terms of them, and return the new count."""
+    first = count
+    for row in range(rows):
+        simd.keep_as_written()
+        screen.terms[count], screen.factors[count] = first_row + row, screen.factors[first + row]
+        count += int(screen.factors[count] != 0.0)
+    return count
 
 
 @inlined

@@ -29,11 +29,11 @@ class Tables(NamedTuple):
     training: Floats  # path x place: 1 where a training sample stands
     removed: Floats  # path x column x row of D
     exact: Floats  # table x column x column: one for each path, or Z'Z alone, or none
-    design: Floats  # column x place, if an exact or a rough table is missing
-    # In place of `exact`'s tables it has as many as `storage` says, or else Z'. Then, unless it has a table for
-    # each path, each path's D. Last comes room for each path's loads on a response's own unpenalised columns.
+    design: Floats  # column x place: Z itself, unless there are more samples than columns and tables of both kinds
+    # First comes Z', if `design` is kept, and then as many tables as the storage says. If that is one, each path's D
+    # follows. Last comes room for each path's loads on a response's own unpenalised columns.
     rough: Integers  # row x column
-    rough_rows: Integers  # by path: where its table starts (-1 for Z'), where D does, D's rows, where its loads do
+    rough_rows: Integers  # by path: where its table starts (or -1), where its D does, D's rows, where its loads do
 
 
 def places(fold: Integers) -> tuple[Integers, int]:
@@ -60,24 +60,28 @@ def build(design: Floats, shared: Floats, fold: Integers, most_own: int, storage
     removed = simd.zeros(folds + 1, columns, width + len(shared))
     removed[:folds, :, :width] = placed.reshape(columns, folds, width).swapaxes(0, 1)
     removed[:, :, width : width + len(shared)] = loads.swapaxes(1, 2)
-    paths, depth = np.arange(folds + 1), 0 if storage.rough == BY_FOLD else width + len(shared)
-    end = columns * storage.tables(folds + 1)[1] or folds * width
-    starts = columns * paths * (storage.rough == BY_FOLD) - (storage.rough == NONE)
-    rows = starts, end + depth * paths, np.full(folds + 1, depth), end + depth * (folds + 1) + most_own * paths
+    kept = placed if len(fold) < columns or NONE in storage else simd.zeros(0, 0)
+    exact = np.empty((storage.tables(folds + 1)[0], columns, columns))
     tables = Tables(
-        training=training,
-        removed=removed,
-        exact=np.empty((storage.tables(folds + 1)[0], columns, columns)),
-        design=placed if NONE in storage else simd.zeros(0, 0),
-        rough=rough.zeros(end + (depth + most_own) * (folds + 1), columns),
-        rough_rows=np.column_stack(rows),
+        training, removed, exact, kept, *_rough(kept, removed[..., : width + len(shared)], most_own, storage)
     )
-    if storage.rough == NONE:
-        rough.write(tables.rough[:end], placed.T)
-    for path, first in enumerate(rows[1]):
-        rough.write(tables.rough[first : first + depth], removed[path, :, :depth].T)
     _multiply(tables, design, storage)
     return tables, np.concatenate([basis, loads], axis=2)
+
+
+def _rough(design: Floats, removed: Floats, most_own: int, storage: Storage) -> tuple[Integers, Integers]:
+    """`Tables.rough` with its tables still empty, and where everything stands in it."""
+    paths, columns, depth = removed.shape
+    path, depth = np.arange(paths), depth if storage.rough == WHOLE else 0
+    first_table = design.shape[1]
+    first_removed = first_table + columns * storage.tables(paths)[1]
+    first_own = first_removed + depth * paths
+    table = rough.zeros(first_own + most_own * paths, columns)
+    rough.write(table[:first_table], design.T)
+    rough.write(table[first_removed:first_own], removed[..., :depth].swapaxes(1, 2).reshape(-1, columns))
+    starts = {BY_FOLD: first_table + columns * path, WHOLE: first_table, NONE: -1}[storage.rough]
+    rows = np.broadcast_arrays(starts, first_removed + depth * path, depth, first_own + most_own * path)
+    return table, np.column_stack(rows)
 
 
 def _orthonormalise(basis: Floats, training: Floats) -> None:
@@ -99,9 +103,9 @@ def _multiply(tables: Tables, design: Floats, storage: Storage) -> None:
         stop = min(start + _BLOCK, columns)
         whole = exact[-1, start:stop] if len(exact) else design[start:stop] @ design.T
         if storage.rough == WHOLE:
-            rough.write(tables.rough[start:stop], whole)
+            rough.write(tables.rough[tables.rough_rows[0, 0] :][start:stop], whole)
         for path in range(len(removed) if BY_FOLD in storage else 0):
             block = removed[path, start:stop] @ removed[path].T
             block = np.subtract(whole, block, out=exact[path, start:stop] if storage.exact == BY_FOLD else block)
             if storage.rough == BY_FOLD:
-                rough.write(tables.rough[path * columns :][start:stop], block)
+                rough.write(tables.rough[tables.rough_rows[path, 0] :][start:stop], block)
