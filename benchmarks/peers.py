@@ -45,10 +45,10 @@ SHAPES = {
 
 
 def ours(system: System, sample: Sample, targets: Integers) -> float:
-    """Stage 1, the solver's tables and a first target count once, and the given targets are scaled up."""
+    """Stage 1 and the solver's tables count once, and the given targets are scaled up."""
     warm_up()
     selector, stage1 = timed(prepare, system, sample, "min")
-    tables = timed(selector.select, targets[:1])[1]
+    tables = timed(selector.select, targets[:0])[1]
     return stage1 + tables + timed(selector.select, targets)[1] * len(system.targets) / len(targets)
 
 

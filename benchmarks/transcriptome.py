@@ -9,7 +9,7 @@ from twospls.simulate.system import simulate
 
 def main() -> None:
     isolated(warm_up)
-    data = simulate(20_000, 500, instrumented=10_000)
+    data = simulate(20_000, 500, instrumented=10_000, noise=1, hidden_factors=5)
     with scratch() as name:
         folder = Path(name)
         config = {

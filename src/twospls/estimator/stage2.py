@@ -44,13 +44,14 @@ class Selector:
         return AdaptiveLasso(design, sample.covariates, sample.fold, sample.weights, most_own, pooled=self._pooled)
 
     def select(self, targets: Iterable[int]) -> Edges:
-        return Edges.join(map(self._fit, targets))
+        lasso = self._lasso  # even for no target, so that a caller can time the tables apart
+        return Edges.join(self._fit(lasso, target) for target in targets)
 
-    def _fit(self, target: int) -> Edges:
+    def _fit(self, lasso: AdaptiveLasso, target: int) -> Edges:
         response, length = self.sample.standardise(self.system.expression[target])
         own = self.instruments[self.system.markers(target)]
         itself = target if target < len(self._unit) else -1
-        regulators, coefficients = self._lasso.fit(response, own, itself, *self._tuning)
+        regulators, coefficients = lasso.fit(response, own, itself, *self._tuning)
         std_effect = coefficients / self._unit[regulators]
         effect = std_effect * length / self._length[regulators]
         return Edges(regulators, np.full(len(regulators), target), effect, std_effect)
