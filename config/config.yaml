@@ -63,6 +63,7 @@ chunks:                       # jobs for the full-data fit; they do not change t
 
 bootstrap:
   replicates: 10000           # 0 skips the bootstrap
+  stop_early: false           # true drops a target once its edges are clearly above or below min_frequency
   shard_size: 100             # replicates per job
   gene_chunks: 1              # jobs that share those replicates
 

@@ -13,6 +13,7 @@ from twospls import store
 from twospls.bootstrap import Shard, comes_out_again, run_shard
 from twospls.plan import messages, shards
 from twospls.plan.config import resolve
+from twospls.plan.rounds import Undecided, look_file
 from twospls.running import outlook, wording
 from twospls.running.command import sensible_cores
 from twospls.running.outlook import Cost, Pace
@@ -38,7 +39,11 @@ def write_log(task, *lines):
 def due(tmp_path, monkeypatch):
     """Ten shards to do, after all that comes before them."""
     monkeypatch.chdir(tmp_path)
-    whole = list(whole_analysis(resolve(CONFIG, ROOT)))
+    return plan_of(CONFIG)
+
+
+def plan_of(config):
+    whole = list(whole_analysis(resolve(config, ROOT)))
     for task in whole[: [task.step for task in whole].index(BOOTSTRAP)]:
         Path(task.output).parent.mkdir(parents=True, exist_ok=True)
         Path(task.output).touch()
@@ -105,6 +110,45 @@ def test_status_does_not_count_a_file_that_the_run_has_yet_to_replace(due):
     write_shard(due[0].output, "of other data")
     Plan.read()._replace(due=[Task.due("bootstrap", "a", due[0].output, due[0].log)]).write()
     assert " 0 of 1,000 replicates" in status()
+
+
+EARLY = CONFIG | {"bootstrap": {"replicates": 800, "stop_early": True}}
+
+
+def test_a_long_run_is_pointed_to_stopping_early_unless_it_does(due):
+    def advice(tasks):
+        slow = [(shard, pace._replace(slowness=100)) for shard, pace in outlook.paced_shards(tasks)]
+        return " ".join(wording.forecast(Cost.of(slow), 1, False))
+
+    assert "stop_early: true" in advice(due)
+    for useless in (due[:1], plan_of(EARLY)):
+        assert "lower `bootstrap: replicates`" in advice(useless)
+        assert "stop_early" not in advice(useless)
+
+
+def test_the_time_of_rounds_is_a_ceiling_until_the_first_look_and_then_follows_the_targets_left(due):
+    Undecided([], 100).write(look := f"results/a/{look_file(100)}")  # of an earlier run
+    os.utime(look, (0, 0))
+    tasks = plan_of(EARLY)
+    assert Cost.of(outlook.paced_shards(tasks)).on(100) == pytest.approx(4 * 600)  # four rounds, one after another
+    assert "0 of up to 800 replicates Consensus" in status()
+    assert "takes at most about 1.3 core-hours" in status()
+    write_shard(tasks[0].output)
+    Undecided(list(range(20)), 100).write(look)
+    assert "100 of up to 800 replicates, 20 of 100 targets undecided" in status()
+    assert "at most" not in status()
+    seconds = Cost.of(outlook.paced_shards(tasks)).seconds
+    assert seconds[1:] == pytest.approx([110 + 490 * share for share in [0.2, *[0.2 / 2**0.5] * 2, *[0.1] * 4]])
+    Undecided([], 100).write(f"results/a/{look_file(200)}")
+    assert Cost.of(outlook.paced_shards(tasks)).seconds[2:] == [10] * 6
+
+
+def test_the_forecast_of_rounds_leaves_out_what_a_full_run_has_stored(due):
+    for task in due[:3]:
+        write_shard(task.output)
+    write_shard("results/a/bootstrap/replicates-301-400.genes-1-of-2.npz")
+    cost = Cost.of(outlook.paced_shards(plan_of(EARLY)))
+    assert (cost.kept, cost.cpu_seconds) == (3, pytest.approx(5 * 600 + 3 * 15.9))
 
 
 @pytest.fixture(scope="module")

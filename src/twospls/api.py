@@ -154,8 +154,8 @@ def run_bootstrap(
 ) -> Network:
     """Repeat the fit on resamples, on one core. The frequencies are those that the workflow gives.
 
-    Returns the network with `frequency`, `boot_mean` and `boot_sd` in its `edges`, and with its
-    `consensus` and `subnetworks`.
+    Returns the network with `frequency`, `boot_mean`, `boot_sd`, `boot_replicates` and `frequency_se`
+    in its `edges`, and with its `consensus` and `subnetworks`.
     """
     given = {"bootstrap": {"replicates": replicates}, "consensus": {"min_frequency": min_frequency}}
     replicates = resolve(given, workflow_root())["bootstrap"]["replicates"]
@@ -171,10 +171,11 @@ def run_bootstrap(
         support = bootstrap.merge(study, edges, shards, bootstrap.fingerprint(study, seed, rule, method), replicates)
     tally = edge_table(study, edges, None, 1, support)
     components = relabel(subnetworks(tally[stable(tally, min_frequency)]), labels)
-    tally = relabel(tally[["regulator", "target", "frequency", "boot_mean", "boot_sd"]], labels)
+    middle, last = ["frequency", "boot_mean", "boot_sd"], ["boot_replicates", "frequency_se"]
+    tally = relabel(tally[["regulator", "target", *middle, *last]], labels)
     others = network.edges.drop(columns=tally.columns[2:], errors="ignore")
     table = others.merge(tally, "left", ["regulator", "target"])
-    table = table[[*others.columns[:4], *tally.columns[2:], *others.columns[4:]]]
+    table = table[[*others.columns[:4], *middle, *others.columns[4:], *last]]
     consensus = table[stable(table, min_frequency)].reset_index(drop=True)
     return replace(network, edges=table, consensus=consensus, subnetworks=components)
 

@@ -2,18 +2,19 @@
 
 import hashlib
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from twospls.arrays import Floats, Integers
+from twospls.arrays import Booleans, Floats, Integers
 from twospls.errors import InputError
 from twospls.estimator.sample import bootstrap_sample
-from twospls.estimator.system import Edges
+from twospls.estimator.system import Edges, System
 from twospls.methods import estimate
 from twospls.progress import track
+from twospls.stopping import Boundary
 from twospls.study import Study
 
 _REBUILD = "Delete this shard and run the workflow again; the other shards are kept."
@@ -32,27 +33,69 @@ class Shard:
     regulator: Integers  # in the order of `counts`
     effect: Floats
 
+    @property
+    def replicates(self) -> range:
+        return range(self.first_replicate, self.first_replicate + self.counts.shape[0])
+
+    @property
+    def part(self) -> range:
+        return range(self.first_target, self.first_target + self.counts.shape[1])
+
+    @property
+    def held(self) -> Booleans:
+        """By target of `part`: whether it was fitted."""
+        return np.ones(len(self.part), dtype=bool)
+
+    def by_replicate(self) -> Iterator[tuple[Integers, Integers, Floats]]:
+        """Each one's counts, regulators and effects."""
+        stop = 0
+        for counts in self.counts:
+            start, stop = stop, stop + int(counts.sum())
+            yield counts, self.regulator[start:stop], self.effect[start:stop]
+
+
+@dataclass(frozen=True)
+class RoundShard(Shard):
+    """Of a round, which leaves out decided targets. As a kind of its own, its file cannot pass for a whole shard."""
+
+    fitted: Booleans
+
+    @property
+    def held(self) -> Booleans:
+        return self.fitted
+
 
 @dataclass(frozen=True)
 class Support:
     """By edge of the full-data fit. A replicate that lacks the edge counts as an effect of 0."""
 
-    replicates: int
+    replicates: int  # that were asked for
     frequency: Floats
     mean: Floats
     sd: Floats
+    used: Integers | None = None  # the replicates behind each edge, if its target could stop early
 
     @classmethod
     def none(cls, edges: Edges) -> "Support":
         unknown = np.full(len(edges.target), np.nan)
         return cls(0, unknown, unknown, unknown)
 
+    @property
+    def behind(self) -> Integers:
+        """The number of replicates that each frequency rests on."""
+        return np.full(len(self.frequency), self.replicates) if self.used is None else self.used
+
+    @property
+    def standard_error(self) -> Floats:
+        """Of the frequency, as an estimate of what infinitely many replicates would give."""
+        return np.sqrt(self.frequency * (1 - self.frequency) / self.behind)
+
 
 class Settling(NamedTuple):
     """The tally on the way, to show whether more replicates would change the consensus."""
 
     replicates: Integers  # ascending: all of them, half as many, and so on
-    found: Integers  # for each of those numbers x edge: in how many of that many first replicates
+    found: Integers  # for each of those numbers x edge: in how many of that many first replicates, or of its own
 
     @classmethod
     def empty(cls, replicates: int, edges: int) -> "Settling":
@@ -68,17 +111,21 @@ def fingerprint(study: Study, seed: int, rule: str, method: str = "2spls") -> st
 
 def run_shard(study: Study, seed: int, rule: str, replicates: range, part: range, method: str = "2spls") -> Shard:
     """Repeat both stages on each resample, for the targets at the positions `part`."""
-    system = study.system
-    targets, index = system.targets[part.start : part.stop], np.min_scalar_type(system.regulators)
-    counts = np.zeros((len(replicates), len(targets)), dtype=index)
-    regulators, effects = [], []
-    for row, replicate in enumerate(track(replicates, "replicates")):
-        edges = estimate(system, bootstrap_sample(system.covariates, seed, replicate), targets, rule, method)
-        counts[row] = np.bincount(edges.target, minlength=len(system.expression))[targets]
-        regulators.append(edges.regulator.astype(index))
-        effects.append(edges.effect.astype(np.float32))
-    stamp = fingerprint(study, seed, rule, method)
-    return Shard(stamp, replicates.start, part.start, counts, np.concatenate(regulators), np.concatenate(effects))
+    system, stamp = study.system, fingerprint(study, seed, rule, method)
+    targets = system.targets[part.start : part.stop]
+    found = [run_replicate(system, seed, rule, number, targets, method) for number in track(replicates, "replicates")]
+    counts, regulators, effects = zip(*found, strict=True)
+    return Shard(stamp, replicates.start, part.start, np.stack(counts), *map(np.concatenate, (regulators, effects)))
+
+
+def run_replicate(
+    system: System, seed: int, rule: str, replicate: int, targets: Integers, method: str = "2spls"
+) -> tuple[Integers, Integers, Floats]:
+    """The counts, regulators and effects of these targets, as a shard stores them."""
+    edges = estimate(system, bootstrap_sample(system.covariates, seed, replicate), targets, rule, method)
+    counts = np.bincount(edges.target, minlength=len(system.expression))[targets]
+    index = np.min_scalar_type(system.regulators)
+    return counts.astype(index), edges.regulator.astype(index), edges.effect.astype(np.float32)
 
 
 def holds(shard: Shard, stamp: str, replicates: range, part: range) -> bool:
@@ -90,7 +137,10 @@ def holds(shard: Shard, stamp: str, replicates: range, part: range) -> bool:
 def comes_out_again(shard: Shard, study: Study, seed: int, rule: str, method: str = "2spls") -> bool:
     """Fit some targets of the shard's first replicate again, since its fingerprint does not cover the code."""
     system, counts = study.system, shard.counts[0].astype(int)
-    columns, ends = spread(len(counts), _SPOT_CHECKED), counts.cumsum()
+    held = np.flatnonzero(shard.held)
+    if not len(held):
+        return True
+    columns, ends = held[spread(len(held), _SPOT_CHECKED)], counts.cumsum()
     targets = system.targets[shard.first_target + columns]
     edges = estimate(system, bootstrap_sample(system.covariates, seed, shard.first_replicate), targets, rule, method)
     differing = 0
@@ -110,6 +160,11 @@ def spread(size: int, most: int) -> Integers:
     return np.arange(count) * size // max(count, 1)
 
 
+def with_edges(system: System, edges: Edges) -> Booleans:
+    """By target: whether the full-data fit leaves anything for the bootstrap to decide."""
+    return np.isin(system.targets, edges.target)
+
+
 def merge(
     study: Study,
     edges: Edges,
@@ -117,46 +172,75 @@ def merge(
     stamp: str,
     replicates: int,
     settling: Settling | None = None,
+    looks: Sequence[Boundary] = (),
 ) -> Support:
-    """Tally named shards, given in the order of their replicates, holding one at a time. Fills `settling`.
+    """Tally named shards, given in the order of their replicates, holding one at a time. Fills `settling`."""
+    return Tally(study, edges, settling, looks).of(shards, stamp, replicates).support()
 
-    Every edge's sums run in the order of the replicates, so the shards' sizes cannot change a digit.
+
+class Tally:
+    """A target stops at the first of the `looks` that decides all its edges. Its later replicates are ignored.
+
+    So neither what else the shards hold nor their sizes can change a digit: every edge's sums run over the same
+    replicates, in their order.
     """
-    system = study.system
-    keys = edges.target * system.regulators + edges.regulator
-    found, mean, squares = np.zeros(len(keys)), np.zeros(len(keys)), np.zeros(len(keys))
-    merged = np.zeros(len(system.targets), dtype=int)
-    for name, shard in shards:
-        part = slice(shard.first_target, shard.first_target + shard.counts.shape[1])
-        _check(name, shard, stamp, merged[part])
-        merged[part] += len(shard.counts)
-        targets = system.targets[part]
-        if not len(targets):
-            continue
-        own = slice(*np.searchsorted(edges.target, [targets[0], targets[-1] + 1]))
-        start = 0
-        for number, counts in enumerate(shard.counts, shard.first_replicate + 1):
-            stop = start + int(counts.sum())
-            their_keys = np.repeat(targets, counts) * system.regulators + shard.regulator[start:stop]
-            _, ours, theirs = np.intersect1d(keys[own], their_keys, assume_unique=True, return_indices=True)
-            effect = np.zeros(own.stop - own.start)
-            effect[ours] = shard.effect[start:stop][theirs]
-            found[own][ours] += 1
-            if settling is not None and number in settling.replicates:
-                settling.found[settling.replicates.searchsorted(number), own] = found[own]
-            change = effect - mean[own]  # Welford's update
-            mean[own] += change / number
-            squares[own] += change * (effect - mean[own])
-            start = stop
-    if np.any(merged != replicates):
-        raise InputError(
-            f"The shards hold {merged.min():,} to {merged.max():,} replicates of a target, not {replicates:,}.",
-            "Delete the folder of shards and run the workflow again.",
-        )
-    if replicates == 0:
-        return Support.none(edges)
-    sd = np.sqrt(squares / (replicates - 1)) if replicates > 1 else np.full(len(keys), np.nan)
-    return Support(replicates, found / replicates, mean, sd)
+
+    def __init__(
+        self, study: Study, edges: Edges, settling: Settling | None = None, looks: Sequence[Boundary] = ()
+    ) -> None:
+        self._system, self._edges, self._settling = study.system, edges, settling
+        self._looks, self._replicates = {look.replicates: look for look in looks}, 0
+        self._keys = edges.target * study.system.regulators + edges.regulator
+        self._position = study.system.targets.searchsorted(edges.target)
+        self._found, self._mean, self._squares = np.zeros((3, len(self._keys)))
+        self._used = np.zeros(len(self._keys), dtype=np.int64)
+        self.undecided = with_edges(study.system, edges)
+
+    def of(self, shards: Iterable[tuple[str, Shard]], stamp: str, replicates: int) -> "Tally":
+        merged = np.zeros(len(self._system.targets), dtype=int)
+        for name, shard in shards:
+            part = slice(shard.part.start, shard.part.stop)
+            _check(name, shard, stamp, merged[part])
+            if np.any(self.undecided[part] & ~shard.held):
+                raise InputError(f"{name} lacks a target that is still undecided.", _REBUILD)
+            merged[part] += len(shard.counts)
+            self._add(shard, part)
+        if np.any(merged != replicates):
+            raise InputError(
+                f"The shards hold {merged.min():,} to {merged.max():,} replicates of a target, not {replicates:,}.",
+                "Delete the folder of shards and run the workflow again.",
+            )
+        self._replicates = replicates
+        return self
+
+    def support(self) -> Support:
+        if self._replicates == 0:
+            return Support.none(self._edges)
+        sd = np.sqrt(self._squares / (self._used - 1)) if self._replicates > 1 else np.full(len(self._keys), np.nan)
+        return Support(self._replicates, self._found / self._used, self._mean, sd, self._used if self._looks else None)
+
+    def _add(self, shard: Shard, part: slice) -> None:
+        own = np.arange(*self._position.searchsorted([part.start, part.stop]))
+        going = own[self.undecided[self._position[own]]]
+        first_keys = self._system.targets[part] * self._system.regulators
+        for number, (counts, regulator, effect) in enumerate(shard.by_replicate(), shard.first_replicate + 1):
+            self._count(going, number, np.repeat(first_keys, counts) + regulator, effect)
+            if self._settling is not None and number in self._settling.replicates:
+                self._settling.found[self._settling.replicates.searchsorted(number), own] = self._found[own]
+            if look := self._looks.get(number):
+                self.undecided[part] = False
+                self.undecided[self._position[going[~look.decides(self._found[going])]]] = True
+                going = going[self.undecided[self._position[going]]]
+
+    def _count(self, going: Integers, number: int, their_keys: Integers, their_effect: Floats) -> None:
+        _, ours, theirs = np.intersect1d(self._keys[going], their_keys, assume_unique=True, return_indices=True)
+        effect = np.zeros(len(going))
+        effect[ours] = their_effect[theirs]
+        self._found[going[ours]] += 1
+        self._used[going] = number
+        change = effect - self._mean[going]  # Welford's update
+        self._mean[going] += change / number
+        self._squares[going] += change * (effect - self._mean[going])
 
 
 def _check(name: str, shard: Shard, stamp: str, merged: Integers) -> None:

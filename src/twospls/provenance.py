@@ -12,6 +12,8 @@ from twospls.confirm.threshold import default_threshold
 from twospls.files import sha256
 from twospls.plan.config import Config
 from twospls.plan.resources import Size
+from twospls.plan.rounds import looks
+from twospls.stopping import LEVEL, boundaries, risk
 
 _PACKAGES = ("snakemake", "numpy", "scipy", "numba", "pandas", "networkx")
 
@@ -25,6 +27,24 @@ def count_results(size: Size, tables: Mapping[str, pd.DataFrame], fdr: float) ->
         "finemapped_edges": int((tables["finemapped"]["q_value"] <= fdr).sum()),
         "signals": len(tables["signals"]),
         "hotspots": len(tables["hotspots"]),
+    }
+
+
+def describe_rounds(config: Config, edges: pd.DataFrame, targets: int) -> dict[str, Any]:
+    """More for the entry `bootstrap`. It is empty unless a target could have stopped early."""
+    replicates, min_frequency = config["bootstrap"]["replicates"], config["consensus"]["min_frequency"]
+    if not config["bootstrap"]["stop_early"] or not (stops := boundaries(looks(replicates), min_frequency)):
+        return {}
+    used = edges.groupby("target")["boot_replicates"].max()
+    return {
+        "rounds": [
+            {"replicates": end, "targets": int((used >= end).sum())} for end in [*looks(replicates), replicates]
+        ],
+        "share_of_fits": round(float(used.sum()) / (targets * replicates), 6),
+        "level": LEVEL,
+        "wrong_side": {
+            name: round(chance, 6) for name, chance in risk(stops, replicates, min_frequency)._asdict().items()
+        },
     }
 
 

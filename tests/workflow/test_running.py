@@ -62,7 +62,7 @@ def test_first_results_come_before_any_shard(first):
     before = first.run.details.rindex("(Rule: first_report)")
     assert before < first.run.details.index("rule bootstrap:")
     early, final = first.run.table("a/first_edges.tsv"), first.run.table("a/edges.tsv")
-    later = ["frequency", "boot_mean", "boot_sd"]
+    later = ["frequency", "boot_mean", "boot_sd", "boot_replicates", "frequency_se"]
     assert early.drop(columns=later).equals(final.drop(columns=later))
     assert early["confirmed"].any()
     assert early[later].isna().all(axis=None)

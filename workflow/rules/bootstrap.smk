@@ -20,14 +20,60 @@ rule bootstrap:
         "../scripts/bootstrap.py"
 
 
+rule bootstrap_round:
+    """With `stop_early`: the same, for those targets of the chunk that the last look left undecided."""
+    input:
+        study=STUDY,
+        size_file=SIZE,
+        fit=FIT,
+        undecided=last_look,
+    output:
+        "results/{dataset}/bootstrap/replicates-{replicates}.undecided-{chunk}.npz",
+    log:
+        "logs/{dataset}/bootstrap/replicates-{replicates}.undecided-{chunk}.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=rounds.memory(config["method"]),
+        runtime=rounds.minutes(config["method"]),
+    params:
+        **ESTIMATOR,
+        code=code.stamp("bootstrap_round.py"),
+    script:
+        "../scripts/bootstrap_round.py"
+
+
+rule bootstrap_look:
+    """After a round, find the targets with an edge that could still be on either side of the threshold."""
+    input:
+        study=STUDY,
+        fit=FIT,
+        shards=lambda w: shard_files(w, rounds.round_shards(config["bootstrap"], int(w.look))),
+    output:
+        LOOK,
+    log:
+        "logs/{dataset}/bootstrap_look/after-{look}.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=resources.merge_memory,
+        runtime=resources.table_minutes,
+    params:
+        **ESTIMATOR,
+        min_frequency=config["consensus"]["min_frequency"],
+        code=code.stamp("bootstrap_look.py"),
+    script:
+        "../scripts/bootstrap_look.py"
+
+
 rule merge_bootstrap:
     """Count how often the replicates found each edge of the full-data fit."""
     input:
         study=STUDY,
         fit=FIT,
-        shards=lambda w: [
-            f"results/{w.dataset}/bootstrap/{name}.npz" for name in chunks.shard_names(config["bootstrap"])
-        ],
+        shards=lambda w: shard_files(w, rounds.due_shards(config["bootstrap"])),
     output:
         support="results/{dataset}/work/support.npz",
         settling="results/{dataset}/work/settling.npz",
@@ -42,6 +88,7 @@ rule merge_bootstrap:
     params:
         **ESTIMATOR,
         replicates=config["bootstrap"]["replicates"],
+        stop_at=config["consensus"]["min_frequency"] if config["bootstrap"]["stop_early"] else None,
         code=code.stamp("merge_bootstrap.py"),
     script:
         "../scripts/merge_bootstrap.py"

@@ -1,6 +1,6 @@
 import re
 
-from twospls.plan import batches, chunks, code, inputs, resources, settings, simulation
+from twospls.plan import batches, chunks, code, inputs, resources, rounds, settings, simulation
 from twospls.running.steward import attend
 
 ENVIRONMENT = str(ROOT / "environment.yml")
@@ -29,6 +29,7 @@ AFTER_THE_BOOTSTRAP = ("bootstrap", "consensus", "report")
 READ_LATER = ("targets", "gene_sets", "gene_symbols", "plotted_positions", "placed_markers")
 STUDY = "results/{dataset}/work/study.npz"
 SIZE = "results/{dataset}/work/size.json"
+LOOK = "results/{{dataset}}/{}".format(rounds.look_file("{look}"))
 FINEMAP = config["finemap"]["enabled"]
 GENOME, ATLAS, DESIGN = (f"results/{{dataset}}/work/finemap/{name}.npz" for name in ("genome", "atlas", "design"))
 
@@ -40,6 +41,7 @@ wildcard_constraints:
     chunk=r"\d+-of-\d+",
     permutation=r"\d+",
     replicates=r"\d+-\d+",
+    look=r"\d+",
 
 
 def own_files(dataset, keys, but):
@@ -74,6 +76,15 @@ ESTIMATOR = {key: config[key] for key in ("seed", "rule", "method")}
 
 def fit_minutes(wildcards, input, attempt):
     return resources.fit_minutes(wildcards, input, attempt, config["method"])
+
+
+def shard_files(wildcards, names):
+    return [f"results/{wildcards.dataset}/bootstrap/{name}.npz" for name in names]
+
+
+def last_look(wildcards):
+    look = rounds.look_before(chunks.replicate_range(wildcards.replicates))
+    return LOOK.format(dataset=wildcards.dataset, look=look) if look else []
 
 
 def reading_options(wildcards):

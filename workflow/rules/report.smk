@@ -84,6 +84,7 @@ rule report:
         tables=[f"results/{{dataset}}/{name}" for name in RESULTS if name.endswith(".tsv")],
         flagged_samples="results/{dataset}/qc/flagged_samples.tsv",
         diagnostics="results/{dataset}/work/diagnostics.npz",
+        support="results/{dataset}/work/support.npz",
         settling="results/{dataset}/work/settling.npz",
         provenance="results/{dataset}/provenance.json",
     output:

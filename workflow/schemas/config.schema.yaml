@@ -101,6 +101,7 @@ properties:
     additionalProperties: false
     properties:
       replicates: *count_or_zero
+      stop_early: {type: boolean}
       shard_size: *count
       gene_chunks: *count
   consensus:

@@ -1,10 +1,12 @@
 from typing import Any
 
 from twospls import store
-from twospls.bootstrap import Settling, Shard, fingerprint, merge
+from twospls.bootstrap import RoundShard, Settling, Shard, fingerprint, merge
 from twospls.estimator.system import Edges
 from twospls.job import job
+from twospls.plan.rounds import looks
 from twospls.progress import track
+from twospls.stopping import boundaries
 from twospls.study import Study
 
 snakemake: Any
@@ -12,9 +14,10 @@ snakemake: Any
 with job(snakemake) as settings:
     study = store.load(snakemake.input.study, Study, mapped=True)
     edges = Edges.join(store.load(path, Edges) for path in snakemake.input.fit)
-    shards = ((path, store.load(path, Shard)) for path in track(snakemake.input.shards, "shards"))
-    replicates = settings.pop("replicates")
+    replicates, stop_at = settings.pop("replicates"), settings.pop("stop_at")
+    kind, stops = (Shard, []) if stop_at is None else (RoundShard, boundaries(looks(replicates), stop_at))
+    shards = ((path, store.load(path, kind)) for path in track(snakemake.input.shards, "shards"))
     settling = Settling.empty(replicates, len(edges.target))
-    support = merge(study, edges, shards, fingerprint(study, **settings), replicates, settling)
+    support = merge(study, edges, shards, fingerprint(study, **settings), replicates, settling, stops)
     store.save(snakemake.output.support, support)
     store.save(snakemake.output.settling, settling, compress=True)

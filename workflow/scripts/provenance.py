@@ -5,7 +5,7 @@ from twospls.files import write_text
 from twospls.job import job
 from twospls.plan.inputs import input_files
 from twospls.plan.resources import Size
-from twospls.provenance import count_results, provenance
+from twospls.provenance import count_results, describe_rounds, provenance
 from twospls.results import read_table
 
 snakemake: Any
@@ -16,4 +16,5 @@ with job(snakemake):
     tables = {name: read_table(snakemake.input[name]) for name in names}
     counts = count_results(Size.read(snakemake.input.size_file), tables, config["finemap"]["fdr"])
     record = provenance(dataset, config, input_files(config, dataset), counts)
+    record["bootstrap"] |= describe_rounds(config, tables["edges"], counts["targets"])
     write_text(snakemake.output[0], json.dumps(record, indent=2, ensure_ascii=False) + "\n")

@@ -45,8 +45,12 @@ def edge_table(
         "iv_effect": confirmation.effect if confirmation else np.nan,
         "iv_se": confirmation.standard_error if confirmation else np.nan,
     }
-    table = pd.DataFrame(columns).sort_values(["target", "regulator"], ignore_index=True)
-    return table.assign(probability=np.nan if finemapped is None else _probabilities(table, finemapped))
+    table = pd.DataFrame(columns)
+    table["probability"] = np.nan if finemapped is None else _probabilities(table, finemapped)
+    if support is not None:
+        table["boot_replicates"] = support.behind if support.replicates else np.nan
+        table["frequency_se"] = support.standard_error
+    return table.sort_values(["target", "regulator"], ignore_index=True)
 
 
 def _probabilities(edges: pd.DataFrame, finemapped: pd.DataFrame) -> Floats:

@@ -1,7 +1,21 @@
 """How work is cut into jobs. It depends on the config alone, so the DAG is static."""
 
+import re
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
+
+_SHARD = re.compile(r"replicates-(\d+-\d+)\.(genes|undecided)-(\d+-of-[1-9]\d*)\.npz")
+
+
+class ShardName(NamedTuple):
+    replicates: range
+    chunk: str
+    whole: bool  # with every target of its chunk, as a round's need not be
+
+    @classmethod
+    def parse(cls, file_name: str) -> "ShardName | None":
+        found = _SHARD.fullmatch(file_name)
+        return cls(replicate_range(found[1]), found[3], found[2] == "genes") if found else None
 
 
 def chunk_names(chunks: int) -> list[str]:

@@ -7,17 +7,25 @@ a hard link, survives that. The job takes it back if it is still valid.
 
 import os
 import shutil
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
 
 from twospls.files import Location, atomic
+from twospls.plan.chunks import ShardName
 
 _SPARE = ".spare"
 
 
 def spare_of(shard: Location) -> Path:
     return Path(shard).parent / _SPARE / Path(shard).name
+
+
+def stored_beside(shard: Location) -> Iterator[tuple[Path, ShardName]]:
+    """The shards and spares in its folder, whichever run left them."""
+    for folder in (Path(shard).parent, spare_of(shard).parent):
+        with suppress(FileNotFoundError):
+            yield from ((folder / file, name) for file in sorted(os.listdir(folder)) if (name := ShardName.parse(file)))
 
 
 def make_spares(shards: Iterable[Location]) -> None:

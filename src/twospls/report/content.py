@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -10,7 +10,8 @@ from typing import Any
 import pandas as pd
 
 from twospls import store
-from twospls.bootstrap import Settling
+from twospls.arrays import Integers
+from twospls.bootstrap import Settling, Support
 from twospls.network.loci import gene_places
 from twospls.qc.audit import Audit
 from twospls.qc.summary import STEPS
@@ -32,6 +33,7 @@ class Results:
     diagnostics: Diagnostics
     settling: Settling
     symbols: Mapping[str, str]
+    used: Integers | None = None  # by edge of `settling`: its replicates, if its target could stop early
 
     @classmethod
     def read(cls, folder: Path, gene_symbols: str | None = None) -> "Results":
@@ -40,7 +42,8 @@ class Results:
         names = [*_TABLES, *(_FINEMAP_TABLES if _finemap_fdr(provenance) else ())]
         tables = {name: read_table(folder / f"{name}.tsv") for name in names}
         settling = store.load(folder / "work" / "settling.npz", Settling)
-        return cls._with_quality(folder, provenance, tables, settling, gene_symbols, "gene_sets")
+        results = cls._with_quality(folder, provenance, tables, settling, gene_symbols, "gene_sets")
+        return replace(results, used=store.load(folder / "work" / "support.npz", Support).used)
 
     @classmethod
     def before_bootstrap(

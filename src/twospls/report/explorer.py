@@ -9,17 +9,17 @@ import pandas as pd
 from twospls.instruments.strength import WEAK
 from twospls.report.content import Results
 
-MOST_EDGES = 200_000  # at 60 bytes each
+MOST_EDGES = 200_000  # at 70 bytes each
 _MOST_LINKED, _MOST_INSTRUMENTS = 8, 5
 # Single precision holds the tables' six digits, but not the smallest p-values.
 _COLUMNS = dict.fromkeys(["effect", "std_effect", "frequency", "boot_mean", "boot_sd", "iv_effect", "iv_se"], "<f4")
-_COLUMNS |= {"probability": "<f4", "p_value": "<f8"}
+_COLUMNS |= {"probability": "<f4", "p_value": "<f8", "boot_replicates": "<f4", "frequency_se": "<f4"}
 
 
 def payload(results: Results) -> dict[str, Any]:
     """The best supported edges in their order, with each column as the base64 of its bytes."""
     edges, about = results.ranked.head(MOST_EDGES), results.provenance
-    edges = edges if "probability" in edges else edges.assign(probability=np.nan)  # a result of release 0.2.0
+    edges = edges.assign(**{name: np.nan for name in _COLUMNS if name not in edges})  # a result of release 0.2.0
     instruments = results.tables["instruments"].groupby("gene", sort=False).head(_MOST_INSTRUMENTS)
     genes = pd.Index(sorted({*edges["regulator"], *edges["target"], *results.audits["instruments"].kept_names}))
     columns = {name: edges[name].to_numpy(kind, na_value=np.nan) for name, kind in _COLUMNS.items()}

@@ -47,6 +47,7 @@ def render(results: Results, subnetworks: int, top_edges: int, folder: Path | No
     environment.filters.update(
         count="{:,}".format, number=_number, code=with_code, label=results.label, linked=results.linked, asset=_asset
     )
+    environment.filters["percent_up"] = lambda bound: f"{math.ceil(round(1000 * bound, 6)) / 10:g}%"
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     return environment.get_template("report.html.j2").render(
         **about,

@@ -100,9 +100,10 @@ def _frequencies(axes: Axes, results: Results) -> str:
 
 def _settling(axes: Axes, results: Results) -> str:
     replicates, threshold = results.settling.replicates, results.provenance["config"]["consensus"]["min_frequency"]
+    used = replicates[-1] if results.used is None else results.used
     chosen = np.array(
         [
-            stable(pd.DataFrame({"frequency": found / count}), threshold)
+            stable(pd.DataFrame({"frequency": found / np.minimum(count, used)}), threshold)
             for count, found in zip(*results.settling, strict=True)
         ]
     )
@@ -122,9 +123,10 @@ def _settling(axes: Axes, results: Results) -> str:
     axes.set_ylim(bottom=0)
     _legend_above(axes)
     half = int(np.argmin(np.abs(replicates[:-1] - replicates[-1] / 2)))
+    stopped = " An edge whose target stopped early keeps its last frequency." * (results.used is not None)
     return (
         f"From {replicates[half]:,} to {replicates[-1]:,} replicates, edges that entered or left the consensus: "
-        f"{differing[half]:,}. If that is many, add replicates."
+        f"{differing[half]:,}. If that is many, add replicates.{stopped}"
     )
 
 

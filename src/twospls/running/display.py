@@ -23,6 +23,7 @@ class Display:
         self._several = len({task.dataset for task in plan.whole} - {""}) > 1
         self._looked = -float("inf")
         self._seconds_left: float | None = None
+        self._at_most = False
         where = (
             f"on the cluster, up to {plan.workers:,} at a time"
             if plan.cluster
@@ -64,10 +65,12 @@ class Display:
                 self._pass_on_warnings(self.tasks[number])
             tasks, plan = list(self.tasks.values()), self._plan
             self._looked, self._seconds_left = now, outlook.seconds_left(tasks, plan.workers, plan.cluster)
+            self._at_most = outlook.is_ceiling(tasks)
         step = next(step for step in STEPS if step in active)
         done, total = self._all.total() - self._left.total(), self._all.total()
         left = None if self._seconds_left is None else max(self._seconds_left - (now - self._looked), 1)
-        self._screen.progress(step, done / total, f"{done:,} of {total:,} jobs, {time_left(left)}", step in _LONG_STEPS)
+        text = f"{done:,} of {total:,} jobs, {time_left(left, self._at_most)}"
+        self._screen.progress(step, done / total, text, step in _LONG_STEPS)
 
     def _pass_on_warnings(self, task: Task) -> None:
         for text in task.said().warnings:

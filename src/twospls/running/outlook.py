@@ -4,15 +4,18 @@ import math
 import os
 import statistics
 import time
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from functools import lru_cache
+from itertools import zip_longest
 from pathlib import Path
 from typing import NamedTuple
 
 from twospls.errors import InputError
-from twospls.plan.shards import spare_of
-from twospls.running.tasks import BOOTSTRAP, Task
+from twospls.plan.rounds import FIRST, Undecided, look_file, looks
+from twospls.plan.shards import spare_of, stored_beside
+from twospls.running.tasks import Task
 
 _SHARD_BYTES = 1000  # of an empty one
 _START_SECONDS = 2.0  # of a job, until that is measured
@@ -33,6 +36,14 @@ class Pace(NamedTuple):
         """Of one shard."""
         return self.start_seconds + replicates * (self.shared_seconds + self.target_seconds / gene_chunks)
 
+    def for_share(self, share: float) -> "Pace":
+        """With only this share of the targets."""
+        return self._replace(
+            shared_seconds=self.shared_seconds * (share > 0),
+            target_seconds=self.target_seconds * share,
+            stored_bytes=self.stored_bytes * share,
+        )
+
 
 class Cost(NamedTuple):
     """Of the shards that are still to come."""
@@ -41,35 +52,84 @@ class Cost(NamedTuple):
     seconds: list[float]  # of each, on the clock
     stored_bytes: float
     kept: int  # those of them that an earlier run has computed
+    rounds: Sequence[int | None] = ()  # of each, as `Task.look`
+    could_stop_early: bool = False
 
     @classmethod
     def of(cls, shards: Iterable[tuple[Task, Pace]]) -> "Cost":
-        cpu_seconds, seconds, size, kept = 0.0, [], 0.0, 0
+        cpu_seconds, seconds, size, kept, rounds = 0.0, [], 0.0, 0, []
+        whole, could_stop = dict[str, set[int]](), False
         for shard, pace in shards:
-            valid = is_stored(shard, pace)
-            cpu_seconds += (own := pace.seconds(1 if valid else shard.replicates, shard.gene_chunks))
+            if shard.dataset not in whole:
+                whole[shard.dataset] = _whole_replicates(shard, pace)
+            in_place = shard.look is None and is_stored(shard, pace)
+            missing = 0 if in_place else len(set(shard.numbers) - whole[shard.dataset])
+            cpu_seconds += (own := pace.seconds(max(missing, 1), shard.gene_chunks))
             seconds.append(own * pace.slowness)
-            size += 0 if valid else _SHARD_BYTES + pace.stored_bytes * shard.replicates / shard.gene_chunks
-            kept += valid
-        return cls(cpu_seconds, seconds, size, kept)
+            size += 0 if in_place else _SHARD_BYTES + pace.stored_bytes * shard.replicates / shard.gene_chunks
+            kept += not missing
+            rounds.append(shard.look)
+            could_stop |= shard.look is None and shard.numbers.stop > FIRST
+        return cls(cpu_seconds, seconds, size, kept, rounds, could_stop)
 
     def on(self, workers: int) -> float:
-        """Seconds on the clock. Shards run in waves, and the last wave takes as long however few are in it."""
-        longest = max(self.seconds, default=0)
-        full = [each for each in self.seconds if each > longest / 2]
-        waves = math.ceil(len(full) / workers) * statistics.fmean(full or [0])
-        return max(sum(self.seconds) / workers, waves)
+        """Seconds on the clock. A round waits for the one before."""
+        by_round = defaultdict(list)
+        for look, seconds in zip_longest(self.rounds, self.seconds):
+            by_round[look].append(seconds)
+        return sum(_in_waves(seconds, workers) for seconds in by_round.values())
+
+
+def _in_waves(seconds: list[float], workers: int) -> float:
+    """Shards run in waves, and the last wave takes as long however few are in it."""
+    longest = max(seconds)
+    full = [each for each in seconds if each > longest / 2]
+    return max(sum(seconds) / workers, math.ceil(len(full) / workers) * statistics.fmean(full or [0]))
 
 
 def paced_shards(tasks: Sequence[Task]) -> list[tuple[Task, Pace]] | None:
     """Each shard with its data set's pace, or None if one that is not done has none yet."""
-    shards = [task for task in tasks if task.step == BOOTSTRAP]
+    shards = [task for task in tasks if task.is_shard]
     stale = {Path(task.output) for task in tasks if task.output.endswith("/pace.npz") and not task.done}
     folders = {shard.dataset: Path(shard.output).parents[1] for shard in shards}
     paces = {dataset: _pace(folder / "work", stale) for dataset, folder in folders.items()}
     if any(paces[shard.dataset] is None and not shard.done for shard in shards):
         return None
-    return [(shard, pace) for shard in shards if (pace := paces[shard.dataset])]
+    taken = looks_taken(tasks)
+    return [
+        (shard, pace.for_share(_share(shard.look, taken[shard.dataset])))
+        for shard in shards
+        if (pace := paces[shard.dataset])
+    ]
+
+
+def looks_taken(tasks: Sequence[Task]) -> dict[str, dict[int, Undecided]]:
+    """By data set: what each look has left undecided, up to the first look that is still to come."""
+    to_come = {Path(task.output) for task in tasks if not task.is_shard and not task.done}
+    shards = [task for task in tasks if task.is_shard]
+    last = {task.dataset: task for task in sorted(shards, key=lambda shard: shard.look or 0)}
+    taken: dict[str, dict[int, Undecided]] = {dataset: {} for dataset in last}
+    for dataset, shard in last.items():
+        with suppress(OSError, ValueError, LookupError, InputError):
+            for look in looks((shard.look or 0) + 1):
+                if (path := Path(shard.output).parents[1] / look_file(look)) in to_come:
+                    break
+                taken[dataset][look] = Undecided.read(path)
+    return taken
+
+
+def is_ceiling(tasks: Sequence[Task]) -> bool:
+    """Whether the estimate takes it that no target stops, for want of a first look."""
+    waiting = {task.dataset for task in tasks if task.is_shard and task.look and not task.done}
+    return bool(waiting) and not all(map(looks_taken(tasks).get, waiting))
+
+
+def _share(look: int | None, taken: dict[int, Undecided]) -> float:
+    """Of the targets, in the round after this look. The band of doubt narrows as the root of the replicates."""
+    if not look or not taken:
+        return 1.0
+    known = min(look, max(taken))
+    return len(taken[known].positions) / taken[known].targets * math.sqrt(known / look)
 
 
 def is_stored(shard: Task, pace: Pace) -> bool:
@@ -80,11 +140,21 @@ def is_stored(shard: Task, pace: Pace) -> bool:
     return False
 
 
+def _whole_replicates(shard: Task, pace: Pace) -> set[int]:
+    """Those that are stored beside it for every target, in shards of any size."""
+    chunks: dict[tuple[range, int], set[str]] = defaultdict(set)
+    for path, name in stored_beside(shard.output):
+        with suppress(OSError, InputError):
+            if name.whole and _fingerprint(str(path), os.stat(path).st_mtime_ns) == pace.fingerprint:
+                chunks[name.replicates, int(name.chunk.rpartition("-")[2])].add(name.chunk)
+    return {number for (numbers, count), found in chunks.items() if len(found) == count for number in numbers}
+
+
 def seconds_left(tasks: Sequence[Task], workers: int, cluster: bool, running: bool = True) -> float | None:
     """None while nothing is known to go by."""
     if (shards := paced_shards(tasks)) is None:
         return None
-    others = [task for task in tasks if task.step != BOOTSTRAP]
+    others = [task for task in tasks if not task.is_shard]
     waiting = sum(not task.done for task in others)
     times = [seconds for task in [task for task in others if task.done][-_RECENT:] if (seconds := task.said().seconds)]
     start = shards[0][1].start_seconds if shards else _START_SECONDS

@@ -61,9 +61,7 @@ def _steps(dataset: str, tasks: list[Task], running: bool) -> Iterator[str]:
         elif begun and running:
             state = "running"
         if step == BOOTSTRAP:
-            shares = [(task.replicates / task.gene_chunks, task.done) for task in own]
-            done, total = sum(share for share, done in shares if done), sum(share for share, _ in shares)
-            state += f", {round(done):,} of {round(total):,} replicates"
+            state += f", {_replicates(own)}"
         elif left and not dataset:
             state += f", {len(own) - len(left):,} of {len(own):,} jobs"
         yield f"  {step:<29}{state}"
@@ -74,9 +72,25 @@ def _steps(dataset: str, tasks: list[Task], running: bool) -> Iterator[str]:
         yield f"  First results: {pages['first_report.html'].resolve()}"
 
 
+def _replicates(tasks: list[Task]) -> str:
+    shards = [task for task in tasks if task.is_shard]
+    shares = [(task.replicates / task.gene_chunks, task.done) for task in shards]
+    done, total = round(sum(share for share, done in shares if done)), round(sum(share for share, _ in shares))
+    if not any(shard.look for shard in shards):
+        return f"{done:,} of {total:,} replicates"
+    if all(task.done for task in tasks):
+        return f"up to {total:,} replicates"
+    text = f"{done:,} of up to {total:,} replicates"
+    if known := outlook.looks_taken(tasks)[shards[0].dataset]:
+        left = known[max(known)]
+        text += f", {len(left.positions):,} of {wording.plural(left.targets, 'target')} undecided"
+    return text
+
+
 def _to_go(tasks: list[Task], plan: Plan, running: bool) -> Iterator[str]:
+    about = wording.about(outlook.is_ceiling(tasks))
     if shards := [(shard, pace) for shard, pace in outlook.paced_shards(tasks) or [] if not shard.done]:
-        yield f"The rest of the bootstrap takes about {wording.price(outlook.Cost.of(shards))}."
+        yield f"The rest of the bootstrap takes {about} {wording.price(outlook.Cost.of(shards))}."
     seconds = outlook.seconds_left(tasks, plan.workers, plan.cluster, running)
     if seconds is None:
         yield "Time to go: not known until the run has timed a fit."
@@ -84,6 +98,6 @@ def _to_go(tasks: list[Task], plan: Plan, running: bool) -> Iterator[str]:
         where = (
             "at the cluster's present rate" if running and plan.cluster else wording.where(plan.workers, plan.cluster)
         )
-        yield f"Time to go: about {wording.duration(seconds)} {where}."
+        yield f"Time to go: {about} {wording.duration(seconds)} {where}."
     if not running:
         yield "`twospls run` goes on from here."

@@ -84,7 +84,7 @@ class Steward(logging.Handler):
         self._jobs = {dag.jobid(job): job for job in dag.needrun_jobs() if script_of(job.rule)}
         unrecorded.adopt(self._workflow, self._datasets())
         ownership.refuse([line for job in self._jobs.values() for line in self._strangers(job)])
-        due = [job for job in self._jobs.values() if script_of(job.rule) == "bootstrap"]
+        due = [job for job in self._jobs.values() if script_of(job.rule) in ("bootstrap", "bootstrap_round")]
         files = [job.output[0] for job in due]
         shards.make_spares(files)
         self._at_the_end.callback(shards.drop_spares, files)
@@ -132,8 +132,9 @@ class Steward(logging.Handler):
 def _forecast(plan: record.Plan) -> None:
     if paced := outlook.paced_shards(plan.due):
         cost = outlook.Cost.of(paced)
-        _say(*wording.forecast(cost, min(plan.workers, len(paced)), plan.cluster))
-        if warning := wording.lack_of_space(cost, Path(paced[0][0].output).parents[1]):
+        at_most = outlook.is_ceiling(plan.due)
+        _say(*wording.forecast(cost, min(plan.workers, len(paced)), plan.cluster, at_most))
+        if warning := wording.lack_of_space(cost, Path(paced[0][0].output).parents[1], at_most):
             logger.warning(warning)
 
 

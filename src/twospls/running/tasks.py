@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from twospls.files import modified
-from twospls.plan import chunks
+from twospls.plan import chunks, rounds
 from twospls.plan.messages import Log
 
 BOOTSTRAP, SIMULATION = "Bootstrap", "Simulation study"
@@ -22,7 +22,7 @@ STEPS = {
     "Fine-mapping": ("finemap_prepare finemap_search finemap", "finemapped.tsv"),
     "Negative controls": ("permuted_fit cis_kept_fit finemap_control", ""),
     "First report": ("first_report", ""),
-    BOOTSTRAP: ("bootstrap", ""),
+    BOOTSTRAP: ("bootstrap bootstrap_round bootstrap_look", ""),
     "Consensus and report": (
         "merge_bootstrap edges negative_control consensus enrichment provenance report",
         "consensus.tsv report.html",
@@ -58,9 +58,25 @@ class Task(NamedTuple):
         return Log.read(self.log if self.begun else "")
 
     @property
+    def is_shard(self) -> bool:
+        """The bootstrap's other jobs are the looks between its rounds."""
+        return self.step == BOOTSTRAP and self.output.endswith(".npz")
+
+    @property
+    def numbers(self) -> range:
+        """Of a shard's replicates."""
+        return chunks.replicate_range(Path(self.output).name.split(".")[0].removeprefix("replicates-"))
+
+    @property
     def replicates(self) -> int:
         """Of a shard."""
-        return len(chunks.replicate_range(Path(self.output).name.split(".")[0].removeprefix("replicates-")))
+        return len(self.numbers)
+
+    @property
+    def look(self) -> int | None:
+        """Of a round's shard: the look that it waits for, or 0. None for a whole shard."""
+        name = chunks.ShardName.parse(Path(self.output).name)
+        return rounds.look_before(name.replicates) if name and not name.whole else None
 
     @property
     def gene_chunks(self) -> int:
@@ -76,12 +92,15 @@ def whole_analysis(config: dict[str, Any], results: str = "results") -> Iterator
     """The files by which each step can be seen to be done, whatever a run was asked for."""
     stage2 = [f"stage2/{name}" for name in chunks.chunk_names(config["chunks"]["stage2"])]
     controls = range(1, config["negative_control"]["permutations"] + 1)
+    bootstrap = config["bootstrap"]
+    shards = [f"bootstrap/{name}.npz" for name in rounds.due_shards(bootstrap)]
+    looks = [rounds.look_file(look) for look in rounds.looks(bootstrap["replicates"])] * bootstrap["stop_early"]
     files = {step: last.split() for step, (_, last) in STEPS.items()} | {
         "Network fit": [f"work/{name}.npz" for name in (stage2 if config["method"] == "2spls" else ["rival_fit"])],
         "Confirmation": ["work/confirmation.npz"] * config["confirm"]["enabled"],
         "Negative controls": [f"work/negative_control/{number}.npz" for number in controls],
-        "First report": ["first_report.html"] * bool(config["bootstrap"]["replicates"]),
-        BOOTSTRAP: [f"bootstrap/{name}.npz" for name in chunks.shard_names(config["bootstrap"])],
+        "First report": ["first_report.html"] * bool(bootstrap["replicates"]),
+        BOOTSTRAP: shards + looks,
     }
     for dataset in config["datasets"]:
         yield from (Task(step, dataset, f"{results}/{dataset}/{name}") for step in files for name in files[step])

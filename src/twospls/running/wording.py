@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
+from twospls.plan.rounds import FIRST
 from twospls.running.outlook import Cost
 
 _LONG_SECONDS = 6 * 3600
@@ -20,8 +21,12 @@ def duration(seconds: float) -> str:
     return f"{seconds / 3600:.1f} h" if seconds < 48 * 3600 else f"{seconds / 86400:,.0f} days"
 
 
-def time_left(seconds: float | None) -> str:
-    return "time left not known yet" if seconds is None else f"about {duration(seconds)} left"
+def about(at_most: bool) -> str:
+    return "at most about" if at_most else "about"
+
+
+def time_left(seconds: float | None, at_most: bool = False) -> str:
+    return "time left not known yet" if seconds is None else f"{about(at_most)} {duration(seconds)} left"
 
 
 def size(stored_bytes: float) -> str:
@@ -45,31 +50,42 @@ def price(cost: Cost) -> str:
     return f"{_rough(cost.cpu_seconds / 3600)} core-hours and {size(cost.stored_bytes)} of disk"
 
 
-def forecast(cost: Cost, workers: int, cluster: bool) -> Iterator[str]:
+def forecast(cost: Cost, workers: int, cluster: bool, at_most: bool = False) -> Iterator[str]:
     """What a run says before its first shard."""
     if cost.kept:
         yield f"Of the bootstrap's {plural(len(cost.seconds), 'shard')}, {cost.kept:,} will only be checked and kept."
-    yield f"The bootstrap will take about {price(cost)}: {duration(cost.on(workers))} {where(workers, cluster)}."
-    if cost.on(workers) > _LONG_SECONDS:
-        yield "To finish sooner, stop the run and lower `bootstrap: replicates`. More can be added later."
+    clock = f"{duration(cost.on(workers))} {where(workers, cluster)}"
+    yield f"The bootstrap will take {about(at_most)} {price(cost)}: {clock}."
+    if at_most:
+        yield f"That is if no target stops early. After {FIRST} replicates, the time left allows for those that do."
+    elif cost.on(workers) > _LONG_SECONDS:
+        if cost.could_stop_early:
+            yield (
+                "To finish sooner, stop the run and set `bootstrap: {stop_early: true}`, which spends replicates only "
+                "on targets with an edge near the threshold. Finished shards are used."
+            )
+        start = "Or" if cost.could_stop_early else "To finish sooner, stop the run and"
+        yield f"{start} lower `bootstrap: replicates`. More can be added later."
 
 
-def lack_of_space(cost: Cost, folder: Path) -> str:
+def lack_of_space(cost: Cost, folder: Path, at_most: bool = False) -> str:
     """Empty if the shards fit."""
     free = shutil.disk_usage(folder).free
-    return f"The disk has only {size(free)} free, too little for the bootstrap." * (free < cost.stored_bytes)
+    unless = " unless targets stop early" * at_most
+    return f"The disk has only {size(free)} free, too little for the bootstrap{unless}." * (free < cost.stored_bytes)
 
 
 def outcome(report: Path) -> Iterator[str]:
     """The counts behind a finished report, and its path."""
     with suppress(OSError, ValueError, LookupError):
-        about = json.loads(report.with_name("provenance.json").read_bytes())
-        counts, config, replicates = about["counts"], about["config"], about["bootstrap"]["replicates"]
+        record = json.loads(report.with_name("provenance.json").read_bytes())
+        counts, config, replicates = record["counts"], record["config"], record["bootstrap"]["replicates"]
+        up_to = "up to " * ("rounds" in record["bootstrap"])
         fit = [plural(counts["edges"], "edge")]
         fit += [f"{counts['confirmed_edges']:,} confirmed"] * config["confirm"]["enabled"]
-        fit += [f"{counts['stable_edges']:,} stable in {plural(replicates, 'replicate')}"] * bool(replicates)
+        fit += [f"{counts['stable_edges']:,} stable in {up_to}{plural(replicates, 'replicate')}"] * bool(replicates)
         samples, genes = plural(counts["samples"], "sample"), plural(counts["regulators"], "gene")
-        yield f"{about['dataset']}: {samples}, {genes} with instruments"
+        yield f"{record['dataset']}: {samples}, {genes} with instruments"
         yield f"  Network: {', '.join(fit)}"
         if config["finemap"]["enabled"]:
             passed, hotspots = plural(counts["finemapped_edges"], "edge"), plural(counts["hotspots"], "hotspot")

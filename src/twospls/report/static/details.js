@@ -36,7 +36,8 @@ function edgeDetails(edge) {
     element("h3", "", geneLink(regulator, fullName(regulator)), of("effect") > 0 ? " activates " : " represses ", geneLink(target, fullName(target))),
     facts([
       ["Effect", `${rounded(of("effect"))}, or ${rounded(of("std_effect"), 2)} in standard deviations`],
-      network.replicates && ["Frequency", `${share(of("frequency"))} of ${count(network.replicates, "replicate")}`],
+      network.replicates && ["Frequency", `${share(of("frequency"))} of ${count(of("boot_replicates") || network.replicates, "replicate")}`],
+      !Number.isNaN(of("frequency_se")) && ["Its standard error", share(of("frequency_se"))],
       network.replicates && ["Bootstrap mean ± SD", `${rounded(of("boot_mean"))} ± ${rounded(of("boot_sd"), 2)}`],
       network.threshold && ["p-value", `${rounded(of("p_value"), 2)}: ${of("confirmed") ? "confirmed" : "not confirmed"}`],
       !Number.isNaN(of("probability")) && ["Fine-mapped probability", of("probability").toFixed(2)],

@@ -56,7 +56,7 @@ function asTable(edges) {
   for (const name of ["effect", "std_effect", "frequency", "boot_mean", "boot_sd", "p_value"]) writers[name] = number(name);
   writers.confirmed = network.threshold ? truth("confirmed") : () => "";
   writers.linked_to_target = truth("linked_to_target");
-  for (const name of ["iv_effect", "iv_se", "probability"]) writers[name] = number(name);
+  for (const name of ["iv_effect", "iv_se", "probability", "boot_replicates", "frequency_se"]) writers[name] = number(name);
   if (network.symbols.some(Boolean)) {
     for (const name of ["regulator", "target"]) writers[`${name}_symbol`] = (edge) => cell(network.symbols[column[name][edge]]);
   }

@@ -1,0 +1,100 @@
+"""A job fits only what no stored shard holds, and writes what a fresh one would."""
+
+import dataclasses
+
+import numpy as np
+import pytest
+from support import study_of
+
+from twospls import reuse, store
+from twospls.bootstrap import RoundShard, Shard, run_replicate, run_shard
+from twospls.plan.chunks import ShardName, chunk_range
+from twospls.plan.shards import drop_spares, make_spares
+from twospls.simulate.system import simulate
+
+GENES = 6
+ALL = list(range(GENES))
+
+
+@pytest.fixture(scope="module")
+def study():
+    return study_of(simulate(GENES, 60, noise=0.7))
+
+
+@pytest.fixture
+def job(study, tmp_path, monkeypatch):
+    """Runs one as Snakemake and the steward would. It returns the pairs that were fitted, but for the spot checks."""
+    fitted = []
+
+    def watched(system, seed, rule, replicate, targets, method):
+        fitted.extend((replicate, target) for target in targets.tolist())
+        return run_replicate(system, seed, rule, replicate, targets, method)
+
+    def run(name, undecided=None, seed=1, method="2spls"):
+        path = tmp_path / f"replicates-{name}.npz"
+        replicates, chunk, _ = ShardName.parse(path.name)
+        fitted.clear()
+        make_spares([path])
+        path.unlink(missing_ok=True)
+        reuse.write_shard(path, study, seed, "min", replicates, chunk_range(chunk, GENES), method, undecided)
+        drop_spares([path])
+        return sorted(fitted)
+
+    monkeypatch.setattr(reuse, "run_replicate", watched)
+    return run
+
+
+def pairs(replicates, targets):
+    return [(replicate, target) for replicate in replicates for target in targets]
+
+
+@pytest.mark.parametrize("method", ["2spls", "2sal", "2sls", "al", "sml"])
+def test_a_whole_shard_from_rounds_has_the_bytes_of_a_fresh_one(job, study, tmp_path, method):
+    assert job("1-2.undecided-1-of-1", [0, 2, 5], method=method) == pairs([0, 1], [0, 2, 5])
+    assert job("3-5.undecided-2-of-2", [2, 5], method=method) == pairs([2, 3, 4], [5])
+    assert job("2-4.genes-1-of-1", method=method) == pairs([1], [1, 3, 4]) + pairs([2, 3], range(5))
+    store.save(tmp_path / "fresh", run_shard(study, 1, "min", range(1, 4), range(GENES), method), compress=True)
+    assert (tmp_path / "replicates-2-4.genes-1-of-1.npz").read_bytes() == (tmp_path / "fresh").read_bytes()
+
+
+def test_a_round_fits_only_what_an_interrupted_full_run_has_not(job, tmp_path):
+    job("1-3.genes-1-of-1")
+    job("4-6.genes-1-of-2")
+    make_spares([started := tmp_path / "replicates-4-6.genes-1-of-2.npz"])
+    started.unlink()
+    assert job("1-2.undecided-1-of-1", ALL) == []
+    assert job("3-7.undecided-1-of-1", [1, 4]) == [*pairs([3, 4, 5], [4]), (6, 1), (6, 4)]
+
+
+def test_a_round_that_runs_again_loses_no_target(job, tmp_path):
+    job("1-3.undecided-1-of-1", [1, 4])
+    assert job("1-3.undecided-1-of-1", []) == job("1-3.undecided-1-of-1", [4]) == []
+    assert job("1-3.undecided-1-of-1", [0, 4]) == pairs(range(3), [0])
+    shard = store.load(tmp_path / "replicates-1-3.undecided-1-of-1.npz", RoundShard)
+    assert np.flatnonzero(shard.fitted).tolist() == [0, 1, 4]
+    assert job("1-4.undecided-1-of-1", [1]) == [(3, 1)]
+
+
+def test_a_job_without_undecided_targets_does_not_even_check(job, monkeypatch):
+    job("1-3.genes-1-of-1")
+    job("1-3.undecided-1-of-1", [1])
+    monkeypatch.setattr("twospls.bootstrap.estimate", lambda *_: pytest.fail("fitted"))
+    assert job("1-3.undecided-1-of-1", []) == job("2-5.undecided-1-of-2", [4]) == []
+
+
+@pytest.mark.parametrize(("name", "kind"), [("1-2.genes-1-of-1", Shard), ("1-2.undecided-1-of-1", RoundShard)])
+def test_replicates_of_other_code_or_settings_and_damaged_ones_are_not_used(job, tmp_path, caplog, name, kind):
+    path, undecided = tmp_path / f"replicates-{name}.npz", None if kind is Shard else ALL
+    job(name, undecided)
+    sound = store.load(path, kind)
+    for spoil in (
+        lambda: job(name, undecided, seed=2),
+        lambda: path.write_bytes(path.read_bytes()[:200]),
+        lambda: store.save(path, dataclasses.replace(sound, effect=sound.effect * 1.01)),
+    ):
+        assert "other replicates" not in caplog.text
+        spoil()
+        assert job("2-3.genes-1-of-1") == pairs([1, 2], ALL)
+        (tmp_path / "replicates-2-3.genes-1-of-1.npz").unlink()
+        assert job(name, undecided) == pairs([0, 1], ALL)
+    assert "other replicates" in caplog.text
