@@ -11,7 +11,7 @@ from scipy import special
 
 from twospls.arrays import Booleans, Floats, Integers
 
-LEVEL = 0.01  # of each one-sided test. docs/method.md says what it comes to over all looks
+LEVEL = 0.001  # of each one-sided test. docs/method.md says what it comes to over all looks
 _GRID, _REFINEMENTS = 9, 6  # in the search for the worst true frequency
 
 
