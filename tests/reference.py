@@ -48,7 +48,7 @@ def tuned_lasso(problems, scales, decades, standard_errors):
     return [path[:, chosen] for path in paths]
 
 
-def two_stage(system, sample, rule):
+def two_stage(system, sample, rule, pooled=False):
     """Gamma, for the individuals, copies and folds of `sample`."""
     copies = sample.weights.astype(int)
     rows, fold = np.repeat(sample.individuals, copies), np.repeat(sample.fold, copies)
@@ -64,5 +64,6 @@ def two_stage(system, sample, rule):
         problems = [(residualise(z[:, others], own, t), residualise(y[:, target], own, t), t) for t in trainings]
         initial = tuned_lasso(problems, [np.ones(others.sum())] * len(problems), 4, errors)
         if initial[-1].any():
+            initial = [initial[-1]] * len(initial) if pooled else initial
             gamma[others, target] = tuned_lasso(problems, [np.abs(b) for b in initial], 8, errors)[-1]
     return gamma / np.sum(z * y[:, : system.regulators], axis=0)[:, None]
