@@ -17,13 +17,13 @@ from twospls import store
 from twospls.arrays import Booleans
 from twospls.estimator.sample import bootstrap_sample, full_sample
 from twospls.estimator.system import Edges, System
-from twospls.rivals.readings import Reading, prepare
+from twospls.rivals.readings import BIGSEM, Reading, prepare
 from twospls.study import Study
 
 REPLICATES, NEEDED, SEED = 100, 80, 1
-# With the narrow range, stage 1 all but interpolates whatever GCV counts. So it stands alone, and as in BigSEM.
 READINGS = [Reading(*choices) for choices in itertools.product((False, True), repeat=3)]
-READINGS += [Reading(narrow_ridge=True), Reading(apart_in_gcv=True, apart_in_folds=True, narrow_ridge=True)]
+# With the narrow range, stage 1 all but interpolates whatever GCV counts.
+READINGS += [Reading(narrow_ridge=True), Reading(narrow_ridge=True, short_grid=True), BIGSEM]
 
 
 def stable(system: System, edges: Edges, reading: Reading) -> Booleans:

@@ -10,6 +10,7 @@ from twospls.estimator.sample import Sample
 from twospls.estimator.stage1 import Predictions
 from twospls.estimator.system import Edges, System
 from twospls.lasso.solver import PATIENCE, AdaptiveLasso
+from twospls.lasso.tuning import USUAL, Scheme
 
 # How far above the lowest cross-validated error each rule goes for a smaller model.
 STANDARD_ERRORS = {"min": 0.0, "1se": 1.0}
@@ -25,7 +26,7 @@ class Selector:
         predictions: Predictions,
         rule: str,
         patience: float = PATIENCE,
-        pooled: bool = False,
+        scheme: Scheme = USUAL,
     ) -> None:
         self.system, self.sample = system, sample
         self._tuning = STANDARD_ERRORS[rule], patience
@@ -34,14 +35,14 @@ class Selector:
         # puts the effect back on the scale of the regulator's own expression.
         self._unit, self._length = size * predictions.slope, predictions.length
         self.instruments, _ = sample.standardise(system.genotypes)
-        self._fitted, self._size, self._pooled = predictions.fitted, size, pooled
+        self._fitted, self._size, self._scheme = predictions.fitted, size, scheme
 
     @cached_property
     def _lasso(self) -> AdaptiveLasso:
         """Its tables take time and memory, and confirmation seldom needs them."""
         design, sample = self._fitted / np.where(self._size > 0, self._size, np.inf)[:, None], self.sample
         most_own = self.system.most_markers
-        return AdaptiveLasso(design, sample.covariates, sample.fold, sample.weights, most_own, pooled=self._pooled)
+        return AdaptiveLasso(design, sample.covariates, sample.fold, sample.weights, most_own, scheme=self._scheme)
 
     def select(self, targets: Iterable[int]) -> Edges:
         lasso = self._lasso  # even for no target, so that a caller can time the tables apart

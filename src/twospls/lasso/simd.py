@@ -1,8 +1,8 @@
 """A block of eight doubles as a Numba type.
 
-The solver's vectors are about as long as the sample is large. At that length a loop that the
-compiler vectorises spends much of its time on overlap checks and leftover elements. With padded
-arrays and explicit blocks it has neither. LLVM maps a block to whatever registers the CPU has.
+The solver's vectors are about as long as a model is large, often a few dozen. At that length a loop
+that the compiler vectorises spends much of its time on overlap checks and leftover elements. With
+padded arrays and explicit blocks it has neither. LLVM maps a block to whatever registers the CPU has.
 """
 
 import math

@@ -25,7 +25,7 @@ class AdaptiveLasso:
         weights: each sample's weight.
         most_own: the most unpenalised columns that a response has of its own.
         storage: which inner products to keep, if not those that suit the design's shape.
-        pooled: whether every fold takes its adaptive weights from the lasso on all samples.
+        scheme: any departures from the usual tuning.
     """
 
     def __init__(
@@ -36,7 +36,7 @@ class AdaptiveLasso:
         weights: Floats,
         most_own: int,
         storage: Storage | None = None,
-        pooled: bool = False,
+        scheme: tuning.Scheme = tuning.USUAL,
     ) -> None:
         self._tables, basis = tables.build(
             design, shared, fold, most_own, storage or Storage.of(len(fold), len(design))
@@ -46,7 +46,7 @@ class AdaptiveLasso:
         self._place, _ = tables.places(fold)
         self._given = simd.zeros(most_own + 1, self._tables.training.shape[1])
         self._share = self._tables.training[:, self._place] @ weights / weights.sum()
-        self._pooled = bool(pooled)
+        self._scheme = tuning.Scheme(bool(scheme.pooled), float(scheme.lowest))
         self._make_room(_FIRST_ROOM)
 
     def fit(
@@ -58,7 +58,7 @@ class AdaptiveLasso:
         while True:
             state = (self._tables, self._pairs, self._screens, self._paths, self._curve, self.trace)
             try:
-                tuning.tune(*state, given, int(excluded), float(standard_errors), float(patience), self._pooled)
+                tuning.tune(*state, given, int(excluded), float(standard_errors), float(patience), self._scheme)
                 break
             except homotopy.OutOfRoomError:
                 self._make_room(2 * self._room)

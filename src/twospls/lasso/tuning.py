@@ -24,6 +24,16 @@ ADAPTIVE_RATIO = LASSO_RATIO**2
 _LEVELS_PAST_MINIMUM = 3
 
 
+class Scheme(NamedTuple):
+    """Departures from the usual tuning."""
+
+    pooled: bool = False  # every fold takes its adaptive weights from all rows, which leaks its test rows
+    lowest: float = 0.0  # neither step goes under this share of the level at which the lasso starts
+
+
+USUAL = Scheme()
+
+
 class Curve(NamedTuple):
     """The test error of a response of unit length, by level."""
 
@@ -64,14 +74,13 @@ def tune(
     excluded: int,
     standard_errors: float,
     patience: float,
-    pooled: bool,
+    scheme: Scheme,
 ) -> int:
     """Leave the tuned adaptive lasso in the last path, and return the level that the lasso chose.
 
     `given` holds the response's own unpenalised columns and then the response. Each step chooses the
     highest level whose error is within `standard_errors` of the lowest. The lasso stops when its error
     has risen by `patience` standard errors. The column `excluded`, if not negative, is kept out.
-    If `pooled`, every fold takes its adaptive weights from the lasso on all rows.
     The result is -1 if the unpenalised columns explain the response.
     """
     top, whole = 0.0, len(curve.share) - 1
@@ -93,11 +102,13 @@ def tune(
         rise = curve.error[index] - curve.error[best]
         if index - best >= _LEVELS_PAST_MINIMUM and rise > patience * curve.standard_error[best]:
             break
+        if LASSO_RATIO ** (index + 0.5) < scheme.lowest:
+            break
     initial = _choose(curve, best, standard_errors)
     for index in range(initial + 1):
         _advance(tables, pairs, screens, paths, curve, trace, top, index, whole)
     if trace.size[initial, whole] > 0:
-        _tune_adaptive(tables, pairs, paths, curve, trace, initial, standard_errors, pooled)
+        _tune_adaptive(tables, pairs, paths, curve, trace, initial, standard_errors, scheme.pooled, scheme.lowest * top)
     return initial
 
 
@@ -137,12 +148,13 @@ def _tune_adaptive(
     initial: int,
     standard_errors: float,
     pooled: bool,
+    lowest: float,
 ) -> None:
     top, whole = 0.0, len(curve.share) - 1
     for i in range(whole + 1):
         path, fold = select(paths, i), folds.select(tables, pairs, i)
         homotopy.restart(path)
-        source = whole if pooled else i  # weights from all rows leak a fold's test rows
+        source = whole if pooled else i
         for slot in range(trace.size[initial, source]):
             column = int(np.int64(trace.active[initial, source, slot]))
             size = abs(trace.coefficient[initial, source, slot])
@@ -150,32 +162,35 @@ def _tune_adaptive(
                 homotopy.add_candidate(path, fold, column, 1.0 / size)
         top = max(top, homotopy.empty_level(path) / curve.share[i])
 
+    lowest = min(lowest, top)
     for i in range(whole):
-        _follow_adaptive(select(paths, i), folds.select(tables, pairs, i), curve, top * curve.share[i], i)
+        path, fold = select(paths, i), folds.select(tables, pairs, i)
+        _follow_adaptive(path, fold, curve, top * curve.share[i], lowest * curve.share[i], i)
     for index in range(LEVELS):
         _summarise(curve, index)
     chosen = _choose(curve, int(np.argmin(curve.error)), standard_errors)
     if chosen > 0:
         paths.level[whole, 0] = top
-        homotopy.descend(select(paths, whole), folds.select(tables, pairs, whole), top * ADAPTIVE_RATIO**chosen, 0.0)
+        level = max(top * ADAPTIVE_RATIO**chosen, lowest)
+        homotopy.descend(select(paths, whole), folds.select(tables, pairs, whole), level, 0.0)
 
 
 @inlined
-def _follow_adaptive(path: Path, fold: Fold, curve: Curve, level: float, i: int) -> None:
+def _follow_adaptive(path: Path, fold: Fold, curve: Curve, level: float, lowest: float, i: int) -> None:
     """Find a fold's error at every level. Most levels lie between two knots, where it is a parabola."""
     path.level[0], index = level, 0
     miss, change, width = curve.scratch[0], curve.scratch[1], len(fold.residual)
     while index < LEVELS:
         homotopy.descend(path, fold, level, 0.0)
         error = curve.fold_error[index, i] = _test_error(path, fold, miss)
-        level, index, knot = level * ADAPTIVE_RATIO, index + 1, homotopy.next_knot(path)
+        level, index, knot = max(level * ADAPTIVE_RATIO, lowest), index + 1, homotopy.next_knot(path)
         if level > knot:
             folds.predict(fold, path.active, path.velocity, path.counts[ACTIVE], change)
             linear, square = 2.0 * vectors.dot(miss, change, width), vectors.dot(change, change, width)
             while index < LEVELS and level > knot:
                 fall = path.level[0] - level
                 curve.fold_error[index, i] = error + fall * (linear + fall * square)
-                level, index = level * ADAPTIVE_RATIO, index + 1
+                level, index = max(level * ADAPTIVE_RATIO, lowest), index + 1
 
 
 @inlined

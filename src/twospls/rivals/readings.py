@@ -8,9 +8,13 @@ from twospls.estimator import stage1
 from twospls.estimator.sample import FOLDS, Sample
 from twospls.estimator.stage2 import Selector
 from twospls.estimator.system import System
+from twospls.lasso.tuning import Scheme
 
 # The authors' R package, BigSEM 0.2, tries these on markers of variance 1. It also tries 0, where GCV is 0 / 0.
 _NARROW_PENALTIES = np.linspace(0.001, 0.1, 100)
+# It leaves stage 2 to parcor 0.2-6, which tunes both steps on glmnet's grid for the first. That ends at this share
+# of its start if genes outnumber samples.
+_SHORT_GRID = 0.01
 
 
 class Reading(NamedTuple):
@@ -20,6 +24,10 @@ class Reading(NamedTuple):
     apart_in_folds: bool = False  # each copy draws a fold of its own
     pooled_weights: bool = False  # the adaptive weights of every fold come from all samples
     narrow_ridge: bool = False
+    short_grid: bool = False  # the adaptive lasso gets only the upper penalties of the first
+
+
+BIGSEM = Reading(apart_in_gcv=True, apart_in_folds=True, narrow_ridge=True, short_grid=True)
 
 
 def prepare(system: System, sample: Sample, rule: str, reading: Reading) -> Selector:
@@ -35,4 +43,6 @@ def prepare(system: System, sample: Sample, rule: str, reading: Reading) -> Sele
         # The resample and its folds were drawn from the seed, so they can stand in for it.
         fold = np.random.default_rng([*rows, *sample.fold]).permutation(copies) % FOLDS
         sample = Sample(sample.individuals[rows], np.ones(copies), fold, (sample.covariates / root)[:, rows])
-    return Selector(system, sample, predictions, rule, pooled=reading.pooled_weights)
+    return Selector(
+        system, sample, predictions, rule, scheme=Scheme(reading.pooled_weights, _SHORT_GRID * reading.short_grid)
+    )
