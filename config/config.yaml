@@ -14,7 +14,7 @@ datasets:
 #    gene_symbols: symbols.tsv       # optional: gene, symbol; for readable labels
 
 seed: 1
-method: 2spls                 # or a rival of the paper's comparison: 2sal, 2sls, al, sml
+method: 2spls                 # or bigsem, as its authors' package runs it; or a rival: 2sal, 2sls, al, sml
 rule: min                     # or 1se, for fewer edges
 targets: instrumented         # or all, or a file that lists genes
 

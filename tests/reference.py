@@ -31,13 +31,18 @@ def lasso(x, y, alphas):
     return np.array([np.interp(boost * alphas, knots[::-1], row[::-1]) for row in path]) / boost
 
 
-def tuned_lasso(problems, scales, decades, standard_errors):
+def highest_alpha(problems, scales):
+    pairs = zip(problems, scales, strict=True)
+    return max(np.abs((x * scale)[rows].T @ y[rows]).max() / rows.sum() for (x, y, rows), scale in pairs)
+
+
+def tuned_lasso(problems, scales, decades, standard_errors, lowest):
     """Every problem's coefficients at the chosen alpha. The last problem has no test samples."""
     pairs = list(zip(problems, scales, strict=True))
-    top = max(np.abs((x * scale)[rows].T @ y[rows]).max() / rows.sum() for (x, y, rows), scale in pairs)
+    top = highest_alpha(problems, scales)
     if top == 0:
         return scales
-    alphas = top * np.logspace(0, -decades, 81)
+    alphas = np.maximum(top * np.logspace(0, -decades, 81), min(lowest, top))
     paths = [scale[:, None] * lasso((x * scale)[rows], y[rows], alphas) for (x, y, rows), scale in pairs]
     folds = list(zip(problems[:-1], paths, strict=False))
     errors = np.array([np.mean((y[~rows, None] - x[~rows] @ path) ** 2, axis=0) for (x, y, rows), path in folds])
@@ -48,7 +53,7 @@ def tuned_lasso(problems, scales, decades, standard_errors):
     return [path[:, chosen] for path in paths]
 
 
-def two_stage(system, sample, rule, pooled=False):
+def two_stage(system, sample, rule, pooled=False, lowest_share=0.0):
     """Gamma, for the individuals, copies and folds of `sample`."""
     copies = sample.weights.astype(int)
     rows, fold = np.repeat(sample.individuals, copies), np.repeat(sample.fold, copies)
@@ -62,8 +67,12 @@ def two_stage(system, sample, rule, pooled=False):
         own = np.column_stack([covariates, x[:, system.owner == target]])
         trainings = [fold != left_out for left_out in range(fold.max() + 2)]
         problems = [(residualise(z[:, others], own, t), residualise(y[:, target], own, t), t) for t in trainings]
-        initial = tuned_lasso(problems, [np.ones(others.sum())] * len(problems), 4, errors)
+        ones = [np.ones(others.sum())] * len(problems)
+        lowest = lowest_share * highest_alpha(problems, ones)
+        initial = tuned_lasso(problems, ones, 4, errors, lowest)
         if initial[-1].any():
             initial = [initial[-1]] * len(initial) if pooled else initial
-            gamma[others, target] = tuned_lasso(problems, [np.abs(b) for b in initial], 8, errors)[-1]
+            # The weights are sizes of effects on a response of unit length.
+            sizes = [np.abs(b) / np.linalg.norm(residualise(y[:, target], covariates)) for b in initial]
+            gamma[others, target] = tuned_lasso(problems, sizes, 8, errors, lowest)[-1]
     return gamma / np.sum(z * y[:, : system.regulators], axis=0)[:, None]

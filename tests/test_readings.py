@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 import reference
 from sklearn.linear_model import Ridge
-from support import study_of
+from support import edge_set, needs_yeast, read_yeast, study_of
 
+import twospls
 from twospls.estimator.both_stages import estimate
 from twospls.estimator.sample import bootstrap_sample, full_sample
 from twospls.rivals.readings import Reading, prepare
@@ -15,6 +16,12 @@ from twospls.simulate.system import simulate
 
 SYSTEM = study_of(simulate(14, 70, markers=2, noise=0.5)).system
 RESAMPLE = bootstrap_sample(SYSTEM.covariates, 1, 0)
+
+
+def as_matrix(edges):
+    gamma = np.zeros((14, 14))
+    gamma[edges.regulator, edges.target] = edges.effect
+    return gamma
 
 
 def test_no_departure_is_the_usual_fit():
@@ -39,10 +46,36 @@ def test_pooled_weights_equal_the_plain_reference():
     sample = full_sample(SYSTEM.covariates, 1)
     expected = reference.two_stage(SYSTEM, sample, "min", pooled=True)
     pooled, usual = (prepare(SYSTEM, sample, "min", Reading(pooled_weights=each)) for each in (True, False))
-    edges, gamma = pooled.select(SYSTEM.targets), np.zeros_like(expected)
-    gamma[edges.regulator, edges.target] = edges.effect
-    np.testing.assert_allclose(gamma, expected, atol=1e-5)
+    edges = pooled.select(SYSTEM.targets)
+    np.testing.assert_allclose(as_matrix(edges), expected, atol=1e-5)
     assert len(edges.target) > len(usual.select(SYSTEM.targets).target)
+
+
+def test_the_short_grid_equals_the_plain_reference():
+    system = study_of(simulate(14, 70, degree=2, noise=0.2)).system
+    sample = full_sample(system.covariates, 1)
+    expected = reference.two_stage(system, sample, "min", lowest_share=0.01)
+    short, usual = (prepare(system, sample, "min", Reading(short_grid=each)) for each in (True, False))
+    edges = short.select(system.targets)
+    np.testing.assert_allclose(as_matrix(edges), expected, atol=1e-5)
+    assert not np.allclose(as_matrix(usual.select(system.targets)), expected, atol=1e-2)
+
+
+@needs_yeast
+@pytest.mark.filterwarnings("ignore:.*median deviations")
+def test_bigsem_finds_the_edges_of_the_authors_package_and_the_default_does_not():
+    """Two runs of `bigsem` with other folds share about 83% of their edges."""
+    expression, genotypes = (read_yeast("yeast-paper", f"{name}.tsv").T for name in ("expression", "genotypes"))
+    instruments = read_yeast("yeast-paper", "instruments.tsv").groupby("gene")["marker"].agg(list).to_dict()
+    targets, theirs = list(expression.columns[::8]), read_yeast("yeast-paper", "bigsem-edges.tsv").reset_index()
+    theirs = edge_set(theirs[theirs["target"].isin(targets)])
+
+    def shared(method):
+        options = {"method": method, "targets": targets, "confirm": False, "finemap": False}
+        ours = edge_set(twospls.fit(expression, genotypes, instruments, **options).edges)
+        return len(ours & theirs) / max(len(ours), len(theirs))
+
+    assert shared("bigsem") > 0.7 > 0.4 > shared("2spls")
 
 
 def test_the_narrow_range_ends_at_a_tenth_for_markers_of_variance_1(monkeypatch):

@@ -97,6 +97,7 @@ def fit(
         rule: "min" takes the lowest cross-validated error; "1se" takes a smaller model within one
             standard error of it.
         method: "2spls", or one of its rivals: "2sal", "2sls", "al" or "sml". See docs/simulation.md.
+            "bigsem" is 2SPLS as its authors' package runs it. See docs/method.md.
         targets: the genes whose regulators are sought: "instrumented", "all", or a list.
         confirm: whether to test each edge by classical 2SLS on its regulator's own markers.
         confirm_p_value: the p-value under which an edge is confirmed. The default is 0.04 divided

@@ -7,9 +7,9 @@ from twospls.estimator import both_stages
 from twospls.estimator.sample import Sample
 from twospls.estimator.stage2 import STANDARD_ERRORS, Selector
 from twospls.estimator.system import Edges, Fitter, System
-from twospls.rivals import least_squares, likelihood, neighbourhoods, two_stage_lasso
+from twospls.rivals import least_squares, likelihood, neighbourhoods, readings, two_stage_lasso
 
-METHODS = ("2spls", "2sal", "2sls", "al", "sml")
+METHODS = ("2spls", "2sal", "2sls", "al", "sml", "bigsem")
 _Select = Callable[[Iterable[int]], Edges]
 
 
@@ -36,6 +36,8 @@ class _Deferred:
 
 
 def _rival(system: System, sample: Sample, rule: str, method: str) -> _Select:
+    if method == "bigsem":
+        return readings.prepare(system, sample, rule, readings.BIGSEM).select
     if method == "2sal":
         return Selector(system, sample, two_stage_lasso.predict(system, sample), rule).select
     if method == "2sls":

@@ -109,14 +109,17 @@ def test_the_human_recipe_finds_the_cis_eqtl_of_a_cohort_in_counts(tmp_path):
     assert len(found - data.instruments.keys()) <= 4
 
 
-def test_the_config_reaches_a_rival(tmp_path):
+@pytest.mark.parametrize(
+    ("method", "words"), [("sml", "sparsity-aware maximum likelihood"), ("bigsem", "counted as separate samples")]
+)
+def test_the_config_reaches_a_rival(tmp_path, method, words):
     data = simulate(8, 80, noise=0.3)
-    config = {"datasets": {"a": write_dataset(tmp_path, data)}, "method": "sml", "bootstrap": {"replicates": 3}}
+    config = {"datasets": {"a": write_dataset(tmp_path, data)}, "method": method, "bootstrap": {"replicates": 3}}
     run = Run(tmp_path, config | FEW_JOBS)
-    expected = twospls.fit(data.expression, data.genotypes, data.instruments, method="sml").edges
+    expected = twospls.fit(data.expression, data.genotypes, data.instruments, method=method).edges
     assert_frame_equal(run.table("a/edges.tsv")[expected.columns], expected, rtol=1e-5)
     assert data.score(run.table("a/consensus.tsv"))[0] >= 0.8
-    assert "sparsity-aware maximum likelihood" in run.path("a/report.html").read_text()
+    assert words in run.path("a/report.html").read_text()
 
 
 def test_batches_are_gathered_under_a_module_with_a_prefix(tmp_path):

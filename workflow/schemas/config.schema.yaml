@@ -38,7 +38,7 @@ properties:
         chromosome_names: {type: object, additionalProperties: {type: [string, integer]}}
         prune_instruments: {type: [boolean, "null"]}
   seed: *count_or_zero
-  method: &method {enum: [2spls, 2sal, 2sls, al, sml]}
+  method: &method {enum: [2spls, 2sal, 2sls, al, sml, bigsem]}
   rule: &rule {enum: [min, 1se]}
   targets: {type: string}
   qc:

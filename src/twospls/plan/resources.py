@@ -30,6 +30,7 @@ _USERS_FILES = ("targets", "gene_sets", "gene_symbols", "plotted_positions", "pl
 _SECONDS_PER_TARGET, _SECONDS_PER_REGULATOR = 0.005, 2e-5
 _SECONDS_PER_CELL = 7e-8  # a cell is one regulator in one sample
 _SECONDS_PER_TABLE_OPERATION = 1e-9
+_BY_TARGET = {"2spls": 1, "bigsem": 3}  # the methods that fit one target at a time, and their relative cost
 _ANCESTORS = 50  # genes that confirmation fits for each target, if they are no targets themselves
 _SECONDS_PER_SVD_OPERATION = 5e-9
 _SECONDS_PER_LASSO_OPERATION = 5e-8
@@ -140,8 +141,9 @@ def stage1_minutes(wildcards: Any, input: Any, attempt: int) -> int:
 def fit_minutes(wildcards: Any, input: Any, attempt: int, method: str = "2spls") -> int:
     """For both stages on the job's chunk of targets, times its replicates."""
     size = Size.read(input.size_file)
-    if method == "2spls":
-        seconds = _fit_seconds(size._replace(targets=len(chunk_range(wildcards.get("chunk", "1-of-1"), size.targets))))
+    if method in _BY_TARGET:
+        part = chunk_range(wildcards.get("chunk", "1-of-1"), size.targets)
+        seconds = _BY_TARGET[method] * _fit_seconds(size._replace(targets=len(part)))
     else:  # a rival does most of its work however few the targets are
         seconds = _rival_seconds(size, method)
     return math.ceil(attempt * (_BASE_MINUTES + _replicates(wildcards) * seconds / 60))
