@@ -55,7 +55,8 @@ def test_the_outputs_agree_with_each_other(run):
     other = igraph.Graph.Read_GraphML(str(run.path("demo/network.graphml")))
     table, genes = other.get_edge_dataframe(), dict(enumerate(other.vs["id"]))
     table = table.assign(regulator=table["source"].map(genes), target=table["target"].map(genes))
-    assert_frame_equal(table.sort_values(["target", "regulator"], ignore_index=True)[edges.columns], edges)
+    expected = edges.astype({"boot_replicates": float})  # igraph has one type for all numbers
+    assert_frame_equal(table.sort_values(["target", "regulator"], ignore_index=True)[edges.columns], expected)
 
 
 def test_confirmed_and_finemapped_edges_are_planted_and_vanish_under_the_controls(run):
