@@ -3,7 +3,7 @@ import tracemalloc
 import numpy as np
 import pytest
 import reference
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from sklearn.linear_model import Lasso
 
@@ -76,6 +76,7 @@ def test_every_fold_meets_the_optimality_conditions_at_every_level(samples, colu
     st.booleans(),
     st.sampled_from(STORAGES),
 )
+@example(14, 15, 1, 0.9, False, STORAGES[0])  # screening misses a column of the model's span, and starts over
 def test_optimality_on_random_shapes(samples, columns, seed, correlation, degenerate, storage):
     assert_optimal(Problem(samples, columns, seed, correlation, degenerate, storage=storage))
 

@@ -141,12 +141,13 @@ def load_of(fold: Fold, k: int, columns: Integers, coefficients: Floats, count: 
 
 
 @inlined
-def training_miss(fold: Fold, columns: Integers, coefficients: Floats, count: int, out: Floats) -> None:
-    """What these columns predict less the response, or 0 for a test sample. It needs `fold.design`."""
+def training_residual(fold: Fold, columns: Integers, coefficients: Floats, count: int, out: Floats) -> None:
+    """The response less what these columns predict, or 0 for a test sample. It needs `fold.design`."""
     vectors.combine(out, fold.design, columns, coefficients, count)
+    vectors.scale(out, -1.0, len(fold.training))
     for k in range(fold.shared + fold.own):
-        vectors.add_scaled(out, -load_of(fold, k, columns, coefficients, count), fold.basis[k], len(fold.training))
-    vectors.add_scaled(out, -1.0, fold.response, len(fold.training))
+        vectors.add_scaled(out, load_of(fold, k, columns, coefficients, count), fold.basis[k], len(fold.training))
+    vectors.add_scaled(out, 1.0, fold.response, len(fold.training))
     vectors.multiply(out, out, fold.training)
 
 

@@ -122,8 +122,7 @@ def _correlate_all(path: Path, screen: Screen, fold: Fold, fall: float) -> float
     first, first_removed, depth, first_own = screen.rows[0], screen.rows[1], screen.rows[2], screen.rows[3]
     error = rough.TYPICAL_ERROR * vectors.dot(path.coefficient, path.sign, size)
     if first < 0 or (len(fold.design) > 0 and error > fall):
-        folds.training_miss(fold, path.active, path.coefficient, size, factors)
-        vectors.scale(factors, -1.0, len(fold.training))
+        folds.training_residual(fold, path.active, path.coefficient, size, factors)
         count, start = _take_nonzero(screen, 0, 0, len(fold.training)), screen.start[:0]
     else:
         for slot in range(size):

@@ -40,7 +40,6 @@ class Curve(NamedTuple):
     share: Floats  # by path: its training rows' part of the total sample weight
     fold_error: Floats  # level x fold: the sum of squares
     error: Floats  # their total
-    standard_error: Floats
     scratch: Floats  # two rows
 
 
@@ -56,7 +55,7 @@ class Trace(NamedTuple):
 def allocate(tables: Tables, paths: Path, share: Floats) -> tuple[Curve, Trace]:
     count, slots = paths.active.shape
     scratch = simd.zeros(2, tables.removed.shape[2])
-    curve = Curve(share, np.zeros((LEVELS, count - 1)), np.zeros(LEVELS), np.zeros(LEVELS), scratch)
+    curve = Curve(share, np.zeros((LEVELS, count - 1)), np.zeros(LEVELS), scratch)
     size = np.zeros((LEVELS, count), dtype=np.int64)
     active = np.zeros((LEVELS, count, slots), dtype=np.uint32)
     return curve, Trace(np.zeros((LEVELS, count)), size, active, np.zeros(active.shape))
@@ -92,15 +91,18 @@ def tune(
     if remainder <= COLLINEAR:
         return -1
 
-    best = 0
+    best, reached = 0, -1
     for index in range(LEVELS):
-        for i in range(whole):
-            _advance(tables, pairs, screens, paths, curve, trace, top, index, i)
-        _summarise(curve, index)
+        if index > reached:  # a fold goes as far as the search is sure to, while its tables are in the cache
+            reached = min(max(index, best + _LEVELS_PAST_MINIMUM), LEVELS - 1)
+            for i in range(whole):
+                for ahead in range(index, reached + 1):
+                    _advance(tables, pairs, screens, paths, curve, trace, top, ahead, i)
+        curve.error[index] = curve.fold_error[index].sum()
         if curve.error[index] < curve.error[best]:
             best = index
         rise = curve.error[index] - curve.error[best]
-        if index - best >= _LEVELS_PAST_MINIMUM and rise > patience * curve.standard_error[best]:
+        if index - best >= _LEVELS_PAST_MINIMUM and rise > patience * _standard_error(curve, best):
             break
         if LASSO_RATIO ** (index + 0.5) < scheme.lowest:
             break
@@ -167,7 +169,7 @@ def _tune_adaptive(
         path, fold = select(paths, i), folds.select(tables, pairs, i)
         _follow_adaptive(path, fold, curve, top * curve.share[i], lowest * curve.share[i], i)
     for index in range(LEVELS):
-        _summarise(curve, index)
+        curve.error[index] = curve.fold_error[index].sum()
     chosen = _choose(curve, int(np.argmin(curve.error)), standard_errors)
     if chosen > 0:
         paths.level[whole, 0] = top
@@ -201,20 +203,19 @@ def _test_error(path: Path, fold: Fold, miss: Floats) -> float:
     return vectors.dot(miss, miss, len(fold.residual))
 
 
-@inlined
-def _summarise(curve: Curve, index: int) -> None:
-    """The weighted mean of the folds' mean squared errors, and its standard error."""
-    fold_error, variance = curve.fold_error[index], 0.0
-    mean = curve.error[index] = fold_error.sum()
+@kernel
+def _standard_error(curve: Curve, index: int) -> float:
+    """Of the error, which is the weighted mean of the folds' mean squared errors."""
+    fold_error, mean, variance = curve.fold_error[index], curve.error[index], 0.0
     for i in range(len(fold_error)):
         weight = 1.0 - curve.share[i]
         variance += (fold_error[i] - weight * mean) ** 2 / weight
-    curve.standard_error[index] = np.sqrt(variance / (len(fold_error) - 1))
+    return float(np.sqrt(variance / (len(fold_error) - 1)))
 
 
 @inlined
 def _choose(curve: Curve, best: int, standard_errors: float) -> int:
-    chosen = 0
-    while curve.error[chosen] > curve.error[best] + standard_errors * curve.standard_error[best]:
+    chosen, highest = 0, curve.error[best] + standard_errors * _standard_error(curve, best)
+    while curve.error[chosen] > highest:
         chosen += 1
     return chosen
