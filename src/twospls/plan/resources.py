@@ -26,7 +26,7 @@ _COPIES, _SQUARES = 8, 5  # of a table, and of a matrix of samples x samples
 _MARKER_BYTES, _FOUND_BYTES, _WINDOW_MB = 600, 20_000, 1000
 _PANEL_MARKERS, _PANEL_CALLS, _PANEL_BYTES = 200_000, 100_000_000, 16  # fine-mapping's most, and what a call takes
 _USERS_FILES = ("targets", "gene_sets", "gene_symbols", "plotted_positions", "placed_markers")
-# Stage 2 per target: at least three times what benchmarks/peers.py measures on a slow CPU.
+# Stage 2 per target: about three times or more what benchmarks/peers.py measures on a slow CPU.
 _SECONDS_PER_TARGET, _SECONDS_PER_REGULATOR = 0.005, 2e-5
 _SECONDS_PER_CELL = 7e-8  # a cell is one regulator in one sample
 _SECONDS_PER_TABLE_OPERATION = 1e-9
@@ -90,20 +90,23 @@ def stage1_memory(wildcards: Any, input: Any, attempt: int) -> int:
 
 
 def fit_memory(wildcards: Any, input: Any, attempt: int) -> int:
-    size = Size.read(input.size_file)
-    edges = 30 * size.targets * (12 * _replicates(wildcards) + 100)
-    held = _stage1_bytes(size) + _lasso_bytes(size.samples, size.regulators) + edges
-    return math.ceil(attempt * (_BASE_MB + held / 1e6))
+    return shard_memory(Size.read(input.size_file), _replicates(wildcards), attempt)
 
 
 def method_memory(method: str) -> Callable[..., int]:
-    """As `fit_memory`, for a rule that fits by any method. Some rivals hold matrices of genes x genes for each fold."""
+    """As `fit_memory`, for a rule that fits by any method."""
 
     def megabytes(wildcards: Any, input: Any, attempt: int) -> int:
-        rival = _rival_bytes(Size.read(input.size_file), method)
-        return fit_memory(wildcards, input, attempt) + math.ceil(attempt * rival / 1e6)
+        return shard_memory(Size.read(input.size_file), _replicates(wildcards), attempt, method)
 
     return megabytes
+
+
+def shard_memory(size: Size, replicates: int, attempt: int, method: str = "2spls") -> int:
+    """For this many fits of all targets. Some rivals hold matrices of genes x genes for each fold."""
+    edges = 30 * size.targets * (12 * replicates + 100)
+    held = _stage1_bytes(size) + _lasso_bytes(size.samples, size.regulators) + edges + _rival_bytes(size, method)
+    return math.ceil(attempt * (_BASE_MB + held / 1e6))
 
 
 def merge_memory(wildcards: Any, input: Any, attempt: int) -> int:
@@ -141,12 +144,16 @@ def stage1_minutes(wildcards: Any, input: Any, attempt: int) -> int:
 def fit_minutes(wildcards: Any, input: Any, attempt: int, method: str = "2spls") -> int:
     """For both stages on the job's chunk of targets, times its replicates."""
     size = Size.read(input.size_file)
+    part = chunk_range(wildcards.get("chunk", "1-of-1"), size.targets)
+    return shard_minutes(size, len(part), _replicates(wildcards), attempt, method)
+
+
+def shard_minutes(size: Size, targets: int, replicates: int, attempt: int, method: str = "2spls") -> int:
     if method in _BY_TARGET:
-        part = chunk_range(wildcards.get("chunk", "1-of-1"), size.targets)
-        seconds = _BY_TARGET[method] * _fit_seconds(size._replace(targets=len(part)))
+        seconds = _BY_TARGET[method] * _fit_seconds(size._replace(targets=targets))
     else:  # a rival does most of its work however few the targets are
         seconds = _rival_seconds(size, method)
-    return math.ceil(attempt * (_BASE_MINUTES + _replicates(wildcards) * seconds / 60))
+    return math.ceil(attempt * (_BASE_MINUTES + replicates * seconds / 60))
 
 
 def confirmation_minutes(method: str) -> Callable[..., int]:

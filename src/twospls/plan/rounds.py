@@ -68,11 +68,9 @@ def minutes(method: str) -> Callable[..., int]:
     """As for a whole shard, but for the job's undecided targets alone."""
 
     def of_job(wildcards: Any, input: Any, attempt: int) -> int:
-        if not (due := _due_targets(wildcards, input)):
-            return resources.fit_minutes({}, input, attempt, method)
-        chunks = max(resources.Size.read(input.size_file).targets // due, 1)
-        alike = {"replicates": wildcards.replicates, "chunk": f"{chunks}-of-{chunks}"}
-        return resources.fit_minutes(alike, input, attempt, method)
+        size = resources.Size.read(input.size_file)
+        due, replicates = _due_targets(wildcards, input, size), len(replicate_range(wildcards.replicates))
+        return resources.shard_minutes(size, due, replicates if due else 0, attempt, method)
 
     return of_job
 
@@ -81,10 +79,10 @@ def memory(method: str) -> Callable[..., int]:
     """As for a whole shard of as many fits, and no less than for one of `shard_size`, which the job may read."""
 
     def of_job(wildcards: Any, input: Any, attempt: int) -> int:
-        replicates = replicate_range(wildcards.replicates)
-        share = _due_targets(wildcards, input) / max(resources.Size.read(input.size_file).targets, 1)
+        size, replicates = resources.Size.read(input.size_file), replicate_range(wildcards.replicates)
+        share = _due_targets(wildcards, input, size) / max(size.targets, 1)
         alike = math.ceil(len(replicates) * max(share, 1 / _growth(look_before(replicates))))
-        return resources.method_memory(method)({"replicates": f"1-{alike}"}, input, attempt)
+        return resources.shard_memory(size, alike, attempt, method)
 
     return of_job
 
@@ -93,8 +91,8 @@ def _growth(look: int) -> int:
     return min(max(look // _GROWS_FROM, 1), _MOST_GROWTH)
 
 
-def _due_targets(wildcards: Any, input: Any) -> int:
-    part = chunk_range(wildcards.chunk, resources.Size.read(input.size_file).targets)
+def _due_targets(wildcards: Any, input: Any, size: resources.Size) -> int:
+    part = chunk_range(wildcards.chunk, size.targets)
     if not input.undecided:
         return len(part)
     return sum(position in part for position in Undecided.read(input.undecided).positions)
