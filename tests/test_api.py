@@ -5,6 +5,7 @@ from pandas.testing import assert_frame_equal
 from support import edge_set
 
 import twospls
+from twospls import bootstrap
 from twospls.simulate.system import simulate
 
 
@@ -148,3 +149,19 @@ def test_samples_in_one_table_only_are_reported(small):
 def test_bad_arguments_name_the_cause(small, change, message):
     with pytest.raises(ValueError, match=message):
         fit(small, **change(small))
+
+
+def test_stopping_early_fits_only_the_undecided_targets_and_nothing_once_all_are_decided(monkeypatch):
+    network, fitted, estimate = fit(simulate(6, 60), finemap=False, confirm=False), [], bootstrap.estimate
+
+    def watched(system, sample, targets, *settings):
+        fitted.append(len(targets))
+        return estimate(system, sample, targets, *settings)
+
+    monkeypatch.setattr(bootstrap, "estimate", watched)
+    edges = twospls.run_bootstrap(network, 10_000, stop_early=True).edges
+    used = edges.groupby("target")["boot_replicates"].max()
+    assert (sum(fitted), len(fitted)) == (used.sum(), used.max())
+    assert used.min() == 100 <= used.max() < 10_000
+    with pytest.raises(twospls.InputError, match="stop_early"):
+        twospls.run_bootstrap(network, stop_early="sometimes")

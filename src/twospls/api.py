@@ -25,13 +25,15 @@ from twospls.network.consensus import stable, subnetworks
 from twospls.network.tables import cis_effect_table, edge_table
 from twospls.plan.config import resolve
 from twospls.plan.inputs import TARGET_GROUPS
+from twospls.plan.rounds import looks
 from twospls.progress import track
 from twospls.read import ledger
 from twospls.read.frames import Labels, listing_of, read_frames, relabel
 from twospls.read.gene_map import GeneMap
+from twospls.stopping import boundaries
 from twospls.study import Study
 
-_SHARD = 10  # replicates at a time, between two reports of progress
+_SHARD = 10  # replicates at a time, between two reports of progress. Every look falls between two such runs
 
 
 class _Fit(NamedTuple):
@@ -152,24 +154,25 @@ def run_bootstrap(
     network: Network,
     replicates: int = DEFAULTS["bootstrap"]["replicates"],
     min_frequency: float = DEFAULTS["consensus"]["min_frequency"],
+    *,
+    stop_early: bool = DEFAULTS["bootstrap"]["stop_early"],
 ) -> Network:
     """Repeat the fit on resamples, on one core. The frequencies are those that the workflow gives.
+
+    With `stop_early`, a target gets no more replicates once all its edges are clearly on one side of
+    `min_frequency`. That is checked after 100, 200, 400 and so on.
 
     Returns the network with `frequency`, `boot_mean`, `boot_sd`, `boot_replicates` and `frequency_se`
     in its `edges`, and with its `consensus` and `subnetworks`.
     """
-    given = {"bootstrap": {"replicates": replicates}, "consensus": {"min_frequency": min_frequency}}
-    replicates = resolve(given, workflow_root())["bootstrap"]["replicates"]
+    given = {"replicates": replicates, "stop_early": stop_early}
+    config = resolve({"bootstrap": given, "consensus": {"min_frequency": min_frequency}}, workflow_root())
+    replicates, min_frequency = config["bootstrap"]["replicates"], config["consensus"]["min_frequency"]
     if not isinstance(network, Network) or network._fit is None:
         raise InputError(f"`network` is a {type(network).__name__} that `fit` did not return.", "Call `fit` first.")
-    labels, study, edges, seed, rule, method = network._fit
-    runs = [range(start, min(start + _SHARD, replicates)) for start in range(0, replicates, _SHARD)]
-    shards = (
-        ("A shard", bootstrap.run_shard(study, seed, rule, numbers, range(len(study.system.targets)), method))
-        for numbers in track(runs, f"runs of {_SHARD} replicates", terminal=True)
-    )
+    labels, study, edges, *_ = network._fit
     with threadpool_limits(1):
-        support = bootstrap.merge(study, edges, shards, bootstrap.fingerprint(study, seed, rule, method), replicates)
+        support = _resample(network._fit, replicates, min_frequency if config["bootstrap"]["stop_early"] else None)
     tally = edge_table(study, edges, None, 1, support)
     components = relabel(subnetworks(tally[stable(tally, min_frequency)]), labels)
     middle, last = ["frequency", "boot_mean", "boot_sd"], ["boot_replicates", "frequency_se"]
@@ -179,6 +182,19 @@ def run_bootstrap(
     table = table[[*others.columns[:4], *middle, *others.columns[4:], *last]]
     consensus = table[stable(table, min_frequency)].reset_index(drop=True)
     return replace(network, edges=table, consensus=consensus, subnetworks=components)
+
+
+def _resample(fitted: _Fit, replicates: int, stop_at: float | None) -> bootstrap.Support:
+    """Each shard is fitted when the tally asks for it, and so for the targets that are undecided by then."""
+    _, study, edges, seed, rule, method = fitted
+    tally = bootstrap.Tally(study, edges, looks=[] if stop_at is None else boundaries(looks(replicates), stop_at))
+    runs = [range(start, min(start + _SHARD, replicates)) for start in range(0, replicates, _SHARD)]
+    every = range(len(study.system.targets))
+    shards = (
+        ("A shard", bootstrap.run_shard(study, seed, rule, numbers, every, method, tally.undecided))
+        for numbers in track(runs, f"runs of {_SHARD} replicates", terminal=True)
+    )
+    return tally.of(shards, bootstrap.fingerprint(study, seed, rule, method), replicates).support()
 
 
 def _take_in(

@@ -109,20 +109,34 @@ def fingerprint(study: Study, seed: int, rule: str, method: str = "2spls") -> st
     return hashlib.sha256(json.dumps(settings).encode()).hexdigest()
 
 
-def run_shard(study: Study, seed: int, rule: str, replicates: range, part: range, method: str = "2spls") -> Shard:
-    """Repeat both stages on each resample, for the targets at the positions `part`."""
+def run_shard(
+    study: Study,
+    seed: int,
+    rule: str,
+    replicates: range,
+    part: range,
+    method: str = "2spls",
+    undecided: Booleans | None = None,
+) -> Shard:
+    """Repeat both stages on each resample, for the targets at the positions `part`, or the `undecided` of them."""
     system, stamp = study.system, fingerprint(study, seed, rule, method)
-    targets = system.targets[part.start : part.stop]
+    fitted = np.ones(len(part), dtype=bool) if undecided is None else undecided.copy()
+    targets = system.targets[part.start : part.stop][fitted]
     found = [run_replicate(system, seed, rule, number, targets, method) for number in track(replicates, "replicates")]
-    counts, regulators, effects = zip(*found, strict=True)
-    return Shard(stamp, replicates.start, part.start, np.stack(counts), *map(np.concatenate, (regulators, effects)))
+    own, regulators, effects = zip(*found, strict=True)
+    counts = np.zeros((len(replicates), len(part)), dtype=own[0].dtype)
+    counts[:, fitted] = own
+    shard = Shard(stamp, replicates.start, part.start, counts, np.concatenate(regulators), np.concatenate(effects))
+    return shard if undecided is None else RoundShard(**vars(shard), fitted=fitted)
 
 
 def run_replicate(
     system: System, seed: int, rule: str, replicate: int, targets: Integers, method: str = "2spls"
 ) -> tuple[Integers, Integers, Floats]:
     """The counts, regulators and effects of these targets, as a shard stores them."""
-    edges = estimate(system, bootstrap_sample(system.covariates, seed, replicate), targets, rule, method)
+    edges = Edges.join([])
+    if len(targets):
+        edges = estimate(system, bootstrap_sample(system.covariates, seed, replicate), targets, rule, method)
     counts = np.bincount(edges.target, minlength=len(system.expression))[targets]
     index = np.min_scalar_type(system.regulators)
     return counts.astype(index), edges.regulator.astype(index), edges.effect.astype(np.float32)

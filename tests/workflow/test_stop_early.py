@@ -6,6 +6,7 @@ import re
 from pandas.testing import assert_frame_equal
 from support import FEW_JOBS, Run, write_dataset
 
+import twospls
 from benchmarks import rounds
 from twospls.simulate.system import simulate
 from twospls.stopping import LEVEL
@@ -19,7 +20,8 @@ def fits(run):
 
 
 def test_switching_off_and_on_again_fits_each_pair_once(tmp_path, capsys):
-    config = FEW_JOBS | {"datasets": {"a": write_dataset(tmp_path, simulate(GENES, 50, noise=1.0))}}
+    entry = write_dataset(tmp_path, simulate(GENES, 50, noise=1.0))
+    config = FEW_JOBS | {"datasets": {"a": entry}}
     config |= {"finemap": {"enabled": False}, "negative_control": {"permutations": 0}, "report": {"subnetworks": 0}}
 
     def run(*targets, **bootstrap):
@@ -33,6 +35,11 @@ def test_switching_off_and_on_again_fits_each_pair_once(tmp_path, capsys):
     assert f"stable in up to {REPLICATES} replicates" in early.output
     assert "stopped after 100 or 200 resamples" in " ".join(early.path("a/report.html").read_text().split())
     assert json.loads(early.path("a/provenance.json").read_text())["bootstrap"]["wrong_side"]["against_limit"] > 0
+
+    network = twospls.fit(twospls.map_cis(twospls.run_qc(twospls.read_dataset(**entry))), finemap=False)
+    columns = ["regulator", "target", "frequency", "boot_mean", "boot_sd", "boot_replicates", "frequency_se"]
+    in_python = twospls.run_bootstrap(network, REPLICATES, stop_early=True).edges
+    assert_frame_equal(in_python[columns], edges[columns], rtol=1e-4)
 
     full = run("results/a/provenance.json", shard_size=REPLICATES)
     assert spent + fits(full) == GENES * REPLICATES
