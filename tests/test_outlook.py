@@ -4,6 +4,7 @@ import dataclasses
 import os
 import time
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -14,7 +15,7 @@ from twospls.bootstrap import Shard, comes_out_again, run_shard
 from twospls.plan import messages, shards
 from twospls.plan.config import resolve
 from twospls.plan.rounds import Undecided, look_file
-from twospls.running import outlook, wording
+from twospls.running import command, outlook, wording
 from twospls.running.command import sensible_cores
 from twospls.running.outlook import Cost, Pace
 from twospls.running.pace import measure
@@ -190,3 +191,14 @@ def test_a_spare_needs_no_hard_link_and_takes_no_other_file_with_it(tmp_path, mo
 )
 def test_a_local_run_picks_its_cores(cores, gigabytes, chosen):
     assert sensible_cores(cores, gigabytes * 1e9) == chosen
+
+
+@pytest.mark.parametrize(
+    ("words", "megabytes"),
+    [([], 3000), (["--resources", "mem=9GB"], 9000), (["--resources", "gpu=1"], 3000), (["--cores", "4"], None)],
+)
+def test_a_run_that_picks_its_cores_also_keeps_within_the_machines_memory(monkeypatch, words, megabytes):
+    monkeypatch.setattr("psutil.virtual_memory", lambda: SimpleNamespace(total=3e9))
+    _, options = command._parse(words)
+    command._choose_cores(options)
+    assert options.resources.get("mem_mb").value == megabytes

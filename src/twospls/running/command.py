@@ -124,7 +124,9 @@ def _choose_cores(options: Namespace) -> None:
     from snakemake.utils import available_cpu_count
 
     if options.cores is None and options.jobs is None and options.executor in (None, "local"):
-        options.cores = sensible_cores(available_cpu_count(), psutil.virtual_memory().total)
+        memory = psutil.virtual_memory().total
+        options.cores = sensible_cores(available_cpu_count(), memory)
+        options.resources.setdefault("mem_mb", int(memory / 1e6))  # a large study's jobs need more than their share
 
 
 def _asks_for_details(options: Namespace) -> bool:
