@@ -127,6 +127,15 @@ def test_a_long_run_is_pointed_to_stopping_early_unless_it_does(due):
         assert "stop_early" not in advice(useless)
 
 
+@pytest.mark.parametrize(
+    ("minutes", "workers", "goal"), [(6, 2, "To finish sooner"), (90, 100, "To save core-hours"), (6, 16, None)]
+)
+def test_the_advice_comes_from_an_hour_on_and_promises_no_time_if_all_shards_run_at_once(minutes, workers, goal):
+    cost = Cost(100 * 60 * minutes, [60 * minutes] * 100, 1e6, 0, could_stop_early=True)
+    advice = [line.split(",")[0] for line in wording.forecast(cost, workers, False) if "stop_early" in line]
+    assert advice == ([goal] if goal else [])
+
+
 def test_the_time_of_rounds_is_a_ceiling_until_the_first_look_and_then_follows_the_targets_left(due):
     Undecided([], 100).write(look := f"results/a/{look_file(100)}")  # of an earlier run
     os.utime(look, (0, 0))

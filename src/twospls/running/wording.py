@@ -9,7 +9,8 @@ from pathlib import Path
 from twospls.plan.rounds import FIRST
 from twospls.running.outlook import Cost
 
-_LONG_SECONDS = 6 * 3600
+_LONG_SECONDS = 3600
+_ROUNDS_TAKE = 4  # times a whole shard, about, however many cores there are
 
 
 def duration(seconds: float) -> str:
@@ -59,12 +60,13 @@ def forecast(cost: Cost, workers: int, cluster: bool, at_most: bool = False) -> 
     if at_most:
         yield f"That is if no target stops early. After {FIRST} replicates, the time left allows for those that do."
     elif cost.on(workers) > _LONG_SECONDS:
+        goal = "To finish sooner" if cost.on(workers) > _ROUNDS_TAKE * max(cost.seconds) else "To save core-hours"
         if cost.could_stop_early:
             yield (
-                "To finish sooner, stop the run and set `bootstrap: {stop_early: true}`, which spends replicates only "
+                f"{goal}, stop the run and set `bootstrap: {{stop_early: true}}`, which spends replicates only "
                 "on targets with an edge near the threshold. Finished shards are used."
             )
-        start = "Or" if cost.could_stop_early else "To finish sooner, stop the run and"
+        start = "Or" if cost.could_stop_early else f"{goal}, stop the run and"
         yield f"{start} lower `bootstrap: replicates`. More can be added later."
 
 
