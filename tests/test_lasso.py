@@ -13,7 +13,7 @@ from twospls.lasso.solver import AdaptiveLasso
 from twospls.lasso.tuning import LEVELS
 from twospls.storage import BY_FOLD, NONE, WHOLE, Storage
 
-STORAGES = [Storage(*kinds) for kinds in [(BY_FOLD,) * 2, (WHOLE, BY_FOLD), (WHOLE,) * 2, (NONE, WHOLE), (NONE,) * 2]]
+STORAGES = [Storage(*kinds) for kinds in [(BY_FOLD,) * 2, (WHOLE, BY_FOLD), (WHOLE, NONE), (NONE,) * 2]]
 
 
 class Problem:
@@ -94,7 +94,7 @@ def test_agrees_with_scikit_learn(samples, columns, degenerate):
             np.testing.assert_allclose(coefficients, theirs, atol=1e-6)
 
 
-@pytest.mark.parametrize("storage", STORAGES[::2], ids=str)
+@pytest.mark.parametrize("storage", STORAGES, ids=str)
 @pytest.mark.parametrize("blur", [1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1e-9])
 def test_optimality_with_nearly_collinear_columns(blur, storage):
     """A column within 1e-6 of the model's span counts as inside it, so it can pass its bound by that much."""

@@ -16,16 +16,16 @@ from twospls.lasso.tables import COLLINEAR, Tables
 
 # With less squared length than this left, one pass of Gram-Schmidt has lost too many digits.
 _CANCELLATION = 1e-3
+_COLUMNS = 16  # of Z, that stay in cache while every fold meets them
 
 
 class Pairs(NamedTuple):
     """By path."""
 
-    basis: Floats  # orthonormal or zero: the shared unpenalised columns, and then the response's own
-    response: Floats
+    basis: Floats  # the shared unpenalised columns and the response's own, orthonormal or zero; and then the response
     shared: int
     own: Integers  # one value: how many the response has
-    products: Floats  # path x column: scratch
+    windows: Floats  # scratch: for each row that `load` is given and each path, its test samples alone
     scratch: Floats
 
 
@@ -35,43 +35,45 @@ class Fold(NamedTuple):
     table: Floats
     design: Floats
     removed: Floats
-    subtracted: int  # how many rows of D are still to be taken from `table`
+    by_fold: bool  # whether D'D has been taken from `table`
     basis: Floats
     shared: int
     own: int
     training: Floats
+    tested: Floats
     response: Floats  # what the unpenalised columns leave of it
-    residual: Floats  # the same on the test samples
     correlation: Floats  # of the empty model
-    first_test: int  # where the test samples start in a pair
-    first_load: int  # where Z'v does
+    scratch: Floats
+    first_test: int  # where the window of `tested` starts
+    first_load: int  # where Z'v does, in a pair
 
 
 def allocate(tables: Tables, shared: Floats, most_own: int) -> Pairs:
     paths, count, length = shared.shape
-    basis = simd.zeros(paths, count + most_own, length)
+    basis = simd.zeros(paths, count + most_own + 1, length + simd.LANES)
     basis[:, :count, :length] = shared
-    products, scratch = simd.zeros(paths, tables.removed.shape[1] + 3), simd.zeros(tables.training.shape[1])
-    return Pairs(basis, simd.zeros(paths, length), count, np.zeros(1, dtype=np.int64), products, scratch)
+    windows, scratch = simd.zeros(most_own + 1, *tables.tested.shape), simd.zeros(length + simd.LANES)
+    return Pairs(basis, count, np.zeros(1, dtype=np.int64), windows, scratch)
 
 
 @inlined
 def select(tables: Tables, pairs: Pairs, i: int) -> Fold:
-    folds, places = len(tables.training) - 1, tables.training.shape[1]
-    by_fold, width = len(tables.exact) > 1, places // folds
+    places, by_fold = tables.training.shape[1], len(tables.exact) > 1
+    response = simd.row(pairs.basis[i], pairs.shared + pairs.own[0])
     return Fold(
         tables.exact[i if by_fold else 0] if len(tables.exact) else tables.design[:0],
         tables.design,
         tables.removed[i],
-        0 if by_fold else tables.removed.shape[2],
+        by_fold,
         pairs.basis[i],
         pairs.shared,
         pairs.own[0],
         tables.training[i],
-        pairs.response[i][:places],
-        pairs.response[i][i * width : min(i + 1, folds) * width],
-        pairs.response[i][places:],
-        i * width,
+        tables.tested[i],
+        response,
+        response[places:],
+        pairs.scratch,
+        tables.first_test[i],
         places,
     )
 
@@ -79,24 +81,40 @@ def select(tables: Tables, pairs: Pairs, i: int) -> Fold:
 @kernel
 def load(tables: Tables, pairs: Pairs, given: Floats) -> float:
     """Take in a response, the last row of `given`, and its own unpenalised columns. Return what they leave of it."""
-    (paths, places), columns = tables.training.shape, tables.removed.shape[1]
-    whole, width, own = paths - 1, places // (paths - 1), len(given) - 1
+    (paths, places), own = tables.training.shape, len(given) - 1
     pairs.own[0], remainder = own, 0.0
+    _multiply_by_fold(tables, pairs, given)
     for row in range(len(given)):
-        pairs.products[whole, :] = 0.0
-        for i in range(whole):
-            vectors.dot_rows(pairs.products[i], tables.removed[i], columns, given[row][i * width :], width)
-            vectors.add_scaled(pairs.products[whole], 1.0, pairs.products[i], columns)
         for i in range(paths):
-            pair = pairs.response[i] if row == own else pairs.basis[i, pairs.shared + row]
+            pair = pairs.basis[i, pairs.shared + row]
             vectors.copy(pair, given[row], places)
-            vectors.copy(pair[places:], pairs.products[whole], columns)
-            if i < whole:
-                vectors.add_scaled(pair[places:], -1.0, pairs.products[i], columns)
             remainder = _orthogonalise(pair, pairs.basis[i][: pairs.shared + row], tables.training[i], pairs.scratch)
             if row < own:
                 vectors.scale(pair, 1.0 / np.sqrt(remainder) if remainder > COLLINEAR else 0.0, len(pair))
     return remainder
+
+
+@inlined
+def _multiply_by_fold(tables: Tables, pairs: Pairs, given: Floats) -> None:
+    """Z'v for each row v and each path: the sum of all folds' parts, less the path's own. Z is read once."""
+    (columns, places), (paths, width) = tables.design.shape, tables.tested.shape
+    for row in range(len(given)):
+        for i in range(paths):
+            vectors.multiply(pairs.windows[row, i], given[row][tables.first_test[i] :], tables.tested[i])
+    for first in range(0, columns, _COLUMNS):
+        block = tables.design[first : first + _COLUMNS]
+        for row in range(len(given)):
+            k, start = pairs.shared + row, places + first
+            whole = pairs.basis[paths - 1, k][start:]
+            vectors.clear(whole, len(block))
+            for i in range(paths - 1):
+                part = pairs.basis[i, k][start:]
+                vectors.clear(part, len(block))
+                vectors.dot_rows(part, block, len(block), tables.first_test[i], pairs.windows[row, i], width)
+            for i in range(paths - 1):
+                vectors.add_scaled(whole, 1.0, pairs.basis[i, k][start:], len(block))
+            for i in range(paths - 1):
+                vectors.take_from(pairs.basis[i, k][start:], whole, len(block))
 
 
 @inlined
@@ -113,19 +131,27 @@ def _orthogonalise(pair: Floats, basis: Floats, training: Floats, masked: Floats
     return remainder
 
 
-@kernel
+@inlined
 def products(fold: Fold, column: int, others: Integers, count: int, out: Floats) -> None:
     """The inner products of a column with the first `count` of `others`."""
-    if len(fold.table):
-        row = fold.table[column]
-        for k in range(count):
-            simd.keep_as_written()
-            out[k] = row[others[k]]
-    else:
-        out[:count] = 0.0
-        vectors.add_dots(out, 1.0, fold.design, others, count, fold.design[column])
-    if fold.subtracted:
-        vectors.add_dots(out, -1.0, fold.removed, others, count, fold.removed[column])
+    if not len(fold.table):
+        vector = simd.row(fold.design, column)
+        for k in range(fold.shared + fold.own):
+            basis = simd.row(fold.basis, k)
+            vectors.add_masked(fold.scratch, vector, -basis[fold.first_load + column], basis, fold.training)
+            vector = fold.scratch
+        if fold.shared + fold.own == 0:
+            vectors.multiply(fold.scratch, vector, fold.training)
+        vectors.dot_listed(out, fold.design, others, count, fold.scratch, fold.scratch[:0])
+        return
+    row = simd.row(fold.table, column)
+    if not fold.by_fold:
+        vectors.dot_listed(fold.scratch, fold.removed, others, count, simd.row(fold.removed, column), row)
+    for k in range(count):
+        simd.keep_as_written()
+        out[k] = row[others[k]]
+    if not fold.by_fold:
+        vectors.add_scaled(out, -1.0, fold.scratch, count)
     for own in range(fold.own):
         loads = fold.basis[fold.shared + own][fold.first_load :]
         load = loads[column]
@@ -142,20 +168,33 @@ def load_of(fold: Fold, k: int, columns: Integers, coefficients: Floats, count: 
 
 @inlined
 def training_residual(fold: Fold, columns: Integers, coefficients: Floats, count: int, out: Floats) -> None:
-    """The response less what these columns predict, or 0 for a test sample. It needs `fold.design`."""
-    vectors.combine(out, fold.design, columns, coefficients, count)
-    vectors.scale(out, -1.0, len(fold.training))
-    for k in range(fold.shared + fold.own):
-        vectors.add_scaled(out, load_of(fold, k, columns, coefficients, count), fold.basis[k], len(fold.training))
-    vectors.add_scaled(out, 1.0, fold.response, len(fold.training))
+    """The response less what these columns predict, or 0 for a test sample."""
+    vectors.combine(out, fold.design, columns, 0, coefficients, count)
+    vectors.take_from(out, fold.response, len(out))
     vectors.multiply(out, out, fold.training)
-
-
-@kernel
-def predict(fold: Fold, columns: Integers, coefficients: Floats, count: int, out: Floats) -> None:
-    """What these columns predict for the test samples. The rest of `out` is scratch."""
-    width = len(fold.residual)
-    vectors.combine(out, fold.removed, columns, coefficients, count)
     for k in range(fold.shared + fold.own):
-        load = out[width + k] if k < fold.shared else load_of(fold, k, columns, coefficients, count)
+        vector = simd.row(fold.basis, k)
+        vectors.add_masked(out, out, -vectors.dot(vector, out, len(out)), vector, fold.training)
+
+
+@inlined
+def predict(fold: Fold, columns: Integers, coefficients: Floats, count: int, out: Floats) -> None:
+    """What these columns predict in the window of the test samples. The rest of `out` is scratch."""
+    width, known = len(fold.tested), fold.shared if len(fold.removed) else 0
+    if len(fold.removed):
+        vectors.combine(out, fold.removed, columns, 0, coefficients, count)
+    else:
+        vectors.combine(out[:width], fold.design, columns, fold.first_test, coefficients, count)
+    for k in range(fold.shared + fold.own):
+        load = out[width + k] if k < known else load_of(fold, k, columns, coefficients, count)
         vectors.add_scaled(out, -load, fold.basis[k][fold.first_test :], width)
+    vectors.multiply(out, out, fold.tested)
+
+
+@inlined
+def test_error(fold: Fold, columns: Integers, coefficients: Floats, count: int, miss: Floats) -> float:
+    """The sum of squares of the prediction less the response, which is left in `miss`."""
+    predict(fold, columns, coefficients, count, miss)
+    vectors.add_scaled(miss, -1.0, fold.response[fold.first_test :], len(fold.tested))
+    vectors.multiply(miss, miss, fold.tested)
+    return vectors.dot(miss, miss, len(fold.tested))

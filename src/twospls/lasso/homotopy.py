@@ -12,14 +12,15 @@ Only the candidates can enter the model. The caller chooses them, and checks tha
 should have entered (see `screening`).
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from twospls.arrays import Booleans, Floats, Integers
+from twospls.arrays import Floats, Integers
 from twospls.compiler import inlined, kernel
 from twospls.lasso import folds, simd, vectors
 from twospls.lasso.folds import Fold
+from twospls.lasso.simd import if_less, load, minus, over, spread, times
 from twospls.lasso.tables import COLLINEAR
 
 # Entries of `Path.counts`. MOST is the largest size that a model can have.
@@ -53,7 +54,7 @@ class Path(NamedTuple):
     cross: Floats  # the inner products with the active columns
     correlation: Floats  # with the residual
     slope: Floats  # what the correlation loses as the level falls by 1
-    dependent: Booleans  # whether it was found to lie in the span of the model
+    dependent: Floats  # 1 if it was found to lie in the span of the model
     scratch: Floats  # one for all paths
 
 
@@ -67,15 +68,15 @@ def allocate(most: Integers, columns: int, room: int) -> Path:
         factor=simd.zeros(paths, slots, model[1]),
         coefficient=simd.zeros(*model),
         velocity=simd.zeros(*model),
-        active=np.zeros((paths, slots), dtype=np.uint32),
+        active=np.zeros(model, dtype=np.uint32),
         sign=simd.zeros(*model),
         active_weight=simd.zeros(*model),
-        candidate=np.zeros((paths, candidates), dtype=np.uint32),
+        candidate=np.zeros(others, dtype=np.uint32),
         weight=simd.zeros(*others),
         cross=simd.zeros(paths, candidates, model[1]),
         correlation=simd.zeros(*others),
         slope=simd.zeros(*others),
-        dependent=np.zeros(others, dtype=np.bool_),
+        dependent=simd.zeros(*others),
         scratch=simd.zeros(max(model[1], others[1])),
     )
 
@@ -113,11 +114,11 @@ def restart(path: Path) -> None:
 def add_candidate(path: Path, fold: Fold, column: int, weight: float) -> None:
     """Let a column enter."""
     slot, size = path.counts[CANDIDATES], path.counts[ACTIVE]
-    if slot == len(path.candidate):
+    if slot == len(path.cross):
         raise OutOfRoomError
     cross = path.cross[slot]
     folds.products(fold, column, path.active, size, cross)
-    path.candidate[slot], path.weight[slot], path.dependent[slot] = column, weight, False
+    path.candidate[slot], path.weight[slot], path.dependent[slot] = column, weight, 0.0
     path.correlation[slot] = fold.correlation[column] - vectors.dot(cross, path.coefficient, size)
     path.slope[slot] = vectors.dot(cross, path.velocity, size)
     path.counts[CANDIDATES] += 1
@@ -175,7 +176,7 @@ def reweigh(path: Path, weight: float) -> None:
     size = path.counts[ACTIVE]
     path.active_weight[:size] = weight
     path.weight[: path.counts[CANDIDATES]] = weight
-    path.dependent[: path.counts[CANDIDATES]] = False
+    path.dependent[: path.counts[CANDIDATES]] = 0.0
     path.velocity[:size] = 0.0
     if weight != 0.0:
         vectors.add_solved(path.velocity, weight, path.factor, size, path.sign)
@@ -184,7 +185,7 @@ def reweigh(path: Path, weight: float) -> None:
 
 @inlined
 def _find_slopes(path: Path) -> None:
-    vectors.dot_rows(path.slope, path.cross, path.counts[CANDIDATES], path.velocity, path.counts[ACTIVE])
+    vectors.dot_rows(path.slope, path.cross, path.counts[CANDIDATES], 0, path.velocity, path.counts[ACTIVE])
 
 
 @inlined
@@ -192,10 +193,10 @@ def _enter(path: Path, fold: Fold, slot: int, sign: float) -> bool:
     """Move the candidate in `slot` into the model at zero, unless it is collinear with the model."""
     size, count, products = path.counts[ACTIVE], path.counts[CANDIDATES], path.scratch
     column = int(np.int64(path.candidate[slot]))  # for a second type, Numba would compile `products` again
-    path.dependent[slot] = True
+    path.dependent[slot] = 1.0
     if size == path.counts[MOST]:
         return False
-    if size == len(path.active):
+    if size == len(path.factor):
         raise OutOfRoomError
     folds.products(fold, column, path.candidate, count, products)
     # The new row: the coefficients of the part of the column that lies outside the model.
@@ -239,7 +240,7 @@ def _leave(path: Path, fold: Fold, slot: int, floor: float) -> None:
         path.active[row - 1] = path.active[row]
     for other in range(path.counts[CANDIDATES]):
         vectors.delete(path.cross[other], slot, size)
-        path.dependent[other] = False  # it may have lain in the span only through this column
+        path.dependent[other] = 0.0  # it may have lain in the span only through this column
     vectors.delete(path.coefficient, slot, size)
     vectors.delete(path.velocity, slot, size)
     vectors.delete(path.sign, slot, size)
@@ -251,28 +252,48 @@ def _leave(path: Path, fold: Fold, slot: int, floor: float) -> None:
 
 @inlined
 def _next_entry(path: Path, floor: float, limit: float) -> tuple[float, int, float]:
-    """The fall in level, under `limit`, at which a candidate's correlation meets its bound."""
-    level, entering, entering_sign = path.level[0], -1, 0.0
-    for slot in range(path.counts[CANDIDATES]):
-        weight, correlation, slope = path.weight[slot], path.correlation[slot], path.slope[slot]
-        at_limit = correlation - limit * slope
-        if abs(at_limit) > floor + (level - limit) * weight and not path.dependent[slot]:
-            sign = 1.0 if at_limit > 0.0 else -1.0
-            approach = weight - sign * slope
-            if approach > _PARALLEL * (floor + weight):
-                fall = max(floor + level * weight - sign * correlation, 0.0) / approach
-                if fall < limit:
-                    limit, entering, entering_sign = fall, slot, sign
-    return limit, entering, entering_sign
+    """The fall in level, under `limit`, at which a candidate's correlation meets its bound; its slot, and its sign."""
+    count, zero, never = path.counts[CANDIDATES], spread(0.0), spread(np.inf)
+    soonest = spread(limit), spread(-1.0)
+    for i in range(0, count, simd.LANES):
+        simd.keep_as_written()
+        weight, correlation, slope = load(path.weight, i), load(path.correlation, i), load(path.slope, i)
+        sign = if_less(times(spread(limit), slope), correlation, spread(1.0), spread(-1.0))
+        gap = minus(simd.times_plus(spread(path.level[0]), weight, spread(floor)), times(sign, correlation))
+        approach = minus(weight, times(sign, slope))
+        fall = over(if_less(zero, gap, gap, zero), approach)
+        fall = if_less(times(spread(_PARALLEL), minus(weight, spread(-floor))), approach, fall, never)
+        soonest = _sooner(soonest, if_less(zero, load(path.dependent, i), never, fall), i, count)
+    fall, slot = _soonest(soonest, limit)
+    return fall, slot, 1.0 if limit * path.slope[slot] < path.correlation[slot] else -1.0
 
 
 @inlined
 def _next_exit(path: Path, limit: float) -> tuple[float, int]:
-    """The fall in level, under `limit`, at which a coefficient reaches zero."""
-    leaving = -1
-    for slot in range(path.counts[ACTIVE]):
-        size, shrinkage = max(path.sign[slot] * path.coefficient[slot], 0.0), -path.sign[slot] * path.velocity[slot]
-        if size < limit * shrinkage:
-            simd.keep_as_written()
-            limit, leaving = size / shrinkage, slot
-    return limit, leaving
+    """The fall in level, under `limit`, at which a coefficient reaches zero, and its slot."""
+    size, zero = path.counts[ACTIVE], spread(0.0)
+    soonest = spread(limit), spread(-1.0)
+    for i in range(0, size, simd.LANES):
+        simd.keep_as_written()
+        sign = load(path.sign, i)
+        left, shrinkage = times(sign, load(path.coefficient, i)), minus(zero, times(sign, load(path.velocity, i)))
+        fall = over(if_less(zero, left, left, zero), shrinkage)
+        soonest = _sooner(soonest, if_less(zero, shrinkage, fall, spread(np.inf)), i, size)
+    return _soonest(soonest, limit)
+
+
+@inlined
+def _sooner(soonest: tuple[Any, Any], fall: Any, first: int, count: int) -> tuple[Any, Any]:
+    """Each lane's least fall so far and its slot, once the block of slots from `first` on is counted."""
+    slots = minus(simd.counting(), spread(-first))
+    fall = if_less(slots, spread(count), fall, spread(np.inf))
+    return if_less(fall, soonest[0], fall, soonest[0]), if_less(fall, soonest[0], slots, soonest[1])
+
+
+@inlined
+def _soonest(soonest: tuple[Any, Any], limit: float) -> tuple[float, int]:
+    """The least fall of all lanes and its first slot, which is -1 if none is under `limit`."""
+    fall = simd.least(soonest[0])
+    if fall >= limit:
+        return limit, -1
+    return fall, int(simd.least(if_less(spread(fall), soonest[0], spread(np.inf), soonest[1])))

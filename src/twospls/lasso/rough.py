@@ -14,7 +14,8 @@ from numba.extending import intrinsic
 
 from twospls.arrays import Floats, Integers
 from twospls.compiler import kernel
-from twospls.lasso import simd
+from twospls.lasso import llvm, simd
+from twospls.lasso.llvm import LONG, SHORT, SINGLE
 
 # A table holds each number, which is between -1 and 1, as a multiple of 1 / SCALE.
 SCALE = 32767
@@ -22,14 +23,13 @@ TYPICAL_ERROR = 1.5 / SCALE  # of a sum of rows, relative to the sum of the fact
 GROUP = 8  # rows that are summed as integers, before the sum goes to single precision
 WORD = 64  # columns that are searched at once
 _LANES = 16
-_EPSILON = float(np.finfo(np.float32).eps)
-_SHORT, _LONG, _SINGLE = ir.IntType(16), ir.IntType(32), ir.FloatType()
+EPSILON = float(np.finfo(np.float32).eps)
 # x86 interleaves two vectors within each half, so the lanes of a sum come out in this order.
 _LOW, _HIGH = [0, 1, 2, 3, 8, 9, 10, 11], [4, 5, 6, 7, 12, 13, 14, 15]
 
 
-def zeros(rows: int, columns: int) -> Integers:
-    table: Integers = simd.aligned((rows, columns), _LANES, np.int16)
+def zeros(*shape: int) -> Integers:
+    table: Integers = simd.aligned(shape, _LANES, np.int16)
     return table
 
 
@@ -41,13 +41,11 @@ def write(table: Integers, values: Floats) -> None:
 def add_rows(out: Floats, start: Floats, table: Integers, rows: Integers, factors: Floats, count: int) -> float:
     """out = start + factors @ table[rows[:count]], in single precision. Return the most that an entry can be off.
 
-    `start` is empty for none, and no entry of it may pass 1. `rows` and `factors` need room for a spare group.
+    No entry of `start` may pass 1. `rows` and `factors` need room for a spare group.
     """
-    if not len(start):
-        out[:] = 0.0
     factors[count : count + GROUP] = 0.0
     rows[count : count + GROUP] = rows[0]
-    error, total = 0.0, 1.0 if len(start) else 0.0
+    error, total = 0.0, 1.0
     for first in range(0, max(count, 1), GROUP):
         size, largest = 0.0, 1e-30
         for k in range(first, first + GROUP):
@@ -58,10 +56,10 @@ def add_rows(out: Floats, start: Floats, table: Integers, rows: Integers, factor
         for k in range(first, first + GROUP):
             whole = np.rint(factors[k] * inverse)
             factors[k], error = whole, error + abs(factors[k] - whole * unit)
-        source, scale = out if first or not len(start) else start, np.float32(unit / SCALE)
+        source, scale = out if first else start, np.float32(unit / SCALE)
         _add_group(out, source, table, rows[first:], factors[first:], scale)
         error, total = error + 0.5 * size / SCALE, total + size
-    return error + _EPSILON * (count / GROUP + 4) * total
+    return error + EPSILON * (count / GROUP + 4) * total
 
 
 @intrinsic
@@ -69,57 +67,33 @@ def _add_group(_: Any, out: Any, source: Any, table: Any, rows: Any, factors: An
     """out = source + scale * factors[:GROUP] @ table[rows[:GROUP]], for factors that are whole numbers."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        *arrays, scale = arguments
-        out, source, table, rows, factors = (
-            context.make_array(kind)(context, builder, array)
-            for kind, array in zip(signature.args, arrays, strict=False)
-        )
+        (out, source, table, rows, factors), scale = llvm.arrays(context, builder, signature, arguments), arguments[-1]
 
-        def at(pointer: Any, index: Any, kind: Any) -> Any:
-            return builder.bitcast(builder.gep(pointer, [index]), ir.VectorType(kind, _LANES).as_pointer())
+        def at(data: Any, index: Any, kind: Any) -> Any:
+            return llvm.pointer(builder, data, index, ir.VectorType(kind, _LANES))
 
         length, starts, by = builder.extract_value(table.shape, 1), [], []
-        for k in map(_LONG, range(GROUP)):
+        for k in map(LONG, range(GROUP)):
             row = builder.zext(builder.load(builder.gep(rows.data, [k])), length.type)
             starts.append(builder.gep(table.data, [builder.mul(row, length)]))
-            factor = builder.trunc(builder.fptosi(builder.load(builder.gep(factors.data, [k])), _LONG), _SHORT)
-            by.append(simd.splat(builder, factor, _LANES))
+            factor = builder.trunc(builder.fptosi(builder.load(builder.gep(factors.data, [k])), LONG), SHORT)
+            by.append(llvm.splat(builder, factor, _LANES))
         with cgutils.for_range_slice(builder, length.type(0), length, length.type(_LANES)) as (i, _):
-            blocks = [builder.load(at(start, i, _SHORT), align=2) for start in starts]
-            sums = builder.sitofp(_sum(context, builder, blocks, by), ir.VectorType(_SINGLE, _LANES))
-            before = builder.load(at(source.data, i, _SINGLE), align=4)
-            after = simd.call(builder, "fmuladd", simd.splat(builder, scale, _LANES), sums, before)
-            builder.store(after, at(out.data, i, _SINGLE), align=4)
+            blocks = [builder.load(at(start, i, SHORT), align=2) for start in starts]
+            sums = builder.sitofp(_sum(context, builder, blocks, by), ir.VectorType(SINGLE, _LANES))
+            before = builder.load(at(source.data, i, SINGLE), align=4)
+            after = llvm.call(builder, "fmuladd", llvm.splat(builder, scale, _LANES), sums, before)
+            builder.store(after, at(out.data, i, SINGLE), align=4)
         return context.get_dummy_value()
 
     return types.none(out, source, table, rows, factors, types.float32), emit
 
 
 def _sum(context: Any, builder: Any, blocks: list[Any], factors: list[Any]) -> Any:
-    """The sum of blocks times factors, in 32 bits. AVX2 takes two rows at once, but LLVM would not find that."""
-    if "+avx2" not in context.codegen().magic_tuple()[2].split(","):
-        wide = ir.VectorType(_LONG, _LANES)
-        terms = (builder.mul(*(builder.sext(x, wide) for x in pair)) for pair in zip(blocks, factors, strict=True))
-        return functools.reduce(builder.add, terms)
-    kind = ir.FunctionType(ir.VectorType(_LONG, _LANES // 2), [blocks[0].type] * 2)
-    multiply = cgutils.get_or_insert_function(builder.module, kind, "llvm.x86.avx2.pmadd.wd")
+    """The sum of blocks times factors, in 32 bits, two rows at a time."""
     halves = []
     for lanes in (_LOW, _HIGH):
         mixed = [lane + other for lane in lanes for other in (0, _LANES)]
-        pairs = ([simd.shuffle(builder, x[k], x[k + 1], mixed) for x in (blocks, factors)] for k in range(0, GROUP, 2))
-        halves.append(functools.reduce(builder.add, [builder.call(multiply, pair) for pair in pairs]))
-    return simd.shuffle(builder, halves[0], halves[1], np.argsort(_LOW + _HIGH).tolist())
-
-
-@intrinsic
-def beyond(_: Any, array: Any, index: Any, bound: Any) -> Any:
-    """|array[index : index + WORD]| > bound, as bits. The array is in single precision."""
-
-    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        block = builder.load(
-            simd.address(context, builder, signature, arguments, ir.VectorType(_SINGLE, WORD)), align=4
-        )
-        hits = builder.fcmp_ordered(">", simd.call(builder, "fabs", block), simd.splat(builder, arguments[2], WORD))
-        return builder.bitcast(hits, ir.IntType(WORD))
-
-    return types.uint64(array, types.intp, types.float32), emit
+        pairs = ([llvm.shuffle(builder, x[k], x[k + 1], mixed) for x in (blocks, factors)] for k in range(0, GROUP, 2))
+        halves.append(functools.reduce(builder.add, [llvm.pairwise(context, builder, *pair) for pair in pairs]))
+    return llvm.shuffle(builder, halves[0], halves[1], np.argsort(_LOW + _HIGH).tolist())

@@ -11,15 +11,14 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
 from numba.extending import intrinsic, models, register_model
 
 from twospls.arrays import Floats
+from twospls.lasso import llvm
 
 LANES = 8
 _CACHE_LINE = 64  # bytes
 _VECTOR = ir.VectorType(ir.DoubleType(), LANES)
-_INDEX = ir.IntType(32)
 
 
 def whole_blocks(length: int, lanes: int = LANES) -> int:
@@ -55,28 +54,8 @@ class _BlockModel(models.PrimitiveModel):
 _BLOCK = _Block()
 
 
-def address(context: Any, builder: Any, signature: Any, arguments: Any, vector: Any = _VECTOR) -> Any:
-    array = context.make_array(signature.args[0])(context, builder, arguments[0])
-    return builder.bitcast(builder.gep(array.data, [arguments[1]]), vector.as_pointer())
-
-
-def splat(builder: Any, value: Any, lanes: int) -> Any:
-    first = builder.insert_element(ir.Constant(ir.VectorType(value.type, lanes), ir.Undefined), value, _INDEX(0))
-    return shuffle(builder, first, first, [0] * lanes)
-
-
-def call(builder: Any, name: str, *arguments: Any) -> Any:
-    """One of LLVM's functions from vectors to a vector of the same kind."""
-    kind = arguments[0].type
-    function = ir.FunctionType(kind, [kind] * len(arguments))
-    bits = 64 if kind.element == ir.DoubleType() else 32
-    return builder.call(
-        cgutils.get_or_insert_function(builder.module, function, f"llvm.{name}.v{kind.count}f{bits}"), arguments
-    )
-
-
-def shuffle(builder: Any, x: Any, y: Any, lanes: list[int]) -> Any:
-    return builder.shuffle_vector(x, y, ir.Constant(ir.VectorType(_INDEX, len(lanes)), lanes))
+def _address(context: Any, builder: Any, signature: Any, arguments: Any, vector: Any = _VECTOR) -> Any:
+    return llvm.pointer(builder, llvm.arrays(context, builder, signature, arguments)[0].data, arguments[1], vector)
 
 
 @intrinsic
@@ -84,7 +63,7 @@ def load(_: Any, array: Any, index: Any) -> Any:
     """array[index : index + 8]"""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.load(address(context, builder, signature, arguments), align=8)
+        return builder.load(_address(context, builder, signature, arguments), align=8)
 
     return _BLOCK(array, types.intp), emit
 
@@ -94,16 +73,29 @@ def store(_: Any, array: Any, index: Any, block: Any) -> Any:
     """array[index : index + 8] = block"""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        builder.store(arguments[2], address(context, builder, signature, arguments), align=8)
+        builder.store(arguments[2], _address(context, builder, signature, arguments), align=8)
         return context.get_dummy_value()
 
     return types.none(array, types.intp, block), emit
 
 
 @intrinsic
+def prefetch(_: Any, array: Any, index: Any) -> Any:
+    """Ask for array[index], to be read soon."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        llvm.prefetch(builder, _address(context, builder, signature, arguments))
+        return context.get_dummy_value()
+
+    return types.none(array, types.intp), emit
+
+
+@intrinsic
 def spread(_: Any, value: Any) -> Any:
     """A block with `value` in every lane."""
-    return _BLOCK(types.float64), lambda context, builder, signature, arguments: splat(builder, arguments[0], LANES)
+    return _BLOCK(types.float64), lambda context, builder, signature, arguments: llvm.splat(
+        builder, arguments[0], LANES
+    )
 
 
 @intrinsic
@@ -115,22 +107,111 @@ def times(_: Any, x: Any, y: Any) -> Any:
 @intrinsic
 def times_plus(_: Any, x: Any, y: Any, z: Any) -> Any:
     """x * y + z"""
-    return _BLOCK(x, y, z), lambda context, builder, signature, arguments: call(builder, "fmuladd", *arguments)
+    return _BLOCK(x, y, z), lambda context, builder, signature, arguments: llvm.call(builder, "fmuladd", *arguments)
+
+
+@intrinsic
+def over(_: Any, x: Any, y: Any) -> Any:
+    """x / y"""
+    return _BLOCK(x, y), lambda context, builder, signature, arguments: builder.fdiv(*arguments)
+
+
+@intrinsic
+def minus(_: Any, x: Any, y: Any) -> Any:
+    """x - y"""
+    return _BLOCK(x, y), lambda context, builder, signature, arguments: builder.fsub(*arguments)
+
+
+@intrinsic
+def if_less(_: Any, x: Any, y: Any, then: Any, otherwise: Any) -> Any:
+    """In each lane, `then` if x < y and else `otherwise`."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.select(builder.fcmp_ordered("<", *arguments[:2]), *arguments[2:])
+
+    return _BLOCK(x, y, then, otherwise), emit
+
+
+@intrinsic
+def counting(_: Any) -> Any:
+    """The block 0, 1, ..., 7."""
+    return _BLOCK(), lambda context, builder, signature, arguments: ir.Constant(_VECTOR, list(map(float, range(LANES))))
+
+
+def _halve(builder: Any, vector: Any, join: Any) -> Any:
+    for half in (4, 2, 1):
+        low = llvm.shuffle(builder, vector, vector, list(range(half)))
+        vector = join(low, llvm.shuffle(builder, vector, vector, list(range(half, 2 * half))))
+    return builder.extract_element(vector, llvm.LONG(0))
 
 
 @intrinsic
 def total(_: Any, block: Any) -> Any:
     """The sum of the lanes."""
+    return types.float64(block), lambda context, builder, signature, blocks: _halve(builder, blocks[0], builder.fadd)
+
+
+@intrinsic
+def least(_: Any, block: Any) -> Any:
+    """The smallest of the lanes."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        (vector,) = arguments
-        for half in (4, 2, 1):
-            low = shuffle(builder, vector, vector, list(range(half)))
-            high = shuffle(builder, vector, vector, list(range(half, 2 * half)))
-            vector = builder.fadd(low, high)
-        return builder.extract_element(vector, _INDEX(0))
+        return _halve(builder, arguments[0], lambda x, y: builder.select(builder.fcmp_ordered("<", x, y), x, y))
 
     return types.float64(block), emit
+
+
+@intrinsic
+def totals(_: Any, a: Any, b: Any, c: Any, d: Any) -> Any:
+    """A block that starts with the totals of these four, for half the work of taking them one by one."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        def add(x: Any, y: Any, lanes: list[int], apart: int) -> Any:
+            return builder.fadd(
+                llvm.shuffle(builder, x, y, lanes), llvm.shuffle(builder, x, y, [k + apart for k in lanes])
+            )
+
+        first, second = (add(x, y, [0, 8, 2, 10, 4, 12, 6, 14], 1) for x, y in (arguments[:2], arguments[2:]))
+        halves = add(first, second, [0, 1, 8, 9, 4, 5, 12, 13], 2)
+        return add(halves, halves, [0, 1, 2, 3] * 2, 4)
+
+    return _BLOCK(a, b, c, d), emit
+
+
+@intrinsic
+def lane(_: Any, block: Any, index: Any) -> Any:
+    """block[index]"""
+    signature = types.float64(block, types.intp)
+    return signature, lambda context, builder, signature, arguments: builder.extract_element(*arguments)
+
+
+@intrinsic
+def store_four(_: Any, array: Any, index: Any, block: Any) -> Any:
+    """array[index : index + 4] = block[:4]"""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        half = llvm.shuffle(builder, arguments[2], arguments[2], [0, 1, 2, 3])
+        builder.store(half, _address(context, builder, signature, arguments, half.type), align=8)
+        return context.get_dummy_value()
+
+    return types.none(array, types.intp, block), emit
+
+
+@intrinsic
+def row(_: Any, matrix: Any, index: Any) -> Any:
+    """matrix[index], without Python's test for a negative index."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        (whole,), part = llvm.arrays(context, builder, signature, arguments), context.make_array(kind)(context, builder)
+        length = builder.extract_value(whole.shape, 1)
+        data = builder.gep(whole.data, [builder.mul(arguments[1], length)])
+        context.populate_array(
+            part, data=data, shape=[length], strides=[whole.itemsize], itemsize=whole.itemsize, meminfo=None
+        )
+        return part._getvalue()
+
+    kind = types.Array(matrix.dtype, 1, "C")
+    return kind(matrix, types.intp), emit
 
 
 @intrinsic

@@ -3,7 +3,7 @@
 import numpy as np
 
 from twospls.arrays import Floats, Integers
-from twospls.lasso import folds, homotopy, screening, simd, tables, tuning
+from twospls.lasso import folds, homotopy, lockstep, simd, tables, tuning
 from twospls.storage import Storage
 
 # The lasso stops once its cross-validated error is this many standard errors above the lowest.
@@ -42,10 +42,9 @@ class AdaptiveLasso:
             design, shared, fold, most_own, storage or Storage.of(len(fold), len(design))
         )
         self._pairs = folds.allocate(self._tables, basis, most_own)
-        self._screens = screening.allocate(self._tables)
-        self._place, _ = tables.places(fold)
+        self._place = tables.places(fold)
         self._given = simd.zeros(most_own + 1, self._tables.training.shape[1])
-        self._share = self._tables.training[:, self._place] @ weights / weights.sum()
+        self._curve = tuning.allocate(self._tables, self._tables.training[:, self._place] @ weights / weights.sum())
         self._scheme = tuning.Scheme(bool(scheme.pooled), float(scheme.lowest))
         self._make_room(_FIRST_ROOM)
 
@@ -56,7 +55,7 @@ class AdaptiveLasso:
         given = self._given[: len(own) + 1]
         given[:-1, self._place], given[-1, self._place] = own, response
         while True:
-            state = (self._tables, self._pairs, self._screens, self._paths, self._curve, self.trace)
+            state = (self._tables, self._pairs, self._paths, self._descent, self._curve)
             try:
                 tuning.tune(*state, given, int(excluded), float(standard_errors), float(patience), self._scheme)
                 break
@@ -67,7 +66,8 @@ class AdaptiveLasso:
         return columns[order], self._paths.coefficient[-1][order]
 
     def _make_room(self, room: int) -> None:
-        columns = self._tables.removed.shape[1]
+        columns = len(self._tables.design)
         most = np.minimum(np.count_nonzero(self._tables.training, axis=1), columns)
         self._room, self._paths = room, homotopy.allocate(most, columns, room)
-        self._curve, self.trace = tuning.allocate(self._tables, self._paths, self._share)
+        self._descent = lockstep.allocate(self._tables, self._paths)
+        self.trace = self._descent.trace

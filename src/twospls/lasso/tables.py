@@ -15,8 +15,8 @@ from typing import NamedTuple
 import numpy as np
 
 from twospls.arrays import Floats, Integers
-from twospls.lasso import rough, simd
-from twospls.storage import BY_FOLD, NONE, WHOLE, Storage
+from twospls.lasso import batch, rough, simd
+from twospls.storage import BY_FOLD, NONE, Storage
 
 # Columns have unit length. One with less squared length than this outside a span lies in the span.
 COLLINEAR = 1e-12
@@ -24,64 +24,49 @@ _BLOCK = 64  # rows of a table that are made at once, to stay in cache
 
 
 class Tables(NamedTuple):
-    """There is a path for each fold, and a last one that trains on all samples."""
+    """There is a path for each fold, and a last one that trains on all samples. See `places` for the samples' order."""
 
     training: Floats  # path x place: 1 where a training sample stands
-    removed: Floats  # path x column x row of D
+    first_test: Integers  # by path: where a window of places starts that holds its test samples
+    tested: Floats  # path x place in that window: 1 where a test sample stands
+    design: Floats  # column x place: Z itself
+    removed: Floats  # path x column x row of D, the window first. It is empty if there is no table
     exact: Floats  # table x column x column: one for each path, or Z'Z alone, or none
-    design: Floats  # column x place: Z itself, unless there are more samples than columns and tables of both kinds
-    # First comes Z', if `design` is kept, and then as many tables as the storage says. If that is one, each path's D
-    # follows. Last comes room for each path's loads on a response's own unpenalised columns.
-    rough: Integers  # row x column
-    rough_rows: Integers  # by path: where its table starts (or -1), where its D does, D's rows, where its loads do
+    # One for each path, or none. After the rows of its columns, each has room for a response's own loads.
+    rough: Integers
+    panels: Integers  # Z in 16 bits (see `batch`), unless there are rough tables and more samples than columns
 
 
-def places(fold: Integers) -> tuple[Integers, int]:
-    """Where each sample stands once the folds are side by side, and the padded width of a fold."""
-    sizes = np.bincount(fold)
-    width = simd.whole_blocks(sizes.max())
-    order = np.argsort(fold, kind="stable")
-    place = np.empty_like(order)
-    place[order] = np.arange(len(fold)) + np.repeat(width * np.arange(len(sizes)) - (sizes.cumsum() - sizes), sizes)
-    return place, width
+def places(fold: Integers) -> Integers:
+    """Where each sample stands once the folds are side by side."""
+    return np.argsort(np.argsort(fold, kind="stable"))
 
 
 def build(design: Floats, shared: Floats, fold: Integers, most_own: int, storage: Storage) -> tuple[Tables, Floats]:
     """The tables, and for each path the pairs [q | Z'q] that span `shared` on its training samples."""
-    (place, width), folds, columns = places(fold), int(fold.max()) + 1, len(design)
-    training, placed = simd.zeros(folds + 1, folds * width), simd.zeros(columns, folds * width)
-    training[:, place] = fold != np.arange(folds + 1)[:, None]
-    placed[:, place] = design
-    basis = np.zeros((folds + 1, len(shared), folds * width))
+    place, sizes, (columns, samples) = places(fold), np.bincount(fold), design.shape
+    paths, width = len(sizes) + 1, simd.whole_blocks(sizes.max())
+    training, placed = simd.zeros(paths, samples), simd.zeros(columns, samples)
+    training[:, place], placed[:, place] = fold != np.arange(paths)[:, None], design
+    first_test = np.minimum(np.append(0, sizes.cumsum()), placed.shape[1] - width)
+    windows, tested = first_test[:, None] + np.arange(width), simd.zeros(paths, width)
+    tested[:] = np.take_along_axis(training[-1] - training, windows, axis=1)
+
+    basis = np.zeros((paths, len(shared), placed.shape[1]))
     basis[:, :, place] = shared
     _orthonormalise(basis, training)
-    loads = ((basis * training[:, None]).reshape(-1, folds * width) @ placed.T).reshape(folds + 1, len(shared), columns)
+    loads = ((basis * training[:, None]).reshape(-1, placed.shape[1]) @ placed.T).reshape(paths, len(shared), columns)
 
-    removed = simd.zeros(folds + 1, columns, width + len(shared))
-    removed[:folds, :, :width] = placed.reshape(columns, folds, width).swapaxes(0, 1)
-    removed[:, :, width : width + len(shared)] = loads.swapaxes(1, 2)
-    kept = placed if len(fold) < columns or NONE in storage else simd.zeros(0, 0)
-    exact = np.empty((storage.tables(folds + 1)[0], columns, columns))
-    tables = Tables(
-        training, removed, exact, kept, *_rough(kept, removed[..., : width + len(shared)], most_own, storage)
-    )
+    exact_tables, rough_tables = storage.tables(paths)
+    removed = simd.zeros(paths, columns if exact_tables or rough_tables else 0, width + len(shared))
+    for path in range(paths if removed.size else 0):
+        removed[path, :, :width] = placed[:, windows[path]] * tested[path]
+        removed[path, :, width : width + len(shared)] = loads[path].T
+    exact, table = np.empty((exact_tables, columns, columns)), rough.zeros(rough_tables, columns + most_own, columns)
+    panels = batch.pack(placed[: columns if samples < columns or not rough_tables else 0, :samples])
+    tables = Tables(training, first_test, tested, placed, removed, exact, table, panels)
     _multiply(tables, design, storage)
     return tables, np.concatenate([basis, loads], axis=2)
-
-
-def _rough(design: Floats, removed: Floats, most_own: int, storage: Storage) -> tuple[Integers, Integers]:
-    """`Tables.rough` with its tables still empty, and where everything stands in it."""
-    paths, columns, depth = removed.shape
-    path, depth = np.arange(paths), depth if storage.rough == WHOLE else 0
-    first_table = design.shape[1]
-    first_removed = first_table + columns * storage.tables(paths)[1]
-    first_own = first_removed + depth * paths
-    table = rough.zeros(first_own + most_own * paths, columns)
-    rough.write(table[:first_table], design.T)
-    rough.write(table[first_removed:first_own], removed[..., :depth].swapaxes(1, 2).reshape(-1, columns))
-    starts = {BY_FOLD: first_table + columns * path, WHOLE: first_table, NONE: -1}[storage.rough]
-    rows = np.broadcast_arrays(starts, first_removed + depth * path, depth, first_own + most_own * path)
-    return table, np.column_stack(rows)
 
 
 def _orthonormalise(basis: Floats, training: Floats) -> None:
@@ -99,13 +84,11 @@ def _multiply(tables: Tables, design: Floats, storage: Storage) -> None:
     columns, exact, removed = len(design), tables.exact, tables.removed
     if storage.exact != NONE:
         np.matmul(design, design.T, out=exact[-1])
-    for start in range(0, columns if storage.exact == BY_FOLD or storage.rough != NONE else 0, _BLOCK):
+    for start in range(0, columns if BY_FOLD in storage else 0, _BLOCK):
         stop = min(start + _BLOCK, columns)
         whole = exact[-1, start:stop] if len(exact) else design[start:stop] @ design.T
-        if storage.rough == WHOLE:
-            rough.write(tables.rough[tables.rough_rows[0, 0] :][start:stop], whole)
-        for path in range(len(removed) if BY_FOLD in storage else 0):
+        for path in range(len(removed)):
             block = removed[path, start:stop] @ removed[path].T
             block = np.subtract(whole, block, out=exact[path, start:stop] if storage.exact == BY_FOLD else block)
             if storage.rough == BY_FOLD:
-                rough.write(tables.rough[tables.rough_rows[path, 0] :][start:stop], block)
+                rough.write(tables.rough[path, start:stop], block)

@@ -1,25 +1,23 @@
 """Cross-validation of the lasso and then of the adaptive lasso, for one response.
 
-There is one path per fold, and a last one that trains on all rows. The folds descend together over
-a geometric grid of levels, so the lasso can stop once its error has clearly passed the minimum.
+There is one path per fold, and a last one that trains on all rows. They descend together (see
+`lockstep`), so the lasso can stop once its error has clearly passed the minimum.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from twospls.arrays import Floats, Integers
+from twospls.arrays import Floats
 from twospls.compiler import entry_point, inlined, kernel
-from twospls.lasso import folds, homotopy, screening, simd, vectors
+from twospls.lasso import folds, homotopy, lockstep, simd, vectors
 from twospls.lasso.folds import Fold, Pairs
 from twospls.lasso.homotopy import ACTIVE, Path, select
-from twospls.lasso.screening import Screen
+from twospls.lasso.lockstep import LASSO_RATIO, Descent, Trace
+from twospls.lasso.lockstep import LEVELS as LEVELS
 from twospls.lasso.tables import COLLINEAR, Tables
 
-# The grid starts where every model is empty. The lasso's spans four decades. The adaptive lasso's
-# level scales with the square of an effect, so its grid spans eight.
-LEVELS = 81
-LASSO_RATIO = 10 ** (-4 / (LEVELS - 1))
+# The adaptive lasso's level scales with the square of an effect, so its grid spans twice the decades of the lasso's.
 ADAPTIVE_RATIO = LASSO_RATIO**2
 _LEVELS_PAST_MINIMUM = 3
 
@@ -43,32 +41,17 @@ class Curve(NamedTuple):
     scratch: Floats  # two rows
 
 
-class Trace(NamedTuple):
-    """The lasso's models, by level and path."""
-
-    level: Floats
-    size: Integers
-    active: Integers
-    coefficient: Floats
-
-
-def allocate(tables: Tables, paths: Path, share: Floats) -> tuple[Curve, Trace]:
-    count, slots = paths.active.shape
-    scratch = simd.zeros(2, tables.removed.shape[2])
-    curve = Curve(share, np.zeros((LEVELS, count - 1)), np.zeros(LEVELS), scratch)
-    size = np.zeros((LEVELS, count), dtype=np.int64)
-    active = np.zeros((LEVELS, count, slots), dtype=np.uint32)
-    return curve, Trace(np.zeros((LEVELS, count)), size, active, np.zeros(active.shape))
+def allocate(tables: Tables, share: Floats) -> Curve:
+    return Curve(share, np.zeros((LEVELS, len(share) - 1)), np.zeros(LEVELS), simd.zeros(2, tables.removed.shape[2]))
 
 
 @entry_point(runtime=False)
 def tune(
     tables: Tables,
     pairs: Pairs,
-    screens: Screen,
     paths: Path,
+    descent: Descent,
     curve: Curve,
-    trace: Trace,
     given: Floats,
     excluded: int,
     standard_errors: float,
@@ -82,62 +65,37 @@ def tune(
     has risen by `patience` standard errors. The column `excluded`, if not negative, is kept out.
     The result is -1 if the unpenalised columns explain the response.
     """
-    top, whole = 0.0, len(curve.share) - 1
-    remainder = folds.load(tables, pairs, given)
-    for i in range(whole + 1):
-        homotopy.restart(select(paths, i))
-        highest = screening.start(screening.select(screens, i), folds.select(tables, pairs, i), excluded)
-        top = max(top, highest / curve.share[i])
-    if remainder <= COLLINEAR:
+    if folds.load(tables, pairs, given) <= COLLINEAR:
+        homotopy.restart(select(paths, len(curve.share) - 1))
         return -1
-
-    best, reached = 0, -1
-    for index in range(LEVELS):
-        if index > reached:  # a fold goes as far as the search is sure to, while its tables are in the cache
-            reached = min(max(index, best + _LEVELS_PAST_MINIMUM), LEVELS - 1)
-            for i in range(whole):
-                for ahead in range(index, reached + 1):
-                    _advance(tables, pairs, screens, paths, curve, trace, top, ahead, i)
-        curve.error[index] = curve.fold_error[index].sum()
-        if curve.error[index] < curve.error[best]:
-            best = index
-        rise = curve.error[index] - curve.error[best]
-        if index - best >= _LEVELS_PAST_MINIMUM and rise > patience * _standard_error(curve, best):
-            break
-        if LASSO_RATIO ** (index + 0.5) < scheme.lowest:
-            break
-    initial = _choose(curve, best, standard_errors)
-    for index in range(initial + 1):
-        _advance(tables, pairs, screens, paths, curve, trace, top, index, whole)
+    top, whole = lockstep.start(tables, pairs, paths, descent, curve.share, excluded), len(curve.share) - 1
+    best, index, initial = 0, 0, -1
+    while initial < 0 or descent.done[whole] <= initial:
+        # Each path goes as far as the search is sure to need it.
+        descent.last[:whole] = min(max(index, best + _LEVELS_PAST_MINIMUM), LEVELS - 1) if initial < 0 else -1
+        descent.last[whole] = best if initial < 0 else initial
+        lockstep.advance(tables, pairs, paths, descent, curve.fold_error, curve.scratch[0])
+        while initial < 0 and index < min(descent.done[:whole]):
+            curve.error[index] = curve.fold_error[index].sum()
+            if curve.error[index] < curve.error[best]:
+                best = index
+            if _is_last(curve, index, best, patience, scheme.lowest):
+                initial = _choose(curve, best, standard_errors)
+            index += 1
+    trace = descent.trace
     if trace.size[initial, whole] > 0:
         _tune_adaptive(tables, pairs, paths, curve, trace, initial, standard_errors, scheme.pooled, scheme.lowest * top)
+    else:
+        homotopy.restart(select(paths, whole))
     return initial
 
 
-@kernel
-def _advance(
-    tables: Tables,
-    pairs: Pairs,
-    screens: Screen,
-    paths: Path,
-    curve: Curve,
-    trace: Trace,
-    top: float,
-    index: int,
-    i: int,
-) -> None:
-    """Take path `i` of the lasso to the level `index`, and record its model and its error."""
-    path, fold = select(paths, i), folds.select(tables, pairs, i)
-    if index == 0:
-        path.level[0] = top * curve.share[i]
-    level = path.level[0] * (LASSO_RATIO if index > 0 else 1.0)
-    screening.step(path, screening.select(screens, i), fold, level, LASSO_RATIO)
-    trace.level[index, i], trace.size[index, i] = level, path.counts[ACTIVE]
-    active, coefficient = trace.active[index, i], trace.coefficient[index, i]
-    for slot in range(path.counts[ACTIVE]):
-        active[slot], coefficient[slot] = path.active[slot], path.coefficient[slot]
-    if len(fold.residual):
-        curve.fold_error[index, i] = _test_error(path, fold, curve.scratch[0])
+@inlined
+def _is_last(curve: Curve, index: int, best: int, patience: float, lowest: float) -> bool:
+    if index == LEVELS - 1 or (lowest > 0.0 and LASSO_RATIO ** (index + 0.5) < lowest):
+        return True
+    rise = curve.error[index] - curve.error[best]
+    return index - best >= _LEVELS_PAST_MINIMUM and bool(rise > patience * _standard_error(curve, best))
 
 
 @kernel
@@ -181,10 +139,12 @@ def _tune_adaptive(
 def _follow_adaptive(path: Path, fold: Fold, curve: Curve, level: float, lowest: float, i: int) -> None:
     """Find a fold's error at every level. Most levels lie between two knots, where it is a parabola."""
     path.level[0], index = level, 0
-    miss, change, width = curve.scratch[0], curve.scratch[1], len(fold.residual)
+    miss, change, width = curve.scratch[0], curve.scratch[1], len(fold.tested)
     while index < LEVELS:
         homotopy.descend(path, fold, level, 0.0)
-        error = curve.fold_error[index, i] = _test_error(path, fold, miss)
+        error = curve.fold_error[index, i] = folds.test_error(
+            fold, path.active, path.coefficient, path.counts[ACTIVE], miss
+        )
         level, index, knot = max(level * ADAPTIVE_RATIO, lowest), index + 1, homotopy.next_knot(path)
         if level > knot:
             folds.predict(fold, path.active, path.velocity, path.counts[ACTIVE], change)
@@ -193,14 +153,6 @@ def _follow_adaptive(path: Path, fold: Fold, curve: Curve, level: float, lowest:
                 fall = path.level[0] - level
                 curve.fold_error[index, i] = error + fall * (linear + fall * square)
                 level, index = max(level * ADAPTIVE_RATIO, lowest), index + 1
-
-
-@inlined
-def _test_error(path: Path, fold: Fold, miss: Floats) -> float:
-    """The sum of squares of the prediction less the response, which is left in `miss`."""
-    folds.predict(fold, path.active, path.coefficient, path.counts[ACTIVE], miss)
-    vectors.add_scaled(miss, -1.0, fold.residual, len(fold.residual))
-    return vectors.dot(miss, miss, len(fold.residual))
 
 
 @kernel
