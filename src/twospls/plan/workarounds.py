@@ -1,6 +1,7 @@
 """Mend faults of Snakemake 9 and its SLURM executor from within the Snakefile, which every job parses.
 
-They put paths and wildcards on command lines without enough quoting, and they lose their way in a local git source.
+They put paths and wildcards on command lines without enough quoting, they lose their way in a local git source, and the
+scheduler takes more of a core with every finished job.
 Each mend is written to do no harm once its fault is gone.
 """
 
@@ -8,6 +9,7 @@ import functools
 import re
 import shlex
 import sys
+import time
 from collections.abc import Callable
 from typing import Any
 from urllib.parse import quote, unquote
@@ -18,6 +20,7 @@ Original = Callable[..., Any]
 @functools.cache
 def apply() -> None:
     from snakemake import dag, script, sourcecache
+    from snakemake.scheduling import job_scheduler
     from snakemake_interface_executor_plugins import utils
     from snakemake_interface_executor_plugins.executors import real
 
@@ -28,6 +31,7 @@ def apply() -> None:
         _wrap(dag.DAG, "__init__", _decode_wildcards)
     _wrap(sys.modules.get("snakemake_executor_plugin_slurm"), "get_job_wildcards", _name_slurms_log)
     _wrap(sourcecache.LocalGitFile, "join", _stay_in_the_repository)
+    _wrap(job_scheduler.JobScheduler, "_schedule_reevalutation", _keep_one_timer)
 
 
 def _wrap(owner: object, name: str, mend: Original) -> bool:
@@ -83,3 +87,10 @@ def _stay_in_the_repository(join: Original, folder: object, path: object) -> Any
     joined = join(folder, str(path))
     joined.path = joined.path.lstrip("/")
     return joined
+
+
+def _keep_one_timer(set_timer: Original, scheduler: Any, delay: float) -> None:
+    """The scheduler sets a timer whenever it wakes, so every finished job would start another endless chain of them."""
+    if (now := time.monotonic()) >= getattr(scheduler, "twospls_wakes_at", now):
+        scheduler.twospls_wakes_at = now + delay
+        set_timer(scheduler, delay)
