@@ -1,6 +1,7 @@
-"""The solver's three hot loops against the machine's peak, at the sizes that 2,000 genes x 1,000 samples give them.
+"""The solver's hot loops against the machine's peak, each alone and at a size that a fit gives it.
 
-The peak of arithmetic is that of BLAS on large matrices, and the peak of memory is that of a long dot product.
+The peak of arithmetic is that of BLAS on large matrices, and four times that in 16 bits, since a register then holds
+four times the numbers. The peak of memory is that of a long dot product.
 """
 
 from collections.abc import Callable
@@ -8,13 +9,16 @@ from functools import partial
 
 import numba
 import numpy as np
+import pandas as pd
 
 from benchmarks import machine
 from benchmarks.common import show, timed, warm_up
 from twospls.arrays import Floats, Integers
-from twospls.lasso import rough, simd, vectors
+from twospls.lasso import batch, rough, simd, vectors
 
-ACTIVE, CANDIDATES, COLUMNS, PATHS, KNOTS_A_STEP, STEPS = 120, 70, 2000, 11, 10, 1100
+# As at 2,000 genes x 1,000 samples.
+ACTIVE, CANDIDATES, COLUMNS, PATHS, KNOTS_A_STEP, STEPS = 120, 40, 2000, 11, 10, 1100
+BATCHES = {"722 x 112": (722, 112, 5000), "10,000 x 500": (10_000, 500, 100)}  # columns, samples and passes
 
 
 @numba.njit
@@ -26,9 +30,15 @@ def _run(loop: int, matrices: Floats, x: Floats, y: Floats, table: Integers, row
             rough.add_rows(out, out, table, rows[step], y, ACTIVE)
         for _ in range(KNOTS_A_STEP if loop < 2 else 0):
             if loop == 0:
-                vectors.dot_rows(y, matrices[step % PATHS], CANDIDATES, x, ACTIVE)
+                vectors.dot_rows(y, matrices[step % PATHS], CANDIDATES, 0, x, ACTIVE)
             else:
                 vectors.add_solved(y, 1.0, matrices[step % PATHS], ACTIVE, x)
+
+
+@numba.njit
+def _multiply(held: batch.Batch, out: Floats, passes: int) -> None:
+    for _ in range(passes):
+        batch.multiply(held, out)
 
 
 def rate(amount: float, work: Callable[[], object]) -> float:
@@ -46,16 +56,20 @@ def main() -> None:
     table, out = rough.zeros(PATHS * COLUMNS, COLUMNS), np.zeros(COLUMNS, dtype=np.float32)
     table[:] = 1
     rows = random.integers(len(table), size=(STEPS, ACTIVE + rough.GROUP), dtype=np.uint32)
-    work = {
-        "Slopes of the candidates": (2 * CANDIDATES * ACTIVE * KNOTS_A_STEP, "GFLOP/s", arithmetic),
-        "Solving with the factor": (2 * ACTIVE**2 * KNOTS_A_STEP, "GFLOP/s", arithmetic),
-        "Checking all columns": (2 * ACTIVE * COLUMNS, "GB/s", memory),
-    }
-    results = []
-    for loop, (name, (amount, unit, peak)) in enumerate(work.items()):
-        reached = rate(STEPS * amount, partial(_run, loop, matrices, x, y, table, rows, out))
-        results.append({"loop": name, "reached": reached, "peak": peak, "unit": unit, "share": reached / peak})
-    show(machine.describe(), results)
+    run = [partial(_run, loop, matrices, x, y, table, rows, out) for loop in range(3)]
+    knots = STEPS * KNOTS_A_STEP
+    work = [
+        ("Slopes of the candidates", rate(2 * CANDIDATES * ACTIVE * knots, run[0]), arithmetic, "GFLOP/s"),
+        ("Solving with the factor", rate(2 * ACTIVE**2 * knots, run[1]), arithmetic, "GFLOP/s"),
+        ("Checking from a fold's table", rate(2 * ACTIVE * COLUMNS * STEPS, run[2]), memory, "GB/s"),
+    ]
+    for name, (columns, samples, passes) in BATCHES.items():
+        held = batch.allocate(batch.pack(random.uniform(-1, 1, (columns, samples)) / samples), PATHS)
+        products = simd.aligned((PATHS, columns), batch.WIDTH, np.float32)
+        reached = rate(2 * PATHS * columns * samples * passes, partial(_multiply, held, products, passes))
+        work.append((f"Checking all folds at once, {name}", reached, 4 * arithmetic, "Gop/s"))
+    results = pd.DataFrame(work, columns=["loop", "reached", "peak", "unit"])
+    show(machine.describe(), results.assign(share=results["reached"] / results["peak"]))
 
 
 if __name__ == "__main__":

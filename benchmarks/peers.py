@@ -25,7 +25,7 @@ from twospls.estimator.sample import Sample, bootstrap_sample, full_sample
 from twospls.estimator.system import System
 from twospls.simulate.system import simulate
 
-ROUNDS = 3
+ROUNDS, _FIRST_TARGETS = 3, 20
 _AVX2 = {"OPENBLAS_CORETYPE": "Haswell", "NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx2,+fma"}
 
 
@@ -45,11 +45,14 @@ SHAPES = {
 
 
 def ours(system: System, sample: Sample, targets: Integers) -> float:
-    """Stage 1 and the solver's tables count once, and the given targets are scaled up."""
+    """Stage 1 and the solver's tables count once, and the given targets are scaled up.
+
+    The solver's arrays grow with its first large models. If targets are scaled up, a few others pay for that once.
+    """
     warm_up()
     selector, stage1 = timed(prepare, system, sample, "min")
-    tables = timed(selector.select, targets[:0])[1]
-    return stage1 + tables + timed(selector.select, targets)[1] * len(system.targets) / len(targets)
+    first = timed(selector.select, np.setdiff1d(system.targets, targets)[:_FIRST_TARGETS])[1]
+    return stage1 + first + timed(selector.select, targets)[1] * len(system.targets) / len(targets)
 
 
 def held_to_avx2(*arguments: Any) -> float:

@@ -16,7 +16,7 @@ from twospls.lasso.tables import COLLINEAR, Tables
 
 # With less squared length than this left, one pass of Gram-Schmidt has lost too many digits.
 _CANCELLATION = 1e-3
-_COLUMNS = 16  # of Z, that stay in cache while every fold meets them
+_COLUMNS = 64  # of Z, that stay in cache while every fold meets them
 
 
 class Pairs(NamedTuple):
