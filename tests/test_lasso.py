@@ -63,8 +63,9 @@ def assert_optimal(problem, allowed=slice(None), slack=0.0):
 
 @pytest.mark.parametrize("degenerate", [False, True], ids=["plain", "duplicate and constant columns"])
 @pytest.mark.parametrize(("samples", "columns"), [(80, 12), (41, 200), (30, 1500)])
-def test_every_fold_meets_the_optimality_conditions_at_every_level(samples, columns, degenerate):
-    assert_optimal(Problem(samples, columns, degenerate=degenerate))
+@pytest.mark.parametrize("storage", STORAGES, ids=str)
+def test_every_fold_meets_the_optimality_conditions_at_every_level(samples, columns, degenerate, storage):
+    assert_optimal(Problem(samples, columns, degenerate=degenerate, storage=storage))
 
 
 @settings(max_examples=60, deadline=None, derandomize=True, database=None)
@@ -103,6 +104,28 @@ def test_optimality_with_nearly_collinear_columns(blur, storage):
         assert_optimal(problem, slack=1e-6 if blur <= 1e-5 else 0.0)
 
 
+@pytest.mark.parametrize("storage", STORAGES, ids=str)
+@pytest.mark.parametrize("sizes", [[3, 40, 9], [5] * 14, [1] * 9 + [30]], ids=["three folds", "fourteen", "lopsided"])
+@pytest.mark.parametrize("covariates", [0, 3])
+def test_any_folds_give_the_optimal_models_and_their_test_errors(sizes, covariates, storage):
+    random = np.random.default_rng(len(sizes))
+    fold = random.permutation(np.repeat(np.arange(len(sizes)), sizes))
+    rows = random.normal(size=(51 + covariates, len(fold)))
+    rows[0] += rows[1] - rows[2]
+    rows /= np.linalg.norm(rows, axis=1, keepdims=True)
+    response, design, shared = rows[0], rows[1:51], rows[51:]
+    solver = AdaptiveLasso(design, shared, fold, np.ones(len(fold)), 0, storage)
+    solver.fit(response, shared[:0], -1, 1e9)  # this rule takes the empty model, so the lasso's errors stay in place
+    trace = solver.trace
+    assert trace.level[3, : len(sizes)].all()
+    for index, path in zip(*np.nonzero(trace.level[:4, : len(sizes)]), strict=True):
+        training, size = fold != path, trace.size[index, path]
+        x, y = (reference.residualise(a, shared.T, training) for a in (design.T, response))
+        residual = y - x[:, trace.active[index, path, :size]] @ trace.coefficient[index, path, :size]
+        assert np.abs(residual[training] @ x[training]).max() <= trace.level[index, path] * (1 + 1e-9)
+        assert solver._curve.fold_error[index, path] == pytest.approx(np.sum(residual[~training] ** 2), rel=1e-9)
+
+
 @pytest.mark.parametrize("storage", STORAGES[1:], ids=str)
 def test_what_is_stored_changes_only_the_last_digits(storage):
     most, less = (Problem(70, 150, storage=each) for each in (STORAGES[0], storage))
@@ -111,10 +134,11 @@ def test_what_is_stored_changes_only_the_last_digits(storage):
     np.testing.assert_allclose(most.coefficients, less.coefficients, atol=1e-10)
 
 
-def test_running_out_of_room_changes_no_bit(monkeypatch):
-    roomy = Problem(60, 200)
+@pytest.mark.parametrize("storage", STORAGES, ids=str)
+def test_running_out_of_room_changes_no_bit(monkeypatch, storage):
+    roomy = Problem(60, 200, storage=storage)
     monkeypatch.setattr("twospls.lasso.solver._FIRST_ROOM", 1)
-    cramped = Problem(60, 200)
+    cramped = Problem(60, 200, storage=storage)
     assert np.array_equal(roomy.solver.trace.size, cramped.solver.trace.size)
     assert np.array_equal(roomy.coefficients, cramped.coefficients)
 
@@ -135,15 +159,18 @@ def test_the_tables_stay_under_two_gigabytes_at_any_size(samples):
     assert max(Storage.of(samples, columns).bytes(columns) for columns in range(1, 100_000, 37)) <= 2e9
 
 
-def test_an_excluded_column_never_enters():
-    best = Problem(60, 20).selected[0]
-    problem = Problem(60, 20, excluded=best)
-    assert all(coefficients[best] == 0 for *_, coefficients in problem.solutions())
-    assert_optimal(problem, allowed=np.arange(20) != best)
+@pytest.mark.parametrize("storage", STORAGES, ids=str)
+@pytest.mark.parametrize("columns", [20, 64, 65])
+def test_an_excluded_column_never_enters(columns, storage):
+    for excluded in (Problem(60, columns).selected[0], columns - 1):
+        problem = Problem(60, columns, excluded=excluded, storage=storage)
+        assert all(coefficients[excluded] == 0 for *_, coefficients in problem.solutions())
+        assert_optimal(problem, allowed=np.arange(columns) != excluded)
 
 
-def test_a_fit_leaves_no_trace_in_the_next():
-    problem = Problem(50, 120)
+@pytest.mark.parametrize("storage", STORAGES, ids=str)
+def test_a_fit_leaves_no_trace_in_the_next(storage):
+    problem = Problem(50, 120, storage=storage)
     problem.solver.fit(problem.design[7], problem.own[:1], int(problem.selected[0]), 1.0)
     selected, coefficients = problem.solver.fit(problem.response, problem.own, -1, 0.0, patience=1e300)
     assert len(selected) > 0

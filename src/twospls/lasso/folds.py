@@ -132,6 +132,17 @@ def _orthogonalise(pair: Floats, basis: Floats, training: Floats, masked: Floats
 
 
 @inlined
+def announce(fold: Fold, column: int, others: Integers, count: int) -> None:
+    """Ask for what `products` will read of the tables. They lie outside the cache, so do other work in between."""
+    if len(fold.table):
+        vectors.fetch(simd.row(fold.removed, column), fold.removed.shape[1])
+        row = simd.row(fold.table, column)
+        for k in range(count):
+            simd.keep_as_written()
+            simd.prefetch(row, others[k])
+
+
+@inlined
 def products(fold: Fold, column: int, others: Integers, count: int, out: Floats) -> None:
     """The inner products of a column with the first `count` of `others`."""
     if not len(fold.table):
@@ -142,11 +153,11 @@ def products(fold: Fold, column: int, others: Integers, count: int, out: Floats)
             vector = fold.scratch
         if fold.shared + fold.own == 0:
             vectors.multiply(fold.scratch, vector, fold.training)
-        vectors.dot_listed(out, fold.design, others, count, fold.scratch, fold.scratch[:0])
+        vectors.dot_listed(out, fold.design, others, count, fold.scratch)
         return
     row = simd.row(fold.table, column)
     if not fold.by_fold:
-        vectors.dot_listed(fold.scratch, fold.removed, others, count, simd.row(fold.removed, column), row)
+        vectors.dot_listed(fold.scratch, fold.removed, others, count, simd.row(fold.removed, column))
     for k in range(count):
         simd.keep_as_written()
         out[k] = row[others[k]]

@@ -198,11 +198,13 @@ def _enter(path: Path, fold: Fold, slot: int, sign: float) -> bool:
         return False
     if size == len(path.factor):
         raise OutOfRoomError
-    folds.products(fold, column, path.candidate, count, products)
+    folds.announce(fold, column, path.candidate, count)
     # The new row: the coefficients of the part of the column that lies outside the model.
     row = path.factor[size]
     vectors.clear(row, size + 1)
-    remainder = products[slot] - vectors.add_solved(row, -1.0, path.factor, size, path.cross[slot])
+    inside = vectors.add_solved(row, -1.0, path.factor, size, path.cross[slot])
+    folds.products(fold, column, path.candidate, count, products)
+    remainder = products[slot] - inside
     if remainder <= COLLINEAR + _ROUNDING * vectors.dot(row, row, size):
         return False
     row[size] = 1.0
@@ -223,6 +225,7 @@ def _leave(path: Path, fold: Fold, slot: int, floor: float) -> None:
     """Make the active column in `slot` a candidate. Those after it move up."""
     size, factor = path.counts[ACTIVE], path.factor
     column, sign, weight = int(np.int64(path.active[slot])), path.sign[slot], path.active_weight[slot]
+    folds.announce(fold, column, path.active, size)
 
     # Givens rotations gather the column's part of the factor into one row, which then goes.
     carry, gathered = path.scratch, factor[slot, slot]

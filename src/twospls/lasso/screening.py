@@ -16,7 +16,7 @@ from numba.extending import intrinsic
 
 from twospls.arrays import Floats, Integers
 from twospls.compiler import inlined, kernel
-from twospls.lasso import homotopy, llvm, simd, vectors
+from twospls.lasso import folds, homotopy, llvm, simd, vectors
 from twospls.lasso.folds import Fold
 from twospls.lasso.homotopy import ACTIVE, CANDIDATES, Path
 from twospls.lasso.rough import WORD
@@ -86,12 +86,17 @@ def _release(path: Path, screen: Screen, now: float, ahead: float, ratio: float)
 @inlined
 def _recruit(path: Path, screen: Screen, fold: Fold, now: float, ahead: float, ratio: float) -> None:
     """Make candidates of the idle columns whose rough correlation passes `now`, or is heading for more than `ahead`."""
+    waiting = -1  # a column is added once the next is announced, so that the wait for memory overlaps with work
     for word in range(len(screen.idle)):
         hits = _beyond(screen.present, screen.previous, word * WORD, now, ahead, ratio) & screen.idle[word]
         screen.idle[word] ^= hits
-        while hits:
-            homotopy.add_candidate(path, fold, word * WORD + trailing_zeros(hits), 1.0)
-            hits &= hits - 1
+        while hits or (waiting >= 0 and word == len(screen.idle) - 1):
+            column = word * WORD + trailing_zeros(hits) if hits else -1
+            if hits:
+                folds.announce(fold, column, path.active, path.counts[ACTIVE])
+            if waiting >= 0:
+                homotopy.add_candidate(path, fold, waiting, 1.0)
+            waiting, hits = column, hits & (hits - 1)
 
 
 @intrinsic

@@ -86,6 +86,14 @@ def clear(y: Floats, length: int) -> None:
 
 
 @inlined
+def fetch(x: Floats, length: int) -> None:
+    """Ask for x, to be read soon."""
+    for i in range(0, length, LANES):
+        keep_as_written()
+        prefetch(x, i)
+
+
+@inlined
 def delete(y: Floats, place: int, length: int) -> None:
     """Move the entries after `place` up by one. The array needs a spare block."""
     for i in range(place, length, LANES):
@@ -178,12 +186,9 @@ def dot_rows(out: Floats, matrix: Floats, count: int, first: int, x: Floats, len
 
 
 @inlined
-def dot_listed(out: Floats, matrix: Floats, rows: Integers, count: int, x: Floats, wanted: Floats) -> None:
-    """out[k] = matrix[rows[k]] . x for k < count. Meanwhile wanted[rows[k]] is fetched, unless `wanted` is empty."""
+def dot_listed(out: Floats, matrix: Floats, rows: Integers, count: int, x: Floats) -> None:
+    """out[k] = matrix[rows[k]] . x for k < count"""
     for k in range(0, count, 4):
-        if len(wanted):
-            for j in range(4):
-                prefetch(wanted, rows[k + j])
         store_four(out, k, _four_dots(_four_listed(matrix, rows, k), 0, x, matrix.shape[1]))
 
 
