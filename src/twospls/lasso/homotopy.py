@@ -30,6 +30,8 @@ ACTIVE, CANDIDATES, MOST = 0, 1, 2
 _ROUNDING = 1e-15
 # A correlation that nears its bound more slowly than this, relative to the bound, runs beside it.
 _PARALLEL = 1e-9
+# Knots that are this near, relative to the level, are tied. After so many in a row, the path may be going in a circle.
+_TIED, _MOST_TIES = 1e-12, 20
 
 
 class OutOfRoomError(Exception):
@@ -153,10 +155,13 @@ def next_knot(path: Path) -> float:
 @kernel
 def descend(path: Path, fold: Fold, level: float, floor: float) -> bool:
     """Follow the path down to `level`. Say whether every column that reached its bound could enter."""
-    unhindered = True
+    unhindered, ties = True, 0
     while True:
         fall, entering, sign = _next_entry(path, floor, path.level[0] - level)
         fall, leaving = _next_exit(path, fall)
+        ties = ties + 1 if fall < _TIED * path.level[0] else 0
+        if ties > _MOST_TIES and max(entering, leaving) >= 0:
+            fall, (entering, sign, leaving) = 0.0, _first_tied(path, floor, entering, sign, leaving)
         path.level[0] -= fall
         vectors.add_scaled(path.coefficient, fall, path.velocity, path.counts[ACTIVE])
         vectors.add_scaled(path.correlation, -fall, path.slope, path.counts[CANDIDATES])
@@ -283,6 +288,26 @@ def _next_exit(path: Path, limit: float) -> tuple[float, int]:
         fall = over(if_less(zero, left, left, zero), shrinkage)
         soonest = _sooner(soonest, if_less(zero, shrinkage, fall, spread(np.inf)), i, size)
     return _soonest(soonest, limit)
+
+
+@inlined
+def _first_tied(path: Path, floor: float, entering: int, sign: float, leaving: int) -> tuple[int, float, int]:
+    """Of the given knot and all that are due with it, that of the lowest column. Murty's rule cannot circle."""
+    level = path.level[0]
+    lowest, reach = path.active[leaving] if leaving >= 0 else path.candidate[entering], _TIED * level
+    for slot in range(path.counts[CANDIDATES]):
+        simd.keep_as_written()
+        weight, side = path.weight[slot], 1.0 if path.correlation[slot] > 0.0 else -1.0
+        gap, approach = floor + level * weight - abs(path.correlation[slot]), weight - side * path.slope[slot]
+        is_due = approach > _PARALLEL * (floor + weight) and gap < reach * approach and not path.dependent[slot]
+        if is_due and path.candidate[slot] < lowest:
+            lowest, entering, sign, leaving = path.candidate[slot], slot, side, -1
+    for slot in range(path.counts[ACTIVE]):
+        simd.keep_as_written()
+        left, shrinkage = max(path.sign[slot] * path.coefficient[slot], 0.0), -path.sign[slot] * path.velocity[slot]
+        if left < reach * shrinkage and path.active[slot] < lowest:
+            lowest, leaving = path.active[slot], slot
+    return entering, sign, leaving
 
 
 @inlined
