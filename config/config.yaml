@@ -73,6 +73,7 @@ consensus:
 report:
   subnetworks: 6              # how many to draw
   top_edges: 50
+  genotype_plots: 24          # edges whose data are plotted. The plots hold individuals' genotypes; 0 leaves them out
 
 simulation:                   # a power study; see simulation.yaml
   samples: [100, 300, 1000]

@@ -4,7 +4,7 @@ from support import matrix
 
 from twospls.arrays import Matrix, names
 from twospls.errors import InputError
-from twospls.qc.expression import Treatment, check_covariates, check_genes
+from twospls.qc.expression import ExpressionSettings, check_covariates, check_genes
 from twospls.qc.genotypes import check_markers, clean_blocks
 from twospls.qc.samples import check_samples
 from twospls.read.dataset import Phenotypes
@@ -87,7 +87,7 @@ def test_genes_are_dropped_or_filled_in():
     expression, covariates = matrix(noise(5, 20)), matrix(noise(1, 20))
     expression.values[0, :5] = expression.values[1, :4] = np.nan
     expression.values[2], expression.values[3] = 0.1, 5 - 2 * covariates.values[0]
-    kept, audit = check_genes(expression, covariates, Treatment())
+    kept, audit = check_genes(expression, covariates, ExpressionSettings())
     assert reasons(audit) == {
         "r00": "over 0.2 of the values missing",
         "r02": "constant",
@@ -100,7 +100,7 @@ def test_genes_are_dropped_or_filled_in():
 def test_a_code_for_missing_left_in_the_data_is_pointed_out():
     expression = matrix(noise(3, 30))
     expression.values[1, :3] = 40000
-    (warning,) = check_genes(expression, Matrix.without_rows(expression.columns), Treatment())[1].warnings
+    (warning,) = check_genes(expression, Matrix.without_rows(expression.columns), ExpressionSettings())[1].warnings
     assert "3 expression values, such as 40000" in warning
     assert "'r01'" in warning
 

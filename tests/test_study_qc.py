@@ -13,7 +13,7 @@ from twospls.arrays import Matrix, names
 from twospls.errors import InputError
 from twospls.qc import flags, hardy_weinberg, normalise
 from twospls.qc.components import principal_components
-from twospls.qc.expression import Treatment, clean_phenotypes
+from twospls.qc.expression import ExpressionSettings, clean_phenotypes
 from twospls.qc.genotypes import check_markers
 from twospls.read.genotypes.panel import Panel
 from twospls.simulate.system import simulate
@@ -31,7 +31,7 @@ def counts():
 
 def cleaned(values, **treatment):
     expression = matrix(values)
-    return clean_phenotypes(expression, Matrix.without_rows(expression.columns), Treatment(**treatment))
+    return clean_phenotypes(expression, Matrix.without_rows(expression.columns), ExpressionSettings(**treatment))
 
 
 @needs_tools("Rscript")

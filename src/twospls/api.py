@@ -11,7 +11,7 @@ from twospls import bootstrap, steps
 from twospls.confirm import refit
 from twospls.dataset import Dataset
 from twospls.defaults import DEFAULTS, workflow_root
-from twospls.errors import InputError, check_choice, few
+from twospls.errors import InputError, check_choice, first_names
 from twospls.estimator.sample import full_sample
 from twospls.estimator.stage2 import STANDARD_ERRORS
 from twospls.estimator.system import Edges
@@ -203,7 +203,7 @@ def _take_in(
     """The steps that have not been run yet."""
     if isinstance(first, Dataset):
         if extra := [name for name, table in tables.items() if table is not None]:
-            raise InputError(f"A Dataset holds all its tables, but {few(extra)} is given too.", "Leave it out.")
+            raise InputError(f"A Dataset holds all its tables, but {first_names(extra)} is given too.", "Leave it out.")
         data, listing = first, None if instruments is None else listing_of(instruments)
     else:
         listing = listing_of(instruments)
@@ -217,5 +217,5 @@ def _take_in(
     if chosen is None:
         raise InputError("The data set has no instruments yet.", "Call `twospls.map_cis` on it, or give `instruments`.")
     if absent := sorted(set(targets).difference(clean.phenotypes.expression.rows)):
-        raise InputError(f"`targets` has {few(absent)}, which are absent or failed QC.", "Leave them out.")
+        raise InputError(f"`targets` has {first_names(absent)}, which are absent or failed QC.", "Leave them out.")
     return data, clean, chosen

@@ -41,7 +41,7 @@ class Problems:
             raise InputError(_SEPARATOR.join(self.messages))
 
 
-def few(names: Iterable[object], limit: int = 4) -> str:
+def first_names(names: Iterable[object], limit: int = 4) -> str:
     """The first names, quoted, for a message."""
     names = list(names)
     shown = ", ".join(repr(str(name)) for name in names[:limit])
@@ -50,4 +50,7 @@ def few(names: Iterable[object], limit: int = 4) -> str:
 
 def check_choice(name: str, value: str, choices: Iterable[str]) -> None:
     if value not in choices:
-        raise InputError(f"`{name}` is {value!r}.", f"Make it one of {few(choices, 9)}.")
+        raise InputError(f"`{name}` is {value!r}.", f"Make it one of {first_names(choices, 9)}.")
+
+
+few = first_names  # its name in release 0.2.0

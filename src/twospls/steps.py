@@ -23,7 +23,7 @@ from twospls.qc import losses, scale
 from twospls.qc.audit import Audit
 from twospls.qc.components import principal_components
 from twospls.qc.covariates import check_covariates
-from twospls.qc.expression import Treatment, clean_phenotypes
+from twospls.qc.expression import ExpressionSettings, clean_phenotypes
 from twospls.qc.genotypes import check_markers, clean_blocks
 from twospls.qc.samples import check_samples
 from twospls.read import ledger
@@ -130,8 +130,8 @@ def clean_expression(
     expression, *covariates = (
         table.take(table.rows, samples) for table in (raw.expression, raw.covariates, *components)
     )
-    treatment = Treatment(*(qc[key] for key in Treatment._fields))
-    clean, genes, of_covariates = clean_phenotypes(expression, Matrix.stack(covariates), treatment, raw.levels)
+    settings = ExpressionSettings(*(qc[key] for key in ExpressionSettings._fields))
+    clean, genes, of_covariates = clean_phenotypes(expression, Matrix.stack(covariates), settings, raw.levels)
     losses.warn_of_losses(genes, inputs.gene_map.genes.of_names(genes.names)[0])
     return clean, genes, of_covariates
 

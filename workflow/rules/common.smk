@@ -44,19 +44,31 @@ wildcard_constraints:
     look=r"\d+",
 
 
-def own_files(dataset, keys, but):
-    every = inputs.input_files(config, dataset)
-    return {key: path for key, path in every.items() if (key in keys if keys else key not in but)}
+def files_by_key(dataset, keys):
+    return {key: path for key, path in inputs.input_files(config, dataset).items() if key in keys}
 
 
-def given(*keys, but=()):
-    """The data set's own files among these config keys, or else all but some."""
-    return unpack(lambda w: own_files(w.dataset, keys, but))
+def user_files(*keys):
+    """The files that the data set names under these config keys."""
+    return unpack(lambda w: files_by_key(w.dataset, keys))
 
 
-def stamps(*keys, but=()):
+def stamps(*keys):
     """A parameter that changes with the content of those files."""
-    return lambda w: inputs.stamps(config, w.dataset, own_files(w.dataset, keys, but))
+    return lambda w: inputs.stamps(config, w.dataset, files_by_key(w.dataset, keys))
+
+
+def all_user_files(wildcards):
+    return inputs.input_files(config, wildcards.dataset)
+
+
+def files_read_first(wildcards):
+    return {key: path for key, path in all_user_files(wildcards).items() if key not in READ_LATER}
+
+
+def stamps_of(files):
+    """As `stamps`, for one of the two functions above."""
+    return lambda w: inputs.stamps(config, w.dataset, files(w))
 
 
 def in_chunks(stage):

@@ -50,7 +50,7 @@ rule cis_kept_fit:
 rule finemap_control:
     """Fine-map again with the cis effects kept and the rest of the expression shuffled against the samples."""
     input:
-        given("targets"),
+        user_files("targets"),
         genome=GENOME,
     output:
         "results/{dataset}/work/finemap_control/{permutation}.npz",

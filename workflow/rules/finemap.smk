@@ -1,7 +1,7 @@
 rule finemap_prepare:
     """Gather all genes and markers, and find the local markers and the hidden factors."""
     input:
-        given("plotted_positions", "placed_markers"),
+        user_files("plotted_positions", "placed_markers"),
         **audits("markers"),
         genotypes="results/{dataset}/work/genotypes.npz",
         gene_map="results/{dataset}/work/gene_map.npz",
@@ -52,7 +52,7 @@ rule finemap_search:
 rule finemap:
     """Pool the evidence of all targets into probabilities, signals and hotspots."""
     input:
-        given("targets"),
+        user_files("targets"),
         atlas=ATLAS if FINEMAP else [],
         design=DESIGN if FINEMAP else [],
         found=in_chunks("finemap") if FINEMAP else [],

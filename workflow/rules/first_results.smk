@@ -24,7 +24,7 @@ rule pace:
 rule first_report:
     """Show the fit and its evidence, before the bootstrap starts."""
     input:
-        given("gene_symbols"),
+        user_files("gene_symbols"),
         **audits("files", "samples", "markers", "genes", "covariates", "instruments", "flags"),
         **(audits("candidates") if FINEMAP else {}),
         study=STUDY,

@@ -1,7 +1,7 @@
 rule choose_instruments:
     """Map cis-eQTL or take the user's pairs, and gather all that the estimator needs."""
     input:
-        given("targets"),
+        user_files("targets"),
         **audits("markers"),
         genotypes="results/{dataset}/work/genotypes.npz",
         gene_map="results/{dataset}/work/gene_map.npz",

@@ -53,7 +53,7 @@ rule consensus:
 rule enrichment:
     """Test each subnetwork and community for the user's gene sets."""
     input:
-        given("gene_sets", "gene_symbols"),
+        user_files("gene_sets", "gene_symbols"),
         **audits("genes"),
         study=STUDY,
         subnetworks="results/{dataset}/subnetworks.tsv",

@@ -1,7 +1,7 @@
 rule read_inputs:
     """Parse the user's files, once."""
     input:
-        given(but=READ_LATER),
+        unpack(files_read_first),
     output:
         **audits("files"),
         phenotypes="results/{dataset}/work/phenotypes.npz",
@@ -18,7 +18,7 @@ rule read_inputs:
         runtime=resources.table_minutes,
     params:
         options=reading_options,
-        stamps=stamps(but=READ_LATER),
+        stamps=stamps_of(files_read_first),
         code=code.stamp("read_inputs.py"),
     script:
         "../scripts/read_inputs.py"

@@ -1,7 +1,7 @@
 rule provenance:
     """Record the versions, the settings and the checksums behind a result."""
     input:
-        given(),
+        unpack(all_user_files),
         size_file=SIZE,
         edges="results/{dataset}/edges.tsv",
         consensus="results/{dataset}/consensus.tsv",
@@ -21,7 +21,7 @@ rule provenance:
         runtime=resources.table_minutes,
     params:
         config=dataset_config,
-        stamps=stamps(),
+        stamps=stamps_of(all_user_files),
         code=code.stamp("provenance.py"),
     script:
         "../scripts/provenance.py"
@@ -51,7 +51,7 @@ rule qc_summary:
 rule diagnostics:
     """Gather what the report plots from the large intermediate files."""
     input:
-        given("plotted_positions"),
+        user_files("plotted_positions"),
         phenotypes="results/{dataset}/work/phenotypes.npz",
         genotypes="results/{dataset}/work/genotypes.npz",
         gene_map="results/{dataset}/work/gene_map.npz",
@@ -78,7 +78,7 @@ rule diagnostics:
 rule report:
     """Write the one-file report, and its figures as files."""
     input:
-        given("gene_symbols"),
+        user_files("gene_symbols"),
         **audits("files", "samples", "markers", "genes", "covariates", "instruments", "flags", "gene_sets"),
         **(audits("candidates") if FINEMAP else {}),
         tables=[f"results/{{dataset}}/{name}" for name in RESULTS if name.endswith(".tsv")],

@@ -115,6 +115,7 @@ properties:
     properties:
       subnetworks: *count_or_zero
       top_edges: *count_or_zero
+      genotype_plots: *count_or_zero
   simulation:
     type: object
     additionalProperties: false

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from twospls.arrays import Blocks, Matrix, Names
-from twospls.errors import InputError, few
+from twospls.errors import InputError, first_names
 from twospls.estimator.sample import full_sample
 from twospls.instruments import coverage
 from twospls.instruments.cis import Choice, Settings, map_instruments
@@ -53,7 +53,7 @@ def targets_of(targets: str, instruments: Instruments) -> list[str]:
         return audit.kept_names if targets == "instrumented" else list(audit.names.tolist())
     wanted, unknown = listed_targets(os.path.expanduser(targets), audit.names)
     if unknown:
-        audit.warn(f"{targets} lists targets that are absent or failed QC: {few(unknown)}.")
+        audit.warn(f"{targets} lists targets that are absent or failed QC: {first_names(unknown)}.")
     return wanted
 
 
@@ -70,7 +70,7 @@ def listed_targets(path: str, genes: Names) -> tuple[list[str], list[str]]:
     listed, known = list(map(gene_speller(genes.tolist()), records.read_gene_list(path))), set(genes)
     if known.isdisjoint(listed):
         raise InputError(
-            f"{path} lists no gene that passed QC. It has {few(listed)}; the data have {few(genes)}.",
+            f"{path} lists no gene that passed QC. It has {first_names(listed)}; the data have {first_names(genes)}.",
             "List one gene per line, named as in the expression file.",
         )
     unknown = [gene for gene in listed if gene not in known and gene.lower() not in ("gene", "target")]

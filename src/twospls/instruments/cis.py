@@ -13,8 +13,8 @@ from twospls.defaults import DEFAULTS
 from twospls.errors import InputError
 from twospls.estimator.sample import Sample
 from twospls.instruments.association import p_values
+from twospls.instruments.disk_rows import DiskRows
 from twospls.instruments.permutation import PermutationTest
-from twospls.instruments.spill import Spill
 from twospls.instruments.windows import Windows
 from twospls.qc.audit import Audit
 
@@ -47,7 +47,7 @@ def map_instruments(
 ) -> Choice:
     """`genotypes` are blocks of markers, and are gone through once."""
     with tempfile.TemporaryFile() as file:
-        return _map(expression, genotypes, sample, windows, settings, Spill(file, len(expression.columns)))
+        return _map(expression, genotypes, sample, windows, settings, DiskRows(file, len(expression.columns)))
 
 
 def _map(
@@ -56,7 +56,7 @@ def _map(
     sample: Sample,
     windows: Windows,
     settings: Settings,
-    directions: Spill,
+    directions: DiskRows,
 ) -> Choice:
     responses, _ = sample.standardise(expression.take(windows.genes, expression.columns).values)
     strict = settings.test == "permutation"
@@ -128,7 +128,7 @@ def _warn_if_lax(audit: Audit, passed_by_chance: np.ndarray, p_value: float) -> 
         )
 
 
-def allot(candidates: Iterable[list[int]], directions: Spill, settings: Settings) -> dict[int, list[int]]:
+def allot(candidates: Iterable[list[int]], directions: DiskRows, settings: Settings) -> dict[int, list[int]]:
     """Go through all (gene, marker) pairs from the strongest down.
 
     A contested marker thus goes to the gene with the stronger association, and the other gene

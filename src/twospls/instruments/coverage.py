@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from twospls.arrays import among
-from twospls.errors import InputError, few
+from twospls.errors import InputError, first_names
 from twospls.instruments.windows import Windows, find_windows
 from twospls.read.chromosomes import in_order
 from twospls.read.gene_map import GeneMap
@@ -42,13 +42,13 @@ def gaps(gene_map: GeneMap, genes: list[str], markers: list[str], windows: Windo
         unplaced = sorted(set(genes).difference(windows.genes))
         unused = gene_map.genes.name[~among(gene_map.genes.name, genes)]
         yield (
-            f"{len(unplaced):,} of {len(genes):,} genes have no position in {gene_map.sources[0]}: {few(unplaced)}."
-            + f" It has other names, such as {few(unused, 2)}." * bool(len(unused))
+            f"{len(unplaced):,} of {len(genes):,} genes have no position in {gene_map.sources[0]}: "
+            f"{first_names(unplaced)}." + f" It has other names, such as {first_names(unused, 2)}." * bool(len(unused))
         )
     if len(markers) > len(windows.markers):
         unplaced = sorted(set(markers).difference(windows.markers))
         count = f"{len(unplaced):,} of {len(markers):,}"
-        yield f"{count} markers have no position in {gene_map.sources[1]}: {few(unplaced)}."
+        yield f"{count} markers have no position in {gene_map.sources[1]}: {first_names(unplaced)}."
     if np.isinf(windows.distance).any():
         yield _bare_chromosomes(gene_map, windows)
 
@@ -58,13 +58,13 @@ def _bare_chromosomes(gene_map: GeneMap, windows: Windows) -> str:
     empty = in_order(set(gene_map.genes.chrom[among(gene_map.genes.name, bare)]))
     failed = [name for name in empty if spelling.genes[name] in spelling.markers.values()]
     idle = [name for name in in_order(spelling.markers) if spelling.markers[name] not in spelling.genes.values()]
-    cause = f" Every marker on {few(failed)} failed QC." if failed else ""
+    cause = f" Every marker on {first_names(failed)} failed QC." if failed else ""
     if idle and len(failed) < len(empty):
         cause += (
-            f" {gene_map.sources[1]} has markers and no genes on {few(idle)}: "
+            f" {gene_map.sources[1]} has markers and no genes on {first_names(idle)}: "
             "if these are the same chromosomes, say so under `chromosome_names`."
         )
-    return f"These chromosomes have genes ({len(bare):,} in all) and no markers: {few(empty, 10)}.{cause}"
+    return f"These chromosomes have genes ({len(bare):,} in all) and no markers: {first_names(empty, 10)}.{cause}"
 
 
 def _placed(positions: Positions, kind: str, known: list[str], source: str) -> pd.DataFrame:
@@ -72,7 +72,7 @@ def _placed(positions: Positions, kind: str, known: list[str], source: str) -> p
     if not len(placed.name):
         raise InputError(
             f"No gene has an instrument: {source} places none of the {kind}s. "
-            f"It has {few(positions.name)}; the data have {few(known)}.",
+            f"It has {first_names(positions.name)}; the data have {first_names(known)}.",
             f"Use the same {kind} names in both files.",
         )
     return pd.DataFrame(placed._asdict()).rename(columns={"name": kind})

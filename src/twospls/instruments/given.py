@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from twospls.arrays import Blocks, Matrix, Names, among
-from twospls.errors import InputError, few
+from twospls.errors import InputError, first_names
 from twospls.estimator.sample import Sample
 from twospls.files import Location
 from twospls.instruments.cis import WITHOUT, Choice, Settings
@@ -20,8 +20,8 @@ def usable_pairs(pairs: list[tuple[str, str]], genes: Names, markers: list[str],
     if not usable:
         raise InputError(
             f"No gene has an instrument: no pair in {source} names both a gene and a marker that passed QC. "
-            f"It has {few(' '.join(pair) for pair in pairs)}; the data have the genes {few(genes)} "
-            f"and the markers {few(markers)}.",
+            f"It has {first_names(' '.join(pair) for pair in pairs)}; the data have the genes {first_names(genes)} "
+            f"and the markers {first_names(markers)}.",
             "Use the names of the expression and genotype files, and see the tables in qc/ for what was dropped.",
         )
     audit = Audit.of("gene", genes)
@@ -30,7 +30,7 @@ def usable_pairs(pairs: list[tuple[str, str]], genes: Names, markers: list[str],
     if lost := sorted(set(pairs).difference(usable)):
         audit.warn(
             f"{len(lost):,} of {len(pairs):,} given instruments name a gene or marker that is absent or failed QC: "
-            f"{few(' '.join(pair) for pair in lost)}."
+            f"{first_names(' '.join(pair) for pair in lost)}."
         )
     return Choice(usable, audit)
 

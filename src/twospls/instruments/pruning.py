@@ -11,7 +11,7 @@ from twospls.arrays import Floats, Matrix
 from twospls.estimator.sample import Sample
 from twospls.instruments.association import p_values
 from twospls.instruments.cis import DECIMALS, Settings, allot
-from twospls.instruments.spill import Spill
+from twospls.instruments.disk_rows import DiskRows
 
 _PAIRS_AT_ONCE = 4096
 _CROWD, _CROWD_PER_SAMPLE = 10, 0.1
@@ -35,7 +35,7 @@ def prune(
     marker, markers = pd.factorize(pairs["marker"], sort=True)
     responses, _ = sample.standardise(expression.take(genes, expression.columns).values)
     with tempfile.TemporaryFile() as file:
-        directions = Spill(file, len(expression.columns))
+        directions = DiskRows(file, len(expression.columns))
         strength = _strengths(responses, gene, marker, markers, genotypes, sample, directions)
         is_crowded = np.bincount(gene)[gene] > settings.max_instruments
         own = np.where(is_crowded, p_values(strength, sample.freedom), 0)
@@ -63,7 +63,7 @@ def _strengths(
     markers: pd.Index,
     genotypes: Iterable[Matrix],
     sample: Sample,
-    directions: Spill,
+    directions: DiskRows,
 ) -> Floats:
     """Each pair's |r|. The markers are left in `directions`."""
     strength = np.zeros(len(gene))

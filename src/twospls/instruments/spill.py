@@ -1,23 +1,5 @@
-"""Rows kept on disk. A human study has gigabytes of significant markers, and few are looked at again."""
+"""`DiskRows` under its name in release 0.2.0."""
 
-from typing import IO
+from twospls.instruments.disk_rows import DiskRows
 
-import numpy as np
-
-from twospls.arrays import Floats
-
-
-class Spill:
-    def __init__(self, file: IO[bytes], width: int) -> None:
-        self._file, self._bytes = file, 8 * width
-        self._slots: dict[int, int] = {}
-
-    def add(self, key: int, row: Floats) -> None:
-        """Add all rows before reading any."""
-        if key not in self._slots:
-            self._slots[key] = len(self._slots)
-            self._file.write(row.tobytes())
-
-    def __getitem__(self, key: int) -> Floats:
-        self._file.seek(self._slots[key] * self._bytes)
-        return np.frombuffer(self._file.read(self._bytes))
+Spill = DiskRows

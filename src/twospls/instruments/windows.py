@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from twospls.arrays import Floats, Integers, Names, names
-from twospls.errors import InputError, few
+from twospls.errors import InputError, first_names
 from twospls.read.chromosomes import Spelling, common_names, spell_alike, survey
 
 # No chromosome is as short as this in base pairs, and hardly one is longer in centimorgans or megabases.
@@ -68,7 +68,8 @@ def find_windows(
     if {spelling.genes[name] for name in set(genes["chrom"])}.isdisjoint(map(spelling.markers.get, markers["chrom"])):
         raise InputError(
             f"{sources[0]} and {sources[1]} share no chromosome. "
-            f"The first has {few(genes['chrom'].unique())}; the second has {few(markers['chrom'].unique())}.",
+            f"The first has {first_names(genes['chrom'].unique())}; "
+            f"the second has {first_names(markers['chrom'].unique())}.",
             "Name the chromosomes alike in both files, or say which is which under `chromosome_names`.",
         )
     if (last := markers["position"].max()) <= _MAP_UNITS and genes["start"].median() > 100 * max(last, _MAP_UNITS / 10):

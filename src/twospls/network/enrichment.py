@@ -8,7 +8,7 @@ import pandas as pd
 from scipy import sparse, stats
 
 from twospls.arrays import Floats, Names, positions
-from twospls.errors import few
+from twospls.errors import first_names
 from twospls.qc.audit import Audit
 from twospls.read.gene_sets import GeneSet
 from twospls.read.identifiers import without_version
@@ -50,7 +50,8 @@ class Enrichment:
         if sets and matched < len(genes) / 10:
             self.audit.warn(
                 f"Only {matched:,} of {len(genes):,} genes are named in the gene sets, so enrichment says little. The "
-                f"fit has {few(genes, 2)}; the sets have {few(sorted(listed), 2)}. `gene_symbols` can link the two."
+                f"fit has {first_names(genes, 2)}; the sets have {first_names(sorted(listed), 2)}. "
+                "`gene_symbols` can link the two."
             )
 
     def test(self, groups: pd.DataFrame, max_q_value: float = 1) -> pd.DataFrame:

@@ -6,7 +6,7 @@ from types import MappingProxyType
 import numpy as np
 
 from twospls.arrays import Matrix, among
-from twospls.errors import InputError, few
+from twospls.errors import InputError, first_names
 from twospls.estimator.sample import FOLDS, NEGLIGIBLE, unit_residuals
 from twospls.qc.audit import Audit
 from twospls.qc.losses import by_covariate, empty_levels
@@ -29,7 +29,7 @@ def check_covariates(covariates: Matrix, levels: Mapping[str, list[str]] = NO_CA
     audit.drop(redundant, "constant, or collinear with those before it")
     _check_size(audit, levels, samples)
     if not audit.kept.all():
-        audit.warn(f"Dropped covariates that add nothing to the others: {few(audit.names[~audit.kept], 10)}.")
+        audit.warn(f"Dropped covariates that add nothing to the others: {first_names(audit.names[~audit.kept], 10)}.")
     return covariates.take(audit.kept_names, covariates.columns), audit
 
 
@@ -39,7 +39,7 @@ def _check_size(audit: Audit, levels: Mapping[str, list[str]], samples: int) -> 
         f"{name!r} has {len(levels[name]):,} levels" for name in counts if name in levels and counts[name] > samples / 2
     )
     if samples - audit.kept.sum() < FOLDS:
-        cause = f"{crowded}, as an ID would" if crowded else few(name for name, _ in counts.most_common())
+        cause = f"{crowded}, as an ID would" if crowded else first_names(name for name, _ in counts.most_common())
         raise InputError(
             f"{audit.kept.sum()} covariates leave too little freedom in {samples} samples: {cause}.",
             f"{'Remove that column. ' * bool(crowded)}Use at most {samples - FOLDS}. "

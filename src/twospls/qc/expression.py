@@ -7,7 +7,7 @@ import numpy as np
 
 from twospls.arrays import Floats, Matrix, impute_means
 from twospls.defaults import DEFAULTS
-from twospls.errors import InputError, few
+from twospls.errors import InputError, first_names
 from twospls.estimator.sample import full_sample
 from twospls.qc import normalise, scale
 from twospls.qc.audit import Audit
@@ -22,7 +22,7 @@ _NORMALISATIONS = {
 }
 
 
-class Treatment(NamedTuple):
+class ExpressionSettings(NamedTuple):
     """What to do to the expression, by config key."""
 
     max_gene_missing: float = DEFAULTS["qc"]["max_gene_missing"]
@@ -34,8 +34,14 @@ class Treatment(NamedTuple):
     expression_pcs: int = DEFAULTS["qc"]["expression_pcs"]
 
 
+Treatment = ExpressionSettings  # its name in release 0.2.0
+
+
 def clean_phenotypes(
-    expression: Matrix, covariates: Matrix, treatment: Treatment, levels: Mapping[str, list[str]] = NO_CATEGORIES
+    expression: Matrix,
+    covariates: Matrix,
+    treatment: ExpressionSettings,
+    levels: Mapping[str, list[str]] = NO_CATEGORIES,
 ) -> tuple[Phenotypes, Audit, Audit]:
     """The cleaned data, and the audits of the genes and of the covariates."""
     usable, audit = check_covariates(covariates, levels)
@@ -45,11 +51,11 @@ def clean_phenotypes(
         usable, audit = check_covariates(Matrix.stack([covariates, components]), levels)
         audit.note("Expression components can hold true trans effects, which are then removed with them.")
     if usable.rows.size:
-        audit.note(f"Used: {few(usable.rows, 30)}.")
+        audit.note(f"Used: {first_names(usable.rows, 30)}.")
     return Phenotypes(expression, usable), gene_audit, audit
 
 
-def check_genes(expression: Matrix, covariates: Matrix, treatment: Treatment) -> tuple[Matrix, Audit]:
+def check_genes(expression: Matrix, covariates: Matrix, treatment: ExpressionSettings) -> tuple[Matrix, Audit]:
     audit, values = Audit.of("gene", expression.rows), expression.values
     missing = np.isnan(values).mean(axis=1)
     audit.drop(
@@ -72,7 +78,7 @@ def check_genes(expression: Matrix, covariates: Matrix, treatment: Treatment) ->
     return kept, audit
 
 
-def _transform(expression: Matrix, audit: Audit, treatment: Treatment) -> Floats:
+def _transform(expression: Matrix, audit: Audit, treatment: ExpressionSettings) -> Floats:
     values, known = expression.values, expression.values[~np.isnan(expression.values)]
     if treatment.normalisation == "none":
         scale.warn_of_raw_counts(values, audit)
@@ -87,7 +93,7 @@ def _transform(expression: Matrix, audit: Audit, treatment: Treatment) -> Floats
         sizes = np.nansum(counts, axis=0)
         if not np.all(sizes > 0) or not np.all((sizes := estimate(counts)) > 0):
             raise InputError(
-                f"{name} finds no counts to compare in the samples {few(expression.columns[~(sizes > 0)])}.",
+                f"{name} finds no counts to compare in the samples {first_names(expression.columns[~(sizes > 0)])}.",
                 "Remove empty samples. For sparse counts, use `tmm`.",
             )
         usable = len(normalise.without_zeros(counts))

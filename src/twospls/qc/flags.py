@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from twospls.arrays import Floats
-from twospls.errors import few
+from twospls.errors import first_names
 from twospls.estimator.sample import full_sample
 from twospls.estimator.slopes import regress
 from twospls.qc.audit import Audit
@@ -63,15 +63,16 @@ def flag_samples(clean: Phenotypes, study: Study, outlier_z: float, check_swaps:
         swaps(study) if check_swaps else None,
     )
     if outlier_z:
-        audit.note(f"Outlying in expression (robust z over {outlier_z:g}): {few(outlying)}.")
+        audit.note(f"Outlying in expression (robust z over {outlier_z:g}): {first_names(outlying)}.")
     if check_swaps:
         found = "cannot be told, as the cis effects are too few or weak" if swapped is None else f"{len(swapped):,}"
         audit.note(f"Likely swaps: {found}.")
     if outlying:
-        audit.warn(f"Samples with outlying expression were kept: {few(outlying)}. See qc/flagged_samples.tsv.")
+        audit.warn(f"Samples with outlying expression were kept: {first_names(outlying)}. See qc/flagged_samples.tsv.")
     if swapped:
         audit.warn(
-            f"The expression of {few(study.samples[list(swapped)])} does not fit their own cis genotypes, so they "
+            f"The expression of {first_names(study.samples[list(swapped)])} does not fit their own cis genotypes, "
+            "so they "
             "may be swapped. qc/flagged_samples.tsv has their best matches; a `sample_map` can correct them."
         )
     rows = [(name, "outlier", score, "") for name, score in outlying.items()]

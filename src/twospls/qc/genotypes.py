@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from twospls.arrays import Booleans, Floats, Matrix, among, impute_means, names, positions
-from twospls.errors import InputError, few
+from twospls.errors import InputError, first_names
 from twospls.qc import hardy_weinberg
 from twospls.qc.audit import Audit
 from twospls.read.chromosomes import Survey, in_order, not_diploid, survey
@@ -50,7 +50,7 @@ def check_markers(
         _drop_out_of_equilibrium(
             audit, among(panel.chrom, exempt), equilibrium, min_hwe_p_value, diploid=high - low == 2
         )
-        audit.note(f"Hardy-Weinberg equilibrium was tested{f', except on {few(exempt, 8)}' * bool(exempt)}.")
+        audit.note(f"Hardy-Weinberg equilibrium was tested{f', except on {first_names(exempt, 8)}' * bool(exempt)}.")
     if not audit.kept.any():
         raise InputError(
             f"No marker passed QC ({audit.explain()}).",

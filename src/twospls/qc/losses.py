@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from twospls.arrays import Booleans, Matrix, Names, among, names
-from twospls.errors import few
+from twospls.errors import first_names
 from twospls.qc.audit import Audit
 from twospls.read.chromosomes import in_order
 
@@ -24,7 +24,8 @@ def warn_of_losses(audit: Audit, chrom: Names) -> None:
     by_chromosome = pd.Series(lost).groupby(chrom).agg(["all", "size"]).drop("", errors="ignore")
     if gone := in_order(by_chromosome.index[by_chromosome["all"] & (by_chromosome["size"] >= _FEWEST)]):
         audit.warn(
-            f"QC dropped every {audit.kind} on the chromosomes {few(gone, 10)} ({audit.explain(among(chrom, gone))})."
+            f"QC dropped every {audit.kind} on the chromosomes {first_names(gone, 10)} "
+            f"({audit.explain(among(chrom, gone))})."
         )
 
 

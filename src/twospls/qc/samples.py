@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from twospls.arrays import Floats, Names, among, positions
-from twospls.errors import InputError, few
+from twospls.errors import InputError, first_names
 from twospls.estimator.sample import FOLDS
 from twospls.qc.audit import Audit, log
 from twospls.qc.losses import by_covariate, warn_of_levels
@@ -36,7 +36,7 @@ def check_samples(
     audit.drop(by_sample(unknown[~unknown.all(axis=1)].sum(axis=0)) > 0, "a covariate is missing")
 
     gaps = by_covariate(covariates.rows[unknown.any(axis=1) & ~unknown.all(axis=1)], phenotypes.levels)
-    kept, which = int(audit.kept.sum()), f" Covariates with missing values: {few(gaps, 10)}." * bool(gaps)
+    kept, which = int(audit.kept.sum()), f" Covariates with missing values: {first_names(gaps, 10)}." * bool(gaps)
     if kept < FOLDS:
         raise InputError(
             f"Only {kept} of {len(audit.names)} samples are usable, and cross-validation needs {FOLDS}. "
@@ -44,7 +44,7 @@ def check_samples(
             "Check that the files name the samples alike, or relax the limits under `qc`.",
         )
     if kept < len(audit.names):
-        left_out = few(audit.names[~audit.kept])
+        left_out = first_names(audit.names[~audit.kept])
         audit.warn(f"Using {kept:,} of {len(audit.names):,} samples. Left out {left_out} ({audit.explain()}).{which}")
         warn_of_levels(audit, covariates, phenotypes.levels)
     log.info("Usable samples: %s", f"{kept:,}")

@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator
 from itertools import islice
 from urllib.parse import unquote
 
-from twospls.errors import InputError, few
+from twospls.errors import InputError, first_names
 from twospls.files import Location
 from twospls.read import chromosomes, ledger, text
 from twospls.read.identifiers import gene_speller
@@ -65,7 +65,7 @@ def _read_gff(path: Location, genes: Collection[str], keep: Collection[str]) -> 
                 places[name].add(place)
         found = {name: _main_locus(list(each)) for name, each in places.items()} | found
     if ambiguous := [name for name, place in found.items() if place is None]:
-        ledger.warn(f"{path} has several loci for {few(ambiguous)}, so they have no position.")
+        ledger.warn(f"{path} has several loci for {first_names(ambiguous)}, so they have no position.")
     if not found:  # the caller's message shows what the file has
         found = {
             next((attributes[key] for key in _NAMING if key in attributes), ""): place for attributes, place in loci

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from twospls.errors import InputError, few
+from twospls.errors import InputError, first_names
 from twospls.read import headers, ledger
 from twospls.read.delimited import plain_key
 
@@ -39,7 +39,9 @@ def as_pairs(instruments: Any) -> pd.DataFrame:
             table, keys = table.reset_index(), [plain_key(str(table.index.name)), *keys]
         found = [next((keys.index(key) for key in own if key in keys), None) for own in (headers.GENE, headers.MARKER)]
         if found[0] is None or found[1] is None or found[0] == found[1]:
-            raise InputError(f"`instruments` has the columns {few(instruments.columns)}.", "Name them gene and marker.")
+            raise InputError(
+                f"`instruments` has the columns {first_names(instruments.columns)}.", "Name them gene and marker."
+            )
         keys[found[0]], keys[found[1]] = "gene", "marker"
         return table.set_axis(keys, axis=1).dropna(subset=["gene", "marker"])
     if isinstance(instruments, Mapping | pd.Series):

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from twospls.arrays import Matrix, among, names
-from twospls.errors import InputError, few
+from twospls.errors import InputError, first_names
 from twospls.files import Location
 from twospls.read import ledger
 from twospls.read.expression import Expression
@@ -34,8 +34,8 @@ def join_expression(batches: dict[str, Expression], genes_in_rows: bool) -> Matr
         genes = genes[among(genes, matrix.rows)]
         if not len(genes):
             raise InputError(
-                f"{path} shares no gene with the files before it. It has {few(matrix.rows)}; "
-                f"{first_path} has {few(matrices[0].rows)}.",
+                f"{path} shares no gene with the files before it. It has {first_names(matrix.rows)}; "
+                f"{first_path} has {first_names(matrices[0].rows)}.",
                 "Name the genes alike in all batches.",
             )
         claim_samples(holder, matrix.columns, path)
@@ -43,7 +43,7 @@ def join_expression(batches: dict[str, Expression], genes_in_rows: bool) -> Matr
     if lost := sorted({gene for matrix in matrices for gene in matrix.rows}.difference(genes)):
         for path, matrix in zip(batches, matrices, strict=True):
             ledger.leave_out("gene", matrix.rows[~among(matrix.rows, genes)], path, "not in every batch")
-        ledger.warn(f"Genes that are not in every batch of expression were left out: {few(lost)}.")
+        ledger.warn(f"Genes that are not in every batch of expression were left out: {first_names(lost)}.")
     check_values(f"{first_path}, with the other batches,", len(genes) * len(holder))
     values = np.hstack([matrix.take(genes, matrix.columns).values for matrix in matrices])
     return Matrix(genes, names(holder), values)

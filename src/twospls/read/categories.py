@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from twospls.arrays import Booleans, Floats, Names, among, names
-from twospls.errors import InputError, few
+from twospls.errors import InputError, first_names
 from twospls.read import ledger
 from twospls.read.delimited import plain_key
 
@@ -63,7 +63,7 @@ def category(name: str, cells: Cells, missing: Booleans) -> Encoded:
         )
     if len(levels) == 1 and missing.mean() > _STRAY_BLANKS:
         ledger.warn(
-            f"The covariate {name!r} has the one level {levels[0]!r}, as {few(sorted(set(text[missing])))} in "
+            f"The covariate {name!r} has the one level {levels[0]!r}, as {first_names(sorted(set(text[missing])))} in "
             f"{missing.sum():,} samples means missing. If that is a second level, give it a name such as `no`."
         )
     _warn_of_typos(name, counts)
@@ -82,7 +82,7 @@ def _number(name: str, cells: Cells, worded: Booleans) -> Encoded:
     ledger.note(f"Covariate {name!r}: a number{span}{_missing(cells.text, missing)}")
     if words := sorted(word for word in set(cells.text[worded]) if word.isalpha()):
         ledger.warn(
-            f"Among the numbers of the covariate {name!r}, {few(words)} is read as missing, so "
+            f"Among the numbers of the covariate {name!r}, {first_names(words)} is read as missing, so "
             f"{among(cells.text, words).sum():,} samples are left out. If it means zero, write 0."
         )
     for code in _USUAL_CODES:
@@ -107,7 +107,7 @@ def _warn_of_typos(name: str, counts: Counter[str]) -> None:
 
 
 def _missing(text: Names, missing: Booleans) -> str:
-    return f"; missing in {missing.sum():,} ({few(sorted(set(text[missing])))})" if missing.any() else ""
+    return f"; missing in {missing.sum():,} ({first_names(sorted(set(text[missing])))})" if missing.any() else ""
 
 
 def _in_one_case(name: str, text: Names, missing: Booleans) -> Names:
@@ -120,7 +120,8 @@ def _in_one_case(name: str, text: Names, missing: Booleans) -> Names:
         if others and not re.fullmatch(r"(.)/?\1", folded):
             merged |= dict.fromkeys(others, usual)
             ledger.warn(
-                f"The covariate {name!r} has levels that differ only in case: {few(others)} counts as {usual!r}. "
+                f"The covariate {name!r} has levels that differ only in case: "
+                f"{first_names(others)} counts as {usual!r}. "
                 "If they are different levels, rename one."
             )
     return names(merged.get(level, level) for level in text.tolist())

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from twospls.arrays import Floats, Matrix, Names, names
-from twospls.errors import InputError, Problems, few
+from twospls.errors import InputError, Problems, first_names
 from twospls.files import Location
 from twospls.read import headers, ledger
 from twospls.read.batches import claim_samples
@@ -52,7 +52,7 @@ def read_covariates(
         covariates = {spelled.get(name.casefold(), name): cells for name, cells in covariates.items()}
         if number and (odd := columns.keys() ^ covariates.keys()):
             raise InputError(
-                f"{path} and the files before it differ in their covariates: {few(sorted(odd))}.",
+                f"{path} and the files before it differ in their covariates: {first_names(sorted(odd))}.",
                 "Give every batch the same covariates.",
             )
         claim_samples(holder, across, path)
@@ -84,8 +84,8 @@ def _read_file(
     grid[0, 1:] = _spelled(grid[0, 1:].tolist(), known)
     if known.isdisjoint(grid[0, 1:]):
         raise InputError(
-            f"{path} shares no sample with the expression. It has {few(grid[0, 1:])} across and "
-            f"{few(grid[1:, 0])} down; the expression has {few(samples)}.",
+            f"{path} shares no sample with the expression. It has {first_names(grid[0, 1:])} across and "
+            f"{first_names(grid[1:, 0])} down; the expression has {first_names(samples)}.",
             "Use the same sample names in all files.",
         )
     for axis, unused in enumerate(_not_data(path, grid)):
@@ -158,5 +158,5 @@ def _not_data(path: Location, grid: Names) -> tuple[list[int], list[int]]:
         ledger.leave_out("covariate", [grid[row, 0] or "(no name)"], path, reason)
     ledger.leave_out("row", grid[0, totals], path, "a total or summary")
     if unused := [grid[row, 0] or "(no name)" for row in reasons] + grid[0, totals].tolist():
-        ledger.note(f"Left out parts of {path} that are not data: {few(unused)}")
+        ledger.note(f"Left out parts of {path} that are not data: {first_names(unused)}")
     return list(reasons), totals

@@ -7,7 +7,7 @@ from types import MappingProxyType
 from typing import NamedTuple
 
 from twospls.arrays import Matrix
-from twospls.errors import InputError, few
+from twospls.errors import InputError, first_names
 from twospls.files import Location
 from twospls.read import geo, ledger, text
 from twospls.read.delimited import DelimitedText, plain_key
@@ -57,14 +57,16 @@ def check_gene_names(path: Location, genes: Iterable[str], refuse: bool = True) 
     genes = list(genes)
     if dates := [gene for gene in genes if _DATE.fullmatch(gene)]:
         fault = InputError(
-            f"{path}: a spreadsheet seems to have turned gene names into dates: {few(dates)}.",
+            f"{path}: a spreadsheet seems to have turned gene names into dates: {first_names(dates)}.",
             "Restore the names (such as MARCH1 or SEPT2) from the original file, and import that column as text.",
         )
         if refuse:
             raise fault
         ledger.warn(str(fault))
     if traits := [gene for gene in genes if gene.lower() in _TRAITS]:
-        ledger.warn(f"{path} has {few(traits)} among its genes. If these are no genes, move them to `covariates`.")
+        ledger.warn(
+            f"{path} has {first_names(traits)} among its genes. If these are no genes, move them to `covariates`."
+        )
 
 
 def _reader(table: Table, also_missing: Iterable[object], skipped: tuple[int, int] = (0, 0)) -> MatrixReader:
@@ -83,7 +85,9 @@ def _other_names(reader: MatrixReader, matrix: Matrix) -> dict[str, str]:
 
 def _read_gct(path: Location, sizes: list[str], also_missing: Iterable[object]) -> Expression:
     if len(sizes) not in (2, 4) or not all(size.isdecimal() for size in sizes):
-        raise InputError(f"{path}, line 2: {few(sizes)} are not the sizes of a GCT file.", "Write the file again.")
+        raise InputError(
+            f"{path}, line 2: {first_names(sizes)} are not the sizes of a GCT file.", "Write the file again."
+        )
     genes, samples, described_by, metadata_rows = (*map(int, sizes), 1, 0)[:4]
     reader = _reader(DelimitedText(path, skip=2), also_missing, (metadata_rows, described_by))
     matrix = reader.read(metadata_rows)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from twospls.arrays import Floats, Matrix, names
-from twospls.errors import InputError, few
+from twospls.errors import InputError, first_names
 from twospls.read import categories, ledger
 from twospls.read.covariates import Covariates
 from twospls.read.genotypes.coding import ROUNDING, shift_of
@@ -20,7 +20,9 @@ _FAR_CODES = (-9, -99, -999)
 def numeric_columns(name: str, frame: pd.DataFrame, needed: Collection[str], used: Collection[str]) -> Matrix:
     """Columns x samples. A column that is no data in the `used` samples is left out, unless it is `needed`."""
     if absent := sorted(set(needed).difference(frame.columns)):
-        raise InputError(f"`{name}` has no column {few(absent)}.", f"Use its names, such as {few(frame.columns)}.")
+        raise InputError(
+            f"`{name}` has no column {first_names(absent)}.", f"Use its names, such as {first_names(frame.columns)}."
+        )
     values = _numbers(frame)
     faulty = ~np.isfinite(values) & frame.notna().to_numpy(bool) & frame.index.isin(list(used))[:, None]
     is_needed = frame.columns.isin(list(needed))
@@ -35,7 +37,7 @@ def numeric_columns(name: str, frame: pd.DataFrame, needed: Collection[str], use
     for reason, left_out in {"not finite numbers": faulty.any(axis=0), "totals or summaries": totals}.items():
         if left_out.any():
             ledger.leave_out("column", frame.columns[left_out], f"`{name}`", reason)
-            ledger.warn(f"Left out columns of `{name}` that are {reason}: {few(frame.columns[left_out])}.")
+            ledger.warn(f"Left out columns of `{name}` that are {reason}: {first_names(frame.columns[left_out])}.")
     kept = ~faulty.any(axis=0) & ~totals
     if not kept.any():
         raise InputError(f"`{name}` has no column of numbers.", "Give numbers, with NaN for a missing value.")
@@ -89,7 +91,8 @@ def _encode(name: str, column: pd.Series, samples: list[str]) -> categories.Enco
         return categories.category(name, cells, missing)
     if all(isinstance(cell, str) and cell.isdecimal() for cell in column[~missing]) and 2 < len(levels) <= _FEW_LEVELS:
         ledger.warn(
-            f"The covariate {name!r} holds the numbers {few(sorted(levels))} as text, and is taken for a category. "
+            f"The covariate {name!r} holds the numbers {first_names(sorted(levels))} as text, "
+            "and is taken for a category. "
             "Say which it is with .astype(float) or .astype('category')."
         )
         return categories.category(name, cells, missing)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from twospls.arrays import Floats, Matrix, impute_means, names
-from twospls.errors import InputError, few
+from twospls.errors import InputError, first_names
 from twospls.estimator.sample import FOLDS
 from twospls.read.arguments import as_frames, as_pairs
 from twospls.read.dataset import Phenotypes
@@ -84,7 +84,7 @@ def read_frames(
     if len(shared := set.intersection(*(set(frame.index) for frame in frames.values()))) < FOLDS:
         raise InputError(
             f"The tables share {len(shared)} samples, and cross-validation needs {FOLDS}. "
-            + "; ".join(f"{name} has {few(frame.index)}" for name, frame in frames.items()),
+            + "; ".join(f"{name} has {first_names(frame.index)}" for name, frame in frames.items()),
             "Put samples in rows, with the same index in every table.",
         )
     pairs = listing.pairs if listing and not listing.is_scan else []
@@ -134,6 +134,6 @@ def _with_text_labels(name: str, frame: pd.DataFrame) -> pd.DataFrame:
     for labels in (frame.index, frame.columns):
         if labels.has_duplicates:
             raise InputError(
-                f"`{name}` repeats {few(labels[labels.duplicated()].unique())}.", "Make the labels unique."
+                f"`{name}` repeats {first_names(labels[labels.duplicated()].unique())}.", "Make the labels unique."
             )
     return frame

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from twospls.arrays import Floats, Names, names
-from twospls.errors import InputError, Problems, few
+from twospls.errors import InputError, Problems, first_names
 from twospls.read import chromosomes, ledger
 from twospls.read.annotation import read_gene_positions
 from twospls.read.genotypes.panel import Panel
@@ -119,8 +119,8 @@ def _renamed(placed: Positions, path: str, options: Options) -> Positions:
     accessions = sorted(name for name in common if chromosomes.is_accession(name) and common[name] != name)
     if accessions and (plain := sorted(name for name in common if name.isdecimal())):
         ledger.warn(
-            f"{path} names some chromosomes by accession and others by number ({few(plain)}), so it may mix "
-            f"assemblies. {few(accessions)} are taken for {few(common[name] for name in accessions)}."
+            f"{path} names some chromosomes by accession and others by number ({first_names(plain)}), so it may mix "
+            f"assemblies. {first_names(accessions)} are taken for {first_names(common[name] for name in accessions)}."
         )
     return placed
 

@@ -6,7 +6,7 @@ from collections import Counter
 from itertools import islice
 from typing import NamedTuple
 
-from twospls.errors import InputError, few
+from twospls.errors import InputError, first_names
 from twospls.files import Location
 from twospls.read import records, text
 from twospls.read.delimited import clean_name
@@ -62,7 +62,8 @@ def symbols_of(genes: list[str], path: Location | None) -> dict[str, str]:
     symbols = {spell(gene): symbol for gene, symbol in (read_symbols(path) if path else {}).items()}
     if path and known.isdisjoint(symbols):
         raise InputError(
-            f"{path} has a symbol for no known gene. It has {few(symbols)}; the expression has {few(genes)}.",
+            f"{path} has a symbol for no known gene. It has {first_names(symbols)}; "
+            f"the expression has {first_names(genes)}.",
             "Put the expression's names in the first column, and the symbols in the second.",
         )
     return {gene: symbol for gene, symbol in symbols.items() if gene in known}

@@ -8,7 +8,7 @@ from operator import itemgetter
 import numpy as np
 
 from twospls.arrays import Floats, Matrix, names
-from twospls.errors import InputError, Problems, few
+from twospls.errors import InputError, Problems, first_names
 from twospls.files import Location
 from twospls.read import ledger
 from twospls.read.delimited import clean_name
@@ -36,7 +36,8 @@ class MatrixReader:
         self.columns = [table.header[index] for index in self.layout.values]
         if not self.columns:
             raise InputError(
-                f"{table.path} has no columns of values: {few(table.header)}.", "Check that it is the right file."
+                f"{table.path} has no columns of values: {first_names(table.header)}.",
+                "Check that it is the right file.",
             )
         check_names(table.path, self.columns, f"the header (line {table.header_line})")
 
@@ -101,11 +102,11 @@ class MatrixReader:
         ledger.leave_out("row", self.summaries, path, "a total or summary")
         for kind, found in {"columns": columns, "rows": self.summaries}.items():
             if found:
-                ledger.note(f"Left out {kind} of {path} that are not data: {few(found, 10)}")
+                ledger.note(f"Left out {kind} of {path} that are not data: {first_names(found, 10)}")
 
 
 def check_names(path: Location, found: list[str], place: str) -> None:
     if "" in found:
         raise InputError(f"{path}: name {found.index('') + 1} of {place} is empty.", "Name it or remove it.")
     if repeated := [name for name, count in Counter(found).items() if count > 1]:
-        raise InputError(f"{path}: {place} repeats {few(repeated)}.", "Remove, merge or rename the repeats.")
+        raise InputError(f"{path}: {place} repeats {first_names(repeated)}.", "Remove, merge or rename the repeats.")

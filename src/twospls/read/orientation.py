@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Sequence
 
-from twospls.errors import InputError, few
+from twospls.errors import InputError, first_names
 from twospls.files import Location
 from twospls.read import headers
 from twospls.read.delimited import plain_key
@@ -39,7 +39,7 @@ def samples_in_rows(
     if plain_key(corner) in headers.INDIVIDUAL:
         return True
     raise InputError(
-        f"{path} could have its samples in columns ({few(columns, 3)}) or in rows ({few(rows, 3)}): "
+        f"{path} could have its samples in columns ({first_names(columns, 3)}) or in rows ({first_names(rows, 3)}): "
         f"{across:,} and {down:,} of those names are samples of the other file.",
         "Say what the rows are in the header's first cell: `gene`, `marker` or `sample`.",
     )

@@ -7,7 +7,7 @@ from collections.abc import Callable, Collection, Iterable, Sequence
 from functools import cache
 from typing import Any, NamedTuple
 
-from twospls.errors import InputError, few
+from twospls.errors import InputError, first_names
 from twospls.files import Location
 from twospls.read import chromosomes, headers, ledger, records
 from twospls.read.delimited import plain_key
@@ -70,7 +70,7 @@ def read_listing(path: Location, genes: Collection[str], panel: Panel | None, ma
             rows.append((line, spell_gene(gene), spell_marker(marker), p_value))
     if lacking:
         ledger.leave_out("instrument", lacking, path, "the row names no marker")
-        ledger.note(f"Skipped rows of {path} that name no marker: {few(lacking)}")
+        ledger.note(f"Skipped rows of {path} that name no marker: {first_names(lacking)}")
     if not may_share:
         records.refuse_shared(path, rows)
     return Listing.of(rows, bool(stated) or (not columns.header and len(table.header) > 2))

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from twospls.arrays import names
-from twospls.errors import InputError, few
+from twospls.errors import InputError, first_names
 from twospls.read.positions import Positions
 
 _COORDINATES = {"gene": ["start", "end"], "marker": ["position"]}
@@ -20,15 +20,16 @@ def positions_from_frame(frame: pd.DataFrame | None, kind: str, known: pd.Index)
         raise InputError(f"{argument} is a {type(frame).__name__}.", fix)
     frame = frame.rename(columns=lambda column: str(column).strip().lower())
     if absent := [column for column in wanted if column not in frame.columns]:
-        raise InputError(f"{argument} has no column {few(absent)}. It has {few(frame.columns)}.", fix)
+        raise InputError(f"{argument} has no column {first_names(absent)}. It has {first_names(frame.columns)}.", fix)
     frame = (frame.set_index(kind) if kind in frame.columns else frame)[wanted].rename(index=str).dropna()
     frame = frame[~frame.reset_index(names="name").duplicated().to_numpy()]
     if frame.index.has_duplicates:
         twice = frame.index[frame.index.duplicated()].unique()
-        raise InputError(f"{argument} gives {few(twice)} more than one position.", f"Keep one row per {kind}.")
+        raise InputError(f"{argument} gives {first_names(twice)} more than one position.", f"Keep one row per {kind}.")
     if not frame.index.isin(known).any():
         raise InputError(
-            f"{argument} places none of the {kind}s. It has {few(frame.index)}; the data have {few(known)}.",
+            f"{argument} places none of the {kind}s. It has {first_names(frame.index)}; "
+            f"the data have {first_names(known)}.",
             f"Use the same {kind} names in both tables.",
         )
     ends = frame[wanted[1:]].apply(pd.to_numeric, errors="coerce").to_numpy(float, na_value=np.nan)

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import islice
 from typing import Any, NamedTuple
 
-from twospls.errors import InputError, few
+from twospls.errors import InputError, first_names
 from twospls.files import Location
 from twospls.read import headers, text
 from twospls.read.delimited import clean_name, plain_key
@@ -74,7 +74,7 @@ def by_content(table: Table, known: Known, among: Iterable[int]) -> int | None:
 
 def no_header(table: Table, wanted: list[str]) -> InputError:
     return InputError(
-        f"{table.path}, line {table.header_line}: the header has {few(table.header, 6)}.",
+        f"{table.path}, line {table.header_line}: the header has {first_names(table.header, 6)}.",
         f"Start the file with a header that names the columns {', '.join(wanted)}.",
     )
 
@@ -96,7 +96,7 @@ def refuse_shared(path: Location, rows: Iterable[Sequence[Any]]) -> None:
         owners[marker].setdefault(gene, line)
     if shared := [marker for marker, genes in owners.items() if len(genes) > 1]:
         first, second, *_ = (f"{gene!r} (line {line})" for gene, line in owners[shared[0]].items())
-        others = f" So are {few(shared[1:], 20)}." if shared[1:] else ""
+        others = f" So are {first_names(shared[1:], 20)}." if shared[1:] else ""
         raise InputError(
             f"{path}: marker {shared[0]!r} is given to both {first} and {second}.{others}",
             "A shared marker cannot tell which gene is the cause. Keep it for one, or set `prune_instruments: true`.",

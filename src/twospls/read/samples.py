@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from twospls.arrays import Matrix, names
-from twospls.errors import InputError, few
+from twospls.errors import InputError, first_names
 from twospls.read import ledger
 from twospls.read.expression import Expression
 from twospls.read.genotypes.source import Source
@@ -47,17 +47,17 @@ def match_samples(given: Expression, source: Source, donors: Mapping[str, str], 
     if set(measured).isdisjoint(genotyped):
         raise InputError(
             f"{paths[0]} and {paths[1]} share no sample. "
-            f"The first has {few(measured)}; the second has {few(source.samples)}.",
+            f"The first has {first_names(measured)}; the second has {first_names(source.samples)}.",
             "Use the same sample names in both, or give a `sample_map`. Samples are matched by name, never by order.",
         )
     for donor, count in Counter(measured).items():
         if count > 1:
             twins = [name for name, owner in zip(matrix.columns, measured, strict=True) if owner == donor]
             raise InputError(
-                f"{paths[0]}: the samples {few(twins)} are all of the individual {donor!r}.",
+                f"{paths[0]}: the samples {first_names(twins)} are all of the individual {donor!r}.",
                 "Keep or average one per individual, or make each tissue a data set of its own.",
             )
     renamed = dict(zip(source.samples, genotyped, strict=True)) | dict(zip(matrix.columns, measured, strict=True))
     if changed := [(old, new) for old, new in renamed.items() if old != new and old not in donors]:
-        ledger.note(f"Samples matched under another spelling: {len(changed):,}, such as {few(changed[0], 2)}")
+        ledger.note(f"Samples matched under another spelling: {len(changed):,}, such as {first_names(changed[0], 2)}")
     return Matched(matrix._replace(columns=names(measured)), genotyped, joined | renamed, turned)

@@ -24,7 +24,7 @@ _MOST_TERMS = 40
 
 
 @figures.style()
-def render(results: Results, subnetworks: int, top_edges: int, folder: Path | None) -> str:
+def render(results: Results, subnetworks: int, top_edges: int, folder: Path | None, genotype_plots: int = 0) -> str:
     """The page. Each figure also goes to `folder`, if there is one, as SVG and PDF."""
     about, tables, found = results.provenance, results.tables, evidence(results)
     min_frequency = about["config"]["consensus"]["min_frequency"]

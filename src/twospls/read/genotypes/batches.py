@@ -9,7 +9,7 @@ import numpy as np
 
 from twospls import store
 from twospls.arrays import Booleans, Floats, Integers, names
-from twospls.errors import InputError, few
+from twospls.errors import InputError, first_names
 from twospls.read import ledger
 from twospls.read.chromosomes import in_order
 from twospls.read.genotypes import matching
@@ -28,8 +28,8 @@ def into_batches(sources: dict[str, Source]) -> list[Batch]:
         for others, batch in batches.items():
             if others != samples and not others.isdisjoint(samples):
                 raise InputError(
-                    f"{next(iter(batch))} and {path} differ in their samples: {few(sorted(others ^ samples))}. "
-                    f"Both have {few(sorted(others & samples))}.",
+                    f"{next(iter(batch))} and {path} differ in their samples: {first_names(sorted(others ^ samples))}. "
+                    f"Both have {first_names(sorted(others & samples))}.",
                     "Two files of `genotypes` need the same samples and different markers, or no sample in common.",
                 )
         batches.setdefault(samples, {})[path] = source
@@ -105,7 +105,7 @@ def _account(parts: list[_Part], found: list[Integers], chosen: Integers) -> Non
     if not chosen.size:
         by = "position and alleles" if all(part.sites.is_placed(0) for part in parts) else "name"
         raise InputError(
-            f"The batches {few(part.path for part in parts)} share no marker, by {by}.",
+            f"The batches {first_names(part.path for part in parts)} share no marker, by {by}.",
             "Give all batches the same markers, on one assembly and one strand.",
         )
     lost, chromosomes = set[str](), set[str]()
@@ -115,10 +115,12 @@ def _account(parts: list[_Part], found: list[Integers], chosen: Integers) -> Non
         lost.update(own if part is parts[0] else np.delete(part.sites.name, matched[matched >= 0]))
         chromosomes |= set(part.sites.chrom) - {"", *part.sites.chrom[kept]}
     if lost:
-        whole = f" Among them are all on the chromosomes {few(in_order(chromosomes), 8)}." if chromosomes else ""
+        whole = (
+            f" Among them are all on the chromosomes {first_names(in_order(chromosomes), 8)}." if chromosomes else ""
+        )
         ledger.warn(
             f"{len(lost):,} markers are not in every batch of genotypes, or differ in their alleles, and were left "
-            f"out: {few(sorted(lost))}.{whole}"
+            f"out: {first_names(sorted(lost))}.{whole}"
         )
 
 

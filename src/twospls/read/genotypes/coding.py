@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from twospls.arrays import Floats
-from twospls.errors import InputError, few
+from twospls.errors import InputError, first_names
 from twospls.files import Location
 from twospls.read.genotypes import nucleotides
 from twospls.read.numbers import Numbers, is_number
@@ -139,7 +139,7 @@ def _of_letters(path: Location, cells: Mapping[str, int]) -> Coding:
         values = {founders[0]: 0.0} | dict.fromkeys(_HETEROZYGOUS, 1.0) | dict.fromkeys(founders[1:], 2.0)
         return Coding("/".join(code for code in values if code in calls), dict.fromkeys(unknown, math.nan) | values)
     raise InputError(
-        f"{path} has the codes {few(sorted(codes), 10)}, which do not show a cross of two founders.",
+        f"{path} has the codes {first_names(sorted(codes), 10)}, which do not show a cross of two founders.",
         f"List codes for a missing or partial call under `missing_values`, and set {_KEY}. "
         "A cross of more than two founders needs its SNP calls instead, coded 0/1/2.",
     )

@@ -9,7 +9,7 @@ import numpy as np
 
 from twospls import store
 from twospls.arrays import Integers, Names, names, positions
-from twospls.errors import InputError, few
+from twospls.errors import InputError, first_names
 from twospls.read.genotypes.coding import ROUNDING
 from twospls.read.genotypes.source import Block, Source, Variant
 from twospls.read.limits import check_size
@@ -97,7 +97,7 @@ def _unique_names(variants: list[Variant], paths: list[str]) -> list[str]:
     for variant in variants:
         name = variant.name
         if counts[name] > 1 and not variant.chrom:
-            where = f"in more than one of {few(paths)}" if len(paths) > 1 else f"more than once in {paths[0]}"
+            where = f"in more than one of {first_names(paths)}" if len(paths) > 1 else f"more than once in {paths[0]}"
             raise InputError(f"Marker {name!r} is {where}.", "Keep one, or rename the others.")
         if variant.chrom and (name in ("", ".") or counts[name] > 1):
             name = _by_place(variant)

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 
-from twospls.errors import InputError, few
+from twospls.errors import InputError, first_names
 from twospls.read import headers, ledger
 from twospls.read.delimited import clean_name, plain_key
 from twospls.read.genotypes.source import Source, Variant
@@ -48,7 +48,7 @@ def read_rqtl(table: Table, labels: Collection[str], options: Options) -> Source
     layout = Layout(identifier, markers, {}, traits)
     found = {cell.upper() for cell in sampled_cells(excerpt, layout)}
     if not options.genotype_codes and {"A", "B"} <= found and (partial := [code for code in _PARTIAL if code in found]):
-        ledger.note(f"R/qtl's partly known calls {few(partial)} in {table.path} count as missing")
+        ledger.note(f"R/qtl's partly known calls {first_names(partial)} in {table.path} count as missing")
         options = options._replace(missing_values=[*options.missing_values, *_PARTIAL])
 
     def variant(index: int) -> Variant:
@@ -73,6 +73,7 @@ def _identifier(
         if len(set(cells)) == len(cells) and shared_samples(cells, labels) > len(cells) / 2:
             return index
     raise InputError(
-        f"{table.path} is an R/qtl csv with no phenotype named `id`; it has {few(names[index] for index in traits)}.",
+        f"{table.path} is an R/qtl csv with no phenotype named `id`; "
+        f"it has {first_names(names[index] for index in traits)}.",
         "Add `id`, with the expression's names for the samples. Samples are matched by name, never by order.",
     )

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from twospls.arrays import Matrix, names
-from twospls.errors import InputError, few
+from twospls.errors import InputError, first_names
 from twospls.files import Location
 from twospls.plan.genotype_files import CONTROL_SUFFIXES, control_files, read_control, tables_of
 from twospls.read import ledger, text
@@ -65,7 +65,9 @@ def _unpack(path: str, folder: str) -> str:
     try:
         with zipfile.ZipFile(path) as archive:
             if len(controls := _controls(archive)) > 1:
-                raise InputError(f"{path} has the control files {few(controls)}.", "Unpack it, and give one of them.")
+                raise InputError(
+                    f"{path} has the control files {first_names(controls)}.", "Unpack it, and give one of them."
+                )
             control, inside = archive.extract(controls[0], folder), PurePosixPath(controls[0]).parent
             listed = (str(inside / name) for name in tables_of(read_control(control)))
             archive.extractall(folder, [name for name in listed if name in archive.NameToInfo])
@@ -85,7 +87,8 @@ def _read(path: str, options: Options) -> Source:
         raise InputError(
             f"{path} is an R/qtl2 cross of the type {kind!r}. Only crosses of two founders are read "
             f"({', '.join(_DOSAGES)}), not those of more founders.",
-            f"To analyse its SNP calls like a cohort's, give {few(tables, 1)} as `genotypes`, and the physical map "
+            f"To analyse its SNP calls like a cohort's, give {first_names(tables, 1)} as `genotypes`, "
+            "and the physical map "
             "as `marker_positions`.",
         )
     matrix = _joined(path, [_calls(str(folder / name), control, _DOSAGES[kind], options) for name in tables])
@@ -110,7 +113,8 @@ def _calls(path: str, control: Mapping[str, Any], dosages: Mapping[int, int], op
         others = sorted(code for code in found - {*codes, *map(str, missing)} if code.lower() not in MISSING)
         if others:
             ledger.warn(
-                f"{path} has calls that its control file does not list, and that count as missing: {few(others)}. "
+                f"{path} has calls that its control file does not list, and that count as missing: "
+                f"{first_names(others)}. "
                 "To use a heterozygote, set `genotype_codes`, such as [B, H, D]."
             )
         coding = Coding("/".join(codes), dict.fromkeys(others, math.nan) | codes)
