@@ -10,7 +10,7 @@ from support import edge_set, study_of
 from twospls.confirm.negative_control import with_cis_kept
 from twospls.finemap import genome, run, search
 from twospls.finemap.design import Explanations
-from twospls.finemap.miscalls import mended
+from twospls.finemap.miscalls import correct_miscalls
 from twospls.finemap.prepare import prepare
 from twospls.simulate.system import simulate
 
@@ -143,7 +143,7 @@ def test_miscalls_are_counted_and_mended(rate):
     cross = Cross(300)
     true = cross.x.T
     calls = np.abs(true - (cross.random.random(true.shape) < rate))
-    expected, estimate = mended(calls, np.arange(200) // 20)
+    expected, estimate = correct_miscalls(calls, np.arange(200) // 20)
     assert estimate == pytest.approx(rate, abs=0.005)
     assert np.sum(expected.round() != true) <= np.sum(calls != true) / 3
 

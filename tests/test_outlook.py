@@ -11,7 +11,7 @@ import pytest
 from support import ROOT, study_of
 
 from twospls import store
-from twospls.bootstrap import Shard, comes_out_again, run_shard
+from twospls.bootstrap import Shard, passes_spot_check, run_shard
 from twospls.plan import messages, shards
 from twospls.plan.config import resolve
 from twospls.plan.rounds import Undecided, look_file
@@ -176,10 +176,10 @@ def test_the_pace_gives_the_size_of_a_shard(study, tmp_path):
 
 def test_a_shard_that_other_code_computed_does_not_come_out_again(study):
     shard = run_shard(study, 1, "min", range(7, 9), range(10, 30))
-    assert comes_out_again(shard, study, 1, "min")
-    assert not comes_out_again(dataclasses.replace(shard, effect=shard.effect * 1.001), study, 1, "min")
-    assert not comes_out_again(shard, study, 1, "1se")
-    assert comes_out_again(run_shard(study, 1, "min", range(2), range(0)), study, 1, "min")
+    assert passes_spot_check(shard, study, 1, "min")
+    assert not passes_spot_check(dataclasses.replace(shard, effect=shard.effect * 1.001), study, 1, "min")
+    assert not passes_spot_check(shard, study, 1, "1se")
+    assert passes_spot_check(run_shard(study, 1, "min", range(2), range(0)), study, 1, "min")
 
 
 def test_a_spare_needs_no_hard_link_and_takes_no_other_file_with_it(tmp_path, monkeypatch):

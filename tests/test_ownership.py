@@ -13,7 +13,7 @@ from twospls.running import ownership
 
 
 def strangers(path, written_at=None):
-    lines = ownership.strangers_at_output(path, written_at, path.with_name("job.log"))
+    lines = ownership.user_files_at_output(path, written_at, path.with_name("job.log"))
     return [line.replace(f"{path.parent}/", "") for line in lines]
 
 
@@ -23,10 +23,10 @@ def test_a_table_is_ours_from_the_claim_until_someone_changes_it(tmp_path):
     table.write_text("mine")
     assert strangers(table) == ["edges.tsv, which twospls did not write"]
     assert strangers(table, written_at=1.0) == []  # a release without receipts wrote it
-    ownership.claim([table])
+    ownership.mark_being_written([table])
     table.write_text("written, and then the run was killed")
     assert strangers(table) == []
-    ownership.sign([table])
+    ownership.write_receipts([table])
     table.touch()
     assert strangers(table, written_at=1.0) == []
     table.write_text("with my notes")
@@ -43,8 +43,8 @@ def test_without_a_receipt_a_later_date_shows_an_edit_unless_all_was_copied(tmp_
 
 
 def test_a_job_that_wrote_nothing_keeps_no_claim(tmp_path):
-    ownership.claim([table := tmp_path / "edges.tsv"])
-    ownership.sign([table])
+    ownership.mark_being_written([table := tmp_path / "edges.tsv"])
+    ownership.write_receipts([table])
     table.write_text("mine")
     assert strangers(table)
 
@@ -55,7 +55,7 @@ def test_a_folder_is_judged_file_by_file(tmp_path):
         (folder / name).write_text(name)
     assert strangers(folder) == ["figures/paper.svg, which twospls did not write"]
     (folder / "paper.svg").unlink()
-    ownership.sign([folder])
+    ownership.write_receipts([folder])
     assert strangers(folder) == []
     (folder / "genome.svg").write_text("retouched")
     (folder / "settling.svg").write_text("mine")
@@ -72,7 +72,7 @@ def test_records_and_logs_are_known_by_their_content(tmp_path):
     assert strangers(record)
     for text, ours in [("", True), ("2026-01-02 03:04:05 INFO Done", True), ("2026-01-02 03:04:05,678 INFO", False)]:
         log.write_text(text)
-        assert bool(list(ownership.strangers_at_log(log))) != ours
+        assert bool(list(ownership.user_files_at_log(log))) != ours
 
 
 def test_a_link_to_nowhere_is_the_users(tmp_path):

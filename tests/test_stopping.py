@@ -6,7 +6,7 @@ from scipy import stats
 from support import ROOT
 
 from twospls.plan.rounds import looks
-from twospls.stopping import LEVEL, Boundary, boundaries, calls, overturned, risk
+from twospls.stopping import LEVEL, Boundary, boundaries, calls, chance_of_wrong_call, risk
 
 
 @pytest.mark.parametrize("threshold", [0.001, 0.3, 0.8, 0.99, 1])
@@ -34,7 +34,10 @@ def test_the_recursion_gives_the_chances_that_simulation_does(replicates, thresh
     unstable = (counts[:, :-1] <= [look.unstable for look in stops]).any(axis=1)
     stable = (counts[:, :-1] >= [look.stable for look in stops]).any(axis=1)
     wrong = np.where(counts[:, -1] / replicates >= threshold, unstable, stable)
-    exact = *(called.sum() for called in calls(stops, frequency)), overturned(stops, replicates, threshold, frequency)
+    exact = (
+        *(called.sum() for called in calls(stops, frequency)),
+        chance_of_wrong_call(stops, replicates, threshold, frequency),
+    )
     for simulated, chance in zip((unstable, stable, wrong), exact, strict=True):
         assert simulated.mean() == pytest.approx(chance, abs=4 * np.sqrt(chance / runs))
 
@@ -43,7 +46,7 @@ def test_the_recursion_gives_the_chances_that_simulation_does(replicates, thresh
 def test_the_risk_is_that_of_the_worst_true_frequency(replicates, threshold):
     stops = boundaries(looks(replicates), threshold)
     found, grid = risk(stops, replicates, threshold), np.linspace(0, 1, 501)
-    worst = max(overturned(stops, replicates, threshold, frequency) for frequency in grid)
+    worst = max(chance_of_wrong_call(stops, replicates, threshold, frequency) for frequency in grid)
     assert worst - 1e-9 <= found.against_full_run <= 1.05 * worst + 1e-9
     to_limit = max(calls(stops, frequency)[int(frequency < threshold)].sum() for frequency in grid)
     assert to_limit - 1e-9 <= found.against_limit <= len(stops) * LEVEL

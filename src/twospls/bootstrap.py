@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from twospls.arrays import Booleans, Floats, Integers
-from twospls.errors import InputError
+from twospls.errors import InputError, keep_old_names
 from twospls.estimator.sample import bootstrap_sample
 from twospls.estimator.system import Edges, System
 from twospls.methods import estimate
@@ -142,19 +142,19 @@ def run_replicate(
     return counts.astype(index), edges.regulator.astype(index), edges.effect.astype(np.float32)
 
 
-def holds(shard: Shard, stamp: str, replicates: range, part: range) -> bool:
+def shard_matches(shard: Shard, stamp: str, replicates: range, part: range) -> bool:
     """Whether `run_shard` would give this shard again."""
     found = shard.fingerprint, shard.first_replicate, shard.first_target, shard.counts.shape
     return found == (stamp, replicates.start, part.start, (len(replicates), len(part)))
 
 
-def comes_out_again(shard: Shard, study: Study, seed: int, rule: str, method: str = "2spls") -> bool:
+def passes_spot_check(shard: Shard, study: Study, seed: int, rule: str, method: str = "2spls") -> bool:
     """Fit some targets of the shard's first replicate again, since its fingerprint does not cover the code."""
     system, counts = study.system, shard.counts[0].astype(int)
     held = np.flatnonzero(shard.held)
     if not len(held):
         return True
-    columns, ends = held[spread(len(held), _SPOT_CHECKED)], counts.cumsum()
+    columns, ends = held[evenly_spaced(len(held), _SPOT_CHECKED)], counts.cumsum()
     targets = system.targets[shard.first_target + columns]
     edges = estimate(system, bootstrap_sample(system.covariates, seed, shard.first_replicate), targets, rule, method)
     differing = 0
@@ -168,7 +168,7 @@ def comes_out_again(shard: Shard, study: Study, seed: int, rule: str, method: st
     return differing <= _TIES * len(targets)
 
 
-def spread(size: int, most: int) -> Integers:
+def evenly_spaced(size: int, most: int) -> Integers:
     """Up to `most` of the positions below `size`, evenly spaced."""
     count = min(size, most)
     return np.arange(count) * size // max(count, 1)
@@ -266,3 +266,6 @@ def _check(name: str, shard: Shard, stamp: str, merged: Integers) -> None:
             "so it repeats another shard or stands in its place.",
             _REBUILD,
         )
+
+
+keep_old_names(__name__)

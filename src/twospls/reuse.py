@@ -10,7 +10,7 @@ import numpy as np
 
 from twospls import store
 from twospls.arrays import Booleans, Floats, Integers
-from twospls.bootstrap import RoundShard, Shard, comes_out_again, fingerprint, holds, run_replicate
+from twospls.bootstrap import RoundShard, Shard, fingerprint, passes_spot_check, run_replicate, shard_matches
 from twospls.errors import InputError
 from twospls.files import Location
 from twospls.plan.chunks import chunk_range
@@ -38,12 +38,12 @@ def write_shard(
     wanted = np.ones(len(part), dtype=bool) if undecided is None else np.isin(part, undecided)
 
     def is_sound(shard: Shard) -> bool:
-        if not (sound := comes_out_again(shard, study, seed, rule, method)):
+        if not (sound := passes_spot_check(shard, study, seed, rule, method)):
             log.warning(_OTHER_CODE)
         return sound
 
     old = _load(spare, whole=undecided is None)
-    if old and not (holds(old, stamp, replicates, part) and (not wanted.any() or is_sound(old))):
+    if old and not (shard_matches(old, stamp, replicates, part) and (not wanted.any() or is_sound(old))):
         old = None
     if old and old.held[wanted].all():
         log.info(KEPT)

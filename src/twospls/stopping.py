@@ -10,6 +10,7 @@ import numpy as np
 from scipy import special
 
 from twospls.arrays import Booleans, Floats, Integers
+from twospls.errors import keep_old_names
 
 LEVEL = 0.001  # of each one-sided test. docs/method.md says what it comes to over all looks
 _GRID, _REFINEMENTS = 9, 6  # in the search for the worst true frequency
@@ -61,7 +62,7 @@ def risk(looks: Sequence[Boundary], replicates: int, min_frequency: float) -> Ri
     for low, high in sides:
         for _ in range(_REFINEMENTS):
             grid = np.linspace(low, high, _GRID)
-            chances = [overturned(looks, replicates, min_frequency, frequency) for frequency in grid]
+            chances = [chance_of_wrong_call(looks, replicates, min_frequency, frequency) for frequency in grid]
             best = int(np.argmax(chances))
             worst, low, high = max(worst, chances[best]), grid[max(best - 1, 0)], grid[min(best + 1, _GRID - 1)]
     return Risk(against_limit, worst)
@@ -79,7 +80,7 @@ def calls(looks: Sequence[Boundary], frequency: float) -> tuple[Floats, Floats]:
     return unstable, stable
 
 
-def overturned(looks: Sequence[Boundary], replicates: int, min_frequency: float, frequency: float) -> float:
+def chance_of_wrong_call(looks: Sequence[Boundary], replicates: int, min_frequency: float, frequency: float) -> float:
     """The chance that some look calls an edge of this true frequency for the side that the full run does not."""
     rest = _binomial(replicates - looks[-1].replicates, frequency)
     unstable, stable = (_convolve(called, rest) for called in calls(looks, frequency))
@@ -96,3 +97,6 @@ def _convolve(first: Floats, second: Floats) -> Floats:
     size = len(first) + len(second) - 1
     padded = 1 << size.bit_length()
     return np.fft.irfft(np.fft.rfft(first, padded) * np.fft.rfft(second, padded), padded)[:size].clip(min=0)
+
+
+keep_old_names(__name__)

@@ -10,6 +10,7 @@ import pandas as pd
 from scipy import sparse, special
 
 from twospls.arrays import Booleans, Floats, Integers
+from twospls.errors import keep_old_names
 from twospls.finemap.design import Design
 from twospls.finemap.local import paired_products
 
@@ -21,7 +22,7 @@ _RIDGE = 1e-6  # two regulators can share a marker
 _SHOWS, _DROP = 2.0, 1.5  # an edge is doubted if its marker scores under the first, and has lost the second
 
 
-def holds(pull: Floats, score: Floats) -> Floats:
+def probability_real(pull: Floats, score: Floats) -> Floats:
     """The chance that an edge is real, if its marker had the score `pull` in the search and has `score` on its own."""
     score = score * np.sign(pull)
     lost = (np.maximum(np.abs(pull) - score, 0) / _DROP) ** 4
@@ -75,5 +76,8 @@ def _refit(
     direct = 1 - mediated * special.expit((_DIRECT - slope**2 / variance) / 2)
     known = by_level & (design.freedom / np.diag(inverse)[: len(genes)] > _FIRM_BESIDE_OTHERS)
     score = (slope * np.sign(np.diag(first_stage)) / np.sqrt(variance))[: len(genes)]
-    direct = np.minimum(direct[: len(genes)], np.where(known, holds(pull, score), 1))
+    direct = np.minimum(direct[: len(genes)], np.where(known, probability_real(pull, score), 1))
     return np.where(known, slope[: len(genes)], np.nan), direct
+
+
+keep_old_names(__name__)

@@ -9,7 +9,7 @@ import pandas as pd
 
 from twospls.arrays import Blocks, Floats, Integers, Matrix, Names, among, names, positions
 from twospls.estimator.sample import full_sample
-from twospls.finemap.miscalls import mended
+from twospls.finemap.miscalls import correct_miscalls
 from twospls.instruments.association import p_values
 from twospls.instruments.cis import by_window
 from twospls.instruments.windows import Windows, find_windows
@@ -98,7 +98,7 @@ def assemble(
     for block in blocks(ordered):
         calls[index.get_indexer(pd.Index(block.rows))] = block.values
     atlas = _atlas(names(genes), names(ordered), placed_genes, placed_markers, windows)
-    calls, rate = mended(calls, atlas.chromosome)
+    calls, rate = correct_miscalls(calls, atlas.chromosome)
     return Genome(atlas, expression.values, calls, covariates.values, _neighbours(atlas, windows, pairs), rate)
 
 

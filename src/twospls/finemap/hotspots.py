@@ -13,7 +13,7 @@ from twospls.finemap.design import BARE, Design
 from twospls.finemap.evidence import EVIDENCE, KIND, MARKER
 from twospls.finemap.residuals import Residuals
 from twospls.finemap.signals import CREDIBLE
-from twospls.finemap.summed import Sum
+from twospls.finemap.summed import SummedTargets
 
 _SAME_LOCUS = 0.6  # |r|
 # A few miscalled or outlying samples can move a peak to any marker that differs from it in no more samples than this.
@@ -33,9 +33,9 @@ class Hotspot(NamedTuple):
 def find(design: Design, residuals: Residuals, signals: pd.DataFrame, seed: int) -> list[Hotspot]:
     """The hotspots among these signals, largest first."""
     scan, thresholds, found = Scan(design), None, []
-    for members, marker in _crowds(design, signals):
+    for members, marker in _loci_with_many_signals(design, signals):
         numbers = members.index.to_numpy()
-        rivals = Sum(design, residuals, numbers, members["probability"].to_numpy(), marker).explanations()
+        rivals = SummedTargets(design, residuals, numbers, members["probability"].to_numpy(), marker).explanations()
         peak, first, last = _interval(design, rivals[rivals[:, KIND] == BARE], marker)
         strong = scan.strong(peak, members["target"].unique())
         if strong.max() > LEAST_THRESHOLD:
@@ -47,7 +47,7 @@ def find(design: Design, residuals: Residuals, signals: pd.DataFrame, seed: int)
     return sorted(found, key=lambda each: -len(each.signals))
 
 
-def _crowds(design: Design, signals: pd.DataFrame) -> Iterator[tuple[pd.DataFrame, int]]:
+def _loci_with_many_signals(design: Design, signals: pd.DataFrame) -> Iterator[tuple[pd.DataFrame, int]]:
     """Take the marker with the most signals, and with it all signals at its locus, again and again."""
     for _, left in signals.groupby(design.chromosome[signals["marker"].to_numpy()]):
         while len(left) > LEAST_THRESHOLD:

@@ -10,7 +10,7 @@ _ROUNDS = 100
 _LEAST_PRIOR = 0.02  # of a cis-eQTL, shared evenly among the rings
 _MOST_LEVEL_LINKS, _LEAST_LEVEL = 3, 0.05
 _COPY = 0.98  # the |r| from which two markers of one gene are weighed as one
-_YARDSTICKS, _LEAST_GENES = 500, 50
+_REFERENCE_GENES, _LEAST_GENES = 500, 50
 
 
 def log_bayes_factors(correlation: Floats, freedom: int) -> Floats:
@@ -77,7 +77,7 @@ def candidates(links: Links, markers: Floats, genes: Floats) -> Candidates:
 def _spread(genes: Floats) -> Floats:
     if len(genes) < _LEAST_GENES:
         return np.ones(len(genes))
-    spread = np.median(np.abs(genes @ genes[:: -(-len(genes) // _YARDSTICKS)].T), axis=1).astype(float)
+    spread = np.median(np.abs(genes @ genes[:: -(-len(genes) // _REFERENCE_GENES)].T), axis=1).astype(float)
     return np.asarray(spread / max(np.median(spread), 1e-9))
 
 

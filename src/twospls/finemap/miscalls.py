@@ -8,6 +8,7 @@ those between them. Miscalls break that rule by a known factor, which gives thei
 import numpy as np
 
 from twospls.arrays import Floats, Integers
+from twospls.errors import keep_old_names
 from twospls.finemap.residuals import unit
 
 _LEAST_RATE, _MOST_RATE = 0.005, 0.15
@@ -17,7 +18,7 @@ _TYPICAL_MAF = 0.35  # a cross has 0.5
 _WHOLE_CALLS = 0.9
 
 
-def mended(genotypes: Floats, chromosome: Integers) -> tuple[Floats, float]:
+def correct_miscalls(genotypes: Floats, chromosome: Integers) -> tuple[Floats, float]:
     """The expected true genotypes, and the rate of miscalls. All but a cross's are returned as they are."""
     placed, lowest = np.flatnonzero(chromosome >= 0), np.rint(genotypes.min())
     top = round(float(genotypes.max() - lowest))
@@ -80,3 +81,6 @@ def _smoothed(calls: Floats, classes: int, recombination: Floats, flipped: np.nd
             ahead = (ahead * seen(marker)) @ transition(marker - 1).T
             ahead /= ahead.sum(axis=1, keepdims=True)
     return expected
+
+
+keep_old_names(__name__)

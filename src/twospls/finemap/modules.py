@@ -17,7 +17,7 @@ from twospls.finemap.evidence import COEXPRESSION, EVIDENCE, GENE, KIND, MARKER
 from twospls.finemap.pooling import Competition, cause_weights, causes
 from twospls.finemap.residuals import Residuals
 from twospls.finemap.steps import into_loci
-from twospls.finemap.summed import Sum
+from twospls.finemap.summed import SummedTargets
 
 _LEAST_TARGETS = 2.0  # expected
 _HUB = 10  # targets, at which the rules for hubs apply by half
@@ -56,7 +56,7 @@ def decide(design: Design, found: Explanations, probability: Floats, priors: Flo
         members, member = np.unique(signal[rows], return_inverse=True)
         share = np.bincount(member, probability[rows])
         marker, voting = int(np.bincount(found.marker[rows], probability[rows]).argmax()), share > 0.05 * share.max()
-        trait = Sum(design, residuals, members[voting], share[voting], marker)
+        trait = SummedTargets(design, residuals, members[voting], share[voting], marker)
         verdict = _judge(design, trait, priors).merged()
         which, rival = np.nonzero(np.outer(share * (share >= _LEAST_SIGNAL), verdict.probability))
         new = residuals.best.take(members[which])
@@ -97,7 +97,7 @@ def _modules(design: Design, found: Explanations, probability: Floats) -> Iterat
             yield group
 
 
-def _judge(design: Design, trait: Sum, priors: Floats) -> _Verdict:
+def _judge(design: Design, trait: SummedTargets, priors: Floats) -> _Verdict:
     rivals, hub = trait.explanations(), trait.size / (trait.size + _HUB)
     kind, gene, marker = rivals[:, [KIND, GENE, MARKER]].T.astype(np.int32)
     bare = kind == BARE

@@ -6,7 +6,7 @@ from scipy import special
 
 from twospls.arrays import Floats
 from twospls.finemap.design import LEVEL, NO_GENE, Design, Posterior
-from twospls.finemap.feedback import holds, refit_loops
+from twospls.finemap.feedback import probability_real, refit_loops
 from twospls.finemap.residuals import Residuals, unit
 
 LEAST_PROBABILITY = 0.01
@@ -55,7 +55,8 @@ def pair_table(design: Design, posterior: Posterior) -> pd.DataFrame:
         if len(own) > 1:
             cause = np.array([markers[chance.argmax()], regulator])
             direct[own] = _directness(scaled, design.genes[target], cause, chance, design.freedom)
-    direct *= holds(pairs["pull"].to_numpy(float), on_marker * np.sqrt(design.freedom / (1 + 1e-6 - on_marker**2)))
+    score = on_marker * np.sqrt(design.freedom / (1 + 1e-6 - on_marker**2))
+    direct *= probability_real(pairs["pull"].to_numpy(float), score)
     pairs = refit_loops(design, pairs.assign(effect=effect, probability=pairs["probability"] * direct))
     return pairs[pairs["probability"] >= LEAST_PROBABILITY]
 

@@ -14,7 +14,7 @@ _ROUNDS = 10
 _GAMMA_RATE = 1.5
 # A gene also has targets that are too weak to vote: this many for each voter at 100 samples, and fewer with more.
 _UNSEEN = 2.0
-_FIRST_GUESS, _EVENING = 1.0, 0.05  # each kind starts with one cause, and gets a little of the others' count
+_FIRST_GUESS, _SHRINKAGE = 1.0, 0.05  # each kind starts with one cause, and gets a little of the others' count
 _FIRST_EFFECTS = 0.7  # of each kind for each target, until the targets are pooled
 _WEAK_LOCUS = 0.2  # in standard deviations of the target
 
@@ -28,7 +28,7 @@ def cause_weights(design: Design) -> tuple[Floats, Floats]:
 
 def starting_priors(design: Design) -> Floats:
     """By kind: the prior odds that one marker or gene acts on one target."""
-    return np.asarray(np.r_[1, _FIRST_EFFECTS / np.maximum(_room(design)[1:], 10)])
+    return np.asarray(np.r_[1, _FIRST_EFFECTS / np.maximum(_possible_causes(design)[1:], 10)])
 
 
 def causes(design: Design, found: Explanations) -> Integers:
@@ -55,7 +55,7 @@ class Competition:
 
 def pool(design: Design, found: Explanations) -> tuple[Floats, Floats]:
     """Each explanation's probability, and by kind the prior odds of a cause with no other target."""
-    targets, room, (level, variant) = len(design.genes), _room(design), cause_weights(design)
+    targets, room, (level, variant) = len(design.genes), _possible_causes(design), cause_weights(design)
     signal, cause, trans = found.numbers(), causes(design, found).astype(np.intp), found.kind != CIS
     pair = np.unique(cause * targets + found.target, return_inverse=True)[1]
     competition = Competition(found.evidence, signal, _genetic_ceiling(design, found, signal))
@@ -67,7 +67,7 @@ def pool(design: Design, found: Explanations) -> tuple[Floats, Floats]:
         others = np.maximum(np.bincount(cause, votes)[cause] - np.bincount(pair, votes)[pair], 0) * trans
         # The gamma's shape is told by the number of distinct causes, of which a hub is just one.
         distinct = np.bincount(kind, votes / (1 + others), 4)
-        distinct = (1 - _EVENING) * distinct + _EVENING * distinct[1:].mean() + _FIRST_GUESS
+        distinct = (1 - _SHRINKAGE) * distinct + _SHRINKAGE * distinct[1:].mean() + _FIRST_GUESS
         shape = distinct / room / np.log1p(1 / _GAMMA_RATE)
         of_cause = np.r_[shape[LEVEL] * level + shape[VARIANT] * variant, np.full(len(design.markers), shape[BARE])]
         priors = np.r_[1, shape[1:] / (1 + _GAMMA_RATE) / targets]
@@ -76,7 +76,7 @@ def pool(design: Design, found: Explanations) -> tuple[Floats, Floats]:
     return probability, priors
 
 
-def _room(design: Design) -> Floats:
+def _possible_causes(design: Design) -> Floats:
     """By kind: how many causes there could be."""
     return np.maximum([1, len(design.markers), *(weights.sum() for weights in cause_weights(design))], 1)
 

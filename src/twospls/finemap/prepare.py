@@ -10,7 +10,7 @@ from twospls.finemap.factors import hidden_factors
 from twospls.finemap.genome import Genome
 
 _BLOCK = 4096
-_TAIL, _BEYOND = 0.02, 0.25  # normal values are left alone up to about three standard deviations
+_TAIL, _MARGIN = 0.02, 0.25  # normal values are left alone up to about three standard deviations
 
 
 def prepare(genome: Genome) -> Design:
@@ -52,7 +52,7 @@ def _rows(genome: Genome, covariates: Floats) -> tuple[Floats, Floats]:
 def _without_outliers(genes: Floats) -> Floats:
     """One wild sample would make all genes that it touches co-expressed, and tie them to its rare alleles."""
     low, high = np.quantile(genes, [_TAIL, 1 - _TAIL], axis=1, keepdims=True)
-    margin = np.where(high > low, _BEYOND * (high - low), np.inf)
+    margin = np.where(high > low, _MARGIN * (high - low), np.inf)
     return np.asarray(np.clip(genes, low - margin, high + margin))
 
 

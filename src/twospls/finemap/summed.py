@@ -4,22 +4,24 @@ import numpy as np
 from scipy import special
 
 from twospls.arrays import Floats, Integers
+from twospls.errors import keep_old_names
 from twospls.finemap.design import NO_GENE, Design
 from twospls.finemap.evidence import SPARE_DECOYS, Model, weigh
 from twospls.finemap.residuals import Residuals, unit
 from twospls.finemap.search import linked
 
 _STEEPNESS = 0.5  # how much faster a gene's evidence falls with its rank among the decoys, per doubling of the targets
-_DOUBT = 1.5  # standard errors, by which the shared noise is taken to be smaller than it looks
+_STANDARD_ERRORS = 1.5  # by which the shared noise is taken to be smaller than it looks
 # A cause holds more than this share of the shared noise, or else this many times as much as the best other genes.
 _HOLDS, _STANDS_OUT = 0.55, 2.0
 _AS_MUCH = 0.8  # of a gene's share of the noise, from which another gene is its equal
-_LUCK = 25  # equals at the locus for each one that chance would put there: neighbours are often regulated together
+# Such genes at the locus for each one that chance would put there, since neighbours are often regulated together.
+_LOCAL_ENRICHMENT = 25
 _AT_LOCUS = 0.7  # |r|
 _SUREST = 0.95
 
 
-class Sum:
+class SummedTargets:
     def __init__(self, design: Design, residuals: Residuals, signals: Integers, shares: Floats, marker: int) -> None:
         """`shares` are the signals' probabilities of belonging here."""
         self._design, self.marker, self.size = design, marker, float(shares.sum())
@@ -32,7 +34,7 @@ class Sum:
         parts -= np.outer(loading, lead)
         rest, own = parts.sum(axis=0), np.einsum("ij,ij", parts, parts)
         shared = (rest @ rest - own) / max(1 - loading @ loading / max(loading.sum() ** 2, 1e-24), 1e-3)
-        self._shared = (shared - _DOUBT * np.sqrt(2 / design.freedom) * own) / max(rest @ rest, 1e-24)
+        self._shared = (shared - _STANDARD_ERRORS * np.sqrt(2 / design.freedom) * own) / max(rest @ rest, 1e-24)
         # A target must not gain by being a part of the sum.
         on_marker, rows = self._products[marker], len(design.markers) + targets
         without = np.einsum("ij,ij->i", unit(rest - parts), design.rows[rows])
@@ -81,5 +83,8 @@ class Sum:
 
         equals = np.maximum(len(held) - 1 - ranked.searchsorted(_AS_MUCH * held), 0)
         genes_here = design.candidates.variant[np.abs(self._at_lead[design.candidates.marker]) > _AT_LOCUS].sum()
-        odds = _LUCK * equals * genes_here / (len(held) + SPARE_DECOYS)
+        odds = _LOCAL_ENRICHMENT * equals * genes_here / (len(held) + SPARE_DECOYS)
         return following, following * np.minimum(np.maximum(poor, odds / (1 + odds)), _SUREST)
+
+
+keep_old_names(__name__)

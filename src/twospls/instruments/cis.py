@@ -10,7 +10,7 @@ import pandas as pd
 
 from twospls.arrays import Floats, Integers, Matrix, among
 from twospls.defaults import DEFAULTS
-from twospls.errors import InputError
+from twospls.errors import InputError, keep_old_names
 from twospls.estimator.sample import Sample
 from twospls.instruments.association import p_values
 from twospls.instruments.disk_rows import DiskRows
@@ -20,7 +20,7 @@ from twospls.qc.audit import Audit
 
 # Strengths are compared at this many decimals, so that rounding error does not decide a tie.
 DECIMALS = 10
-WITHOUT = "No instrument for"  # such genes stay in the study
+NO_INSTRUMENT = "No instrument for"  # such genes stay in the study
 # The nominal test permutes a few times too, only to learn how many genes it passes by chance.
 _PILOT_PERMUTATIONS = 10
 
@@ -76,7 +76,7 @@ def _map(
     audit, tested, gene_tests = Audit.of("gene", expression.rows), windows.stop > windows.first, None
 
     def keep(genes: Integers | slice | np.ndarray | list[int], otherwise: str) -> None:
-        audit.drop(~among(audit.names, windows.genes[genes]), otherwise, verb=WITHOUT)
+        audit.drop(~among(audit.names, windows.genes[genes]), otherwise, verb=NO_INSTRUMENT)
 
     keep(slice(None), "no position")
     keep(np.isfinite(windows.distance), "no marker on its chromosome")
@@ -92,7 +92,7 @@ def _map(
         )
     elif tested.any():
         _warn_if_lax(audit, p_values(chance.best[tested, 1:], sample.freedom) < settings.p_value, settings.p_value)
-    chosen = allot(map(np.ndarray.tolist, ranked), directions, settings)
+    chosen = assign_markers(map(np.ndarray.tolist, ranked), directions, settings)
     keep(list(chosen), "its markers went to other genes")
     advice = windows.advice()
     if not chosen:
@@ -128,7 +128,7 @@ def _warn_if_lax(audit: Audit, passed_by_chance: np.ndarray, p_value: float) -> 
         )
 
 
-def allot(candidates: Iterable[list[int]], directions: DiskRows, settings: Settings) -> dict[int, list[int]]:
+def assign_markers(candidates: Iterable[list[int]], directions: DiskRows, settings: Settings) -> dict[int, list[int]]:
     """Go through all (gene, marker) pairs from the strongest down.
 
     A contested marker thus goes to the gene with the stronger association, and the other gene
@@ -146,3 +146,6 @@ def allot(candidates: Iterable[list[int]], directions: DiskRows, settings: Setti
                 chosen.setdefault(gene, []).append(marker)
                 taken.add(marker)
     return chosen
+
+
+keep_old_names(__name__)

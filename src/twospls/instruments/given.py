@@ -7,8 +7,8 @@ from twospls.arrays import Blocks, Matrix, Names, among
 from twospls.errors import InputError, first_names
 from twospls.estimator.sample import Sample
 from twospls.files import Location
-from twospls.instruments.cis import WITHOUT, Choice, Settings
-from twospls.instruments.pruning import breaks_the_method, prune
+from twospls.instruments.cis import NO_INSTRUMENT, Choice, Settings
+from twospls.instruments.pruning import needs_pruning, prune
 from twospls.qc.audit import Audit
 from twospls.read.gene_map import GeneMap
 
@@ -25,8 +25,8 @@ def usable_pairs(pairs: list[tuple[str, str]], genes: Names, markers: list[str],
             "Use the names of the expression and genotype files, and see the tables in qc/ for what was dropped.",
         )
     audit = Audit.of("gene", genes)
-    audit.drop(~among(genes, (gene for gene, _ in pairs)), "not in the instruments file", verb=WITHOUT)
-    audit.drop(~among(genes, (gene for gene, _ in usable)), "its markers are absent or failed QC", verb=WITHOUT)
+    audit.drop(~among(genes, (gene for gene, _ in pairs)), "not in the instruments file", verb=NO_INSTRUMENT)
+    audit.drop(~among(genes, (gene for gene, _ in usable)), "its markers are absent or failed QC", verb=NO_INSTRUMENT)
     if lost := sorted(set(pairs).difference(usable)):
         audit.warn(
             f"{len(lost):,} of {len(pairs):,} given instruments name a gene or marker that is absent or failed QC: "
@@ -47,7 +47,7 @@ def take_listed(
     absent = [~among(gene_map.paired_genes, expression.rows), ~among(gene_map.paired_markers, markers)]
     reasons = [f"the {kind} is absent or failed QC" for kind in ("gene", "marker")]
     table["reason"] = pd.Series(np.select(absent, reasons, ""), dtype=object)
-    is_unfit = breaks_the_method(pairs, len(expression.columns))
+    is_unfit = needs_pruning(pairs, len(expression.columns))
     if gene_map.prune or (is_unfit and gene_map.prune is None):
         usable = table.assign(p_value=gene_map.p_values if len(gene_map.p_values) else np.nan)[table["reason"] == ""]
         why = prune(usable, expression, genotypes({marker for _, marker in pairs}), sample, settings)
@@ -59,7 +59,7 @@ def take_listed(
                 f"No gene has an instrument: no pair in {source} meets the rules of cis mapping ({counts}).",
                 "Raise `cis: p_value`, or set `prune_instruments: false`.",
             )
-        audit.drop(~among(audit.names, (gene for gene, _ in pairs)), "its markers were pruned", verb=WITHOUT)
+        audit.drop(~among(audit.names, (gene for gene, _ in pairs)), "its markers were pruned", verb=NO_INSTRUMENT)
         if counts:
             say = audit.note if gene_map.prune else audit.warn
             say(f"Pruned the {len(why):,} pairs of {source} to {len(pairs):,} by the rules of cis mapping ({counts}).")

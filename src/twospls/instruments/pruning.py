@@ -8,19 +8,21 @@ import numpy as np
 import pandas as pd
 
 from twospls.arrays import Floats, Matrix
+from twospls.errors import keep_old_names
 from twospls.estimator.sample import Sample
 from twospls.instruments.association import p_values
-from twospls.instruments.cis import DECIMALS, Settings, allot
+from twospls.instruments.cis import DECIMALS, Settings, assign_markers
 from twospls.instruments.disk_rows import DiskRows
 
 _PAIRS_AT_ONCE = 4096
-_CROWD, _CROWD_PER_SAMPLE = 10, 0.1
+_MOST_MARKERS, _MOST_MARKERS_PER_SAMPLE = 10, 0.1
 
 
-def breaks_the_method(pairs: list[tuple[str, str]], samples: int) -> bool:
+def needs_pruning(pairs: list[tuple[str, str]], samples: int) -> bool:
     """Whether two genes share a marker, or one has so many that they would use up its samples."""
     most = max(Counter(gene for gene, _ in pairs).values())
-    return len({marker for _, marker in pairs}) < len(pairs) or most > max(_CROWD, _CROWD_PER_SAMPLE * samples)
+    is_shared = len({marker for _, marker in pairs}) < len(pairs)
+    return is_shared or most > max(_MOST_MARKERS, _MOST_MARKERS_PER_SAMPLE * samples)
 
 
 def prune(
@@ -41,7 +43,8 @@ def prune(
         own = np.where(is_crowded, p_values(strength, sample.freedom), 0)
         is_chance = np.where(pairs["p_value"].isna(), own, pairs["p_value"]) >= settings.p_value
         order = np.lexsort([marker, gene, -strength])
-        chosen = allot(np.column_stack([gene, marker])[order[~is_chance[order]]].tolist(), directions, settings)
+        ranked = np.column_stack([gene, marker])[order[~is_chance[order]]]
+        chosen = assign_markers(ranked.tolist(), directions, settings)
     owner = np.full(len(markers), -1)
     for index, own_markers in chosen.items():
         owner[own_markers] = index
@@ -76,3 +79,6 @@ def _strengths(
         for part in np.array_split(here, len(here) // _PAIRS_AT_ONCE + 1):
             strength[part] = np.einsum("ij,ij->i", responses[gene[part]], standardised[row_of[marker[part]]])
     return np.abs(strength).round(DECIMALS)
+
+
+keep_old_names(__name__)

@@ -1,5 +1,5 @@
-"""`DiskRows` under its name in release 0.2.0."""
+"""Where `DiskRows` stood in release 0.2.0, as `Spill`."""
 
-from twospls.instruments.disk_rows import DiskRows
+from twospls.errors import keep_old_names
 
-Spill = DiskRows
+keep_old_names(__name__)

@@ -7,7 +7,7 @@ import numpy as np
 
 from twospls.arrays import Floats, Matrix, impute_means
 from twospls.defaults import DEFAULTS
-from twospls.errors import InputError, first_names
+from twospls.errors import InputError, first_names, keep_old_names
 from twospls.estimator.sample import full_sample
 from twospls.qc import normalise, scale
 from twospls.qc.audit import Audit
@@ -32,9 +32,6 @@ class ExpressionSettings(NamedTuple):
     log: bool = DEFAULTS["qc"]["log"]
     inverse_normal: bool = DEFAULTS["qc"]["inverse_normal"]
     expression_pcs: int = DEFAULTS["qc"]["expression_pcs"]
-
-
-Treatment = ExpressionSettings  # its name in release 0.2.0
 
 
 def clean_phenotypes(
@@ -111,3 +108,6 @@ def _transform(expression: Matrix, audit: Audit, treatment: ExpressionSettings) 
         values = normalise.inverse_normal(values)
         audit.note("Each gene's values replaced by normal quantiles.")
     return values
+
+
+keep_old_names(__name__)

@@ -15,12 +15,12 @@ from twospls.read.batches import join_expression
 from twospls.read.covariates import Covariates, read_covariates
 from twospls.read.expression import Expression, check_gene_names, read_expression
 from twospls.read.gene_map import GeneMap, read_gene_map
-from twospls.read.genotypes.batches import into_batches, overview, store_batches
+from twospls.read.genotypes.batches import into_batches, samples_of_batches, store_batches
 from twospls.read.genotypes.formats import open_genotypes
 from twospls.read.genotypes.panel import Panel
 from twospls.read.genotypes.source import Source
 from twospls.read.options import Options
-from twospls.read.samples import Matched, as_donors, match_samples
+from twospls.read.samples import MatchedSamples, as_donors, match_samples
 from twospls.read.tables import open_table
 
 _GENE_MAP = ("gene_positions", "marker_positions", "instruments")
@@ -108,7 +108,7 @@ def _read_genotypes(
     options: Options,
     writer: store.Writer,
     problems: Problems,
-) -> tuple[Matched | None, Panel | None, str]:
+) -> tuple[MatchedSamples | None, Panel | None, str]:
     """The expression on the genotypes' samples, the genotypes, and why they might have no positions."""
     labels = [
         name
@@ -123,7 +123,7 @@ def _read_genotypes(
     with _reading(paths, problems):
         if not (batches := into_batches(sources)):
             return None, None, ""
-        genotyped = overview(batches)
+        genotyped = samples_of_batches(batches)
         with _reading(list(tables), mismatch):
             matched = _match(tables, genotyped, donors, paths[0]) if tables else None
         panel = store_batches(
@@ -137,7 +137,7 @@ def _read_genotypes(
     return matched, panel, next((source.unplaced for source in sources.values()), "")
 
 
-def _match(tables: dict[str, Expression], genotyped: Source, donors: Mapping[str, str], path: str) -> Matched:
+def _match(tables: dict[str, Expression], genotyped: Source, donors: Mapping[str, str], path: str) -> MatchedSamples:
     first, given = next(iter(tables.items()))
     matched = match_samples(given, genotyped, donors, (first, path))
     side = "rows" if matched.turned else "columns"

@@ -59,7 +59,7 @@ class MatrixReader:
         rows, columns = self._rows(unique, skipped_rows), names(self.columns)
         while block := list(islice(rows, max(BLOCK_CELLS // len(columns), 1))):
             yield Matrix(names(name for name, _ in block), columns, np.array([values for _, values in block]))
-        self._account()
+        self._report_left_out()
 
     def _rows(self, unique: bool, skipped_rows: int) -> Iterator[tuple[str, Floats]]:
         path, first_line, problems, pick = self.table.path, dict[str, int](), Problems(most=10), self._picker()
@@ -94,7 +94,7 @@ class MatrixReader:
             return itemgetter(slice(values[0], values[-1] + 1))
         return lambda cells: [cells[index] for index in values]
 
-    def _account(self) -> None:
+    def _report_left_out(self) -> None:
         path, columns = self.table.path, []
         for index, reason in sorted(self.layout.left_out.items()):
             columns.append(self.table.header[index] or f"column {index + 1}")

@@ -19,7 +19,7 @@ from twospls.read.tables import Table, open_table
 
 # As in GTEx and the eQTL Catalogue: chr1_13550_G_A, perhaps with _b38.
 _BY_PLACE = re.compile(r"([^_:]+)[_:](\d+)[_:]([ACGT]+)[_:/]([ACGT]+)(_b\d+)?")
-_OUR_OWN = "varianceexplained"  # a column of instruments.tsv, whose pairs are pruned already
+_OUR_OWN_COLUMN = "varianceexplained"  # a column of instruments.tsv, whose pairs are pruned already
 
 
 class Listing(NamedTuple):
@@ -41,7 +41,7 @@ class Listing(NamedTuple):
 
 def p_value_column(keys: list[str]) -> list[int]:
     """Its index among these plain headers, if they are a scan's."""
-    return [keys.index(key) for key in headers.P_VALUE if key in keys and _OUR_OWN not in keys][:1]
+    return [keys.index(key) for key in headers.P_VALUE if key in keys and _OUR_OWN_COLUMN not in keys][:1]
 
 
 def read_listing(path: Location, genes: Collection[str], panel: Panel | None, may_share: bool = True) -> Listing:

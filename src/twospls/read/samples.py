@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from twospls.arrays import Matrix, names
-from twospls.errors import InputError, first_names
+from twospls.errors import InputError, first_names, keep_old_names
 from twospls.read import ledger
 from twospls.read.expression import Expression
 from twospls.read.genotypes.source import Source
@@ -14,7 +14,7 @@ from twospls.read.limits import check_size
 from twospls.read.orientation import samples_in_rows
 
 
-class Matched(NamedTuple):
+class MatchedSamples(NamedTuple):
     expression: Matrix  # genes x samples
     genotyped: list[str]
     renamed: dict[str, str]  # other names that the covariates may use for a sample
@@ -25,7 +25,9 @@ def as_donors(samples: list[str], donors: Mapping[str, str]) -> list[str]:
     return [donors.get(name, own) for name, own in zip(restore_samples(samples, donors), samples, strict=True)]
 
 
-def match_samples(given: Expression, source: Source, donors: Mapping[str, str], paths: tuple[str, str]) -> Matched:
+def match_samples(
+    given: Expression, source: Source, donors: Mapping[str, str], paths: tuple[str, str]
+) -> MatchedSamples:
     joined = {f"{family}_{sample}": sample for family, sample in zip(source.families, source.samples, strict=False)}
 
     def spelled(samples: list[str]) -> tuple[list[str], list[str]]:
@@ -60,4 +62,7 @@ def match_samples(given: Expression, source: Source, donors: Mapping[str, str], 
     renamed = dict(zip(source.samples, genotyped, strict=True)) | dict(zip(matrix.columns, measured, strict=True))
     if changed := [(old, new) for old, new in renamed.items() if old != new and old not in donors]:
         ledger.note(f"Samples matched under another spelling: {len(changed):,}, such as {first_names(changed[0], 2)}")
-    return Matched(matrix._replace(columns=names(measured)), genotyped, joined | renamed, turned)
+    return MatchedSamples(matrix._replace(columns=names(measured)), genotyped, joined | renamed, turned)
+
+
+keep_old_names(__name__)

@@ -65,7 +65,7 @@ class Display:
                 self._pass_on_warnings(self.tasks[number])
             tasks, plan = list(self.tasks.values()), self._plan
             self._looked, self._seconds_left = now, outlook.seconds_left(tasks, plan.workers, plan.cluster)
-            self._at_most = outlook.is_ceiling(tasks)
+            self._at_most = outlook.is_upper_bound(tasks)
         step = next(step for step in STEPS if step in active)
         done, total = self._all.total() - self._left.total(), self._all.total()
         left = None if self._seconds_left is None else max(self._seconds_left - (now - self._looked), 1)

@@ -12,7 +12,7 @@ from itertools import zip_longest
 from pathlib import Path
 from typing import NamedTuple
 
-from twospls.errors import InputError
+from twospls.errors import InputError, keep_old_names
 from twospls.plan.rounds import FIRST, Undecided, look_file, looks
 from twospls.plan.shards import spare_of, stored_beside
 from twospls.running.tasks import Task
@@ -118,7 +118,7 @@ def looks_taken(tasks: Sequence[Task]) -> dict[str, dict[int, Undecided]]:
     return taken
 
 
-def is_ceiling(tasks: Sequence[Task]) -> bool:
+def is_upper_bound(tasks: Sequence[Task]) -> bool:
     """Whether the estimate takes it that no target stops, for want of a first look."""
     waiting = {task.dataset for task in tasks if task.is_shard and task.look and not task.done}
     return bool(waiting) and not all(map(looks_taken(tasks).get, waiting))
@@ -201,3 +201,6 @@ def _fingerprint(path: str, _date: int) -> str:
     from twospls import store
 
     return str(store.plain_fields(path).get("fingerprint"))
+
+
+keep_old_names(__name__)

@@ -13,7 +13,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from twospls import FORMAT_VERSION
-from twospls.errors import InputError
+from twospls.errors import InputError, keep_old_names
 from twospls.files import sha256, write_text
 from twospls.plan.messages import is_log
 
@@ -40,12 +40,12 @@ def refuse(strangers: Collection[str]) -> None:
         )
 
 
-def strangers_at_log(path: Path) -> Iterator[str]:
+def user_files_at_log(path: Path) -> Iterator[str]:
     if os.path.lexists(path) and not (path.is_file() and is_log(path)):
         yield _not_ours(path)
 
 
-def strangers_at_output(path: Path, written_at: float | None, log: Path) -> Iterator[str]:
+def user_files_at_output(path: Path, written_at: float | None, log: Path) -> Iterator[str]:
     """What is in the way of this output, each with the reason. `written_at` is Snakemake's date for our last write."""
     if not os.path.lexists(path):
         return
@@ -59,12 +59,12 @@ def strangers_at_output(path: Path, written_at: float | None, log: Path) -> Iter
     if receipt == _BEING_WRITTEN:
         return
     if receipt is None:
-        yield from _strangers_without_receipt(path, written_at, log)
+        yield from _user_files_without_receipt(path, written_at, log)
     elif isinstance(receipt, dict) and path.is_dir():
         for file in _content(path):
-            yield from _against(file, receipt.get(file.name))
+            yield from _check_receipt(file, receipt.get(file.name))
     elif not (path.is_file() and path.stat().st_mtime == written_at):
-        yield from _against(path, receipt)
+        yield from _check_receipt(path, receipt)
 
 
 def adopt(folder: Path, outputs: Iterable[Path]) -> None:
@@ -74,16 +74,16 @@ def adopt(folder: Path, outputs: Iterable[Path]) -> None:
             not (folder / RECEIPTS).exists()
             and json.loads((folder / "provenance.json").read_bytes())["versions"]["twospls"]
         ):
-            sign(filter(Path.is_file, outputs))
+            write_receipts(filter(Path.is_file, outputs))
 
 
-def claim(outputs: Iterable[Path]) -> None:
+def mark_being_written(outputs: Iterable[Path]) -> None:
     """Before a job starts, so that what it writes is ours even if the run is killed."""
     for path in filter(_needs_receipt, outputs):
         _note(path, _BEING_WRITTEN)
 
 
-def sign(outputs: Iterable[Path]) -> None:
+def write_receipts(outputs: Iterable[Path]) -> None:
     """After a job has ended, well or not."""
     for path in filter(_needs_receipt, outputs):
         if path.is_dir():
@@ -92,14 +92,14 @@ def sign(outputs: Iterable[Path]) -> None:
             _note(path, sha256(path) if path.is_file() else None)
 
 
-def _against(path: Path, receipt: Receipt | None) -> Iterator[str]:
+def _check_receipt(path: Path, receipt: Receipt | None) -> Iterator[str]:
     if receipt is None or not path.is_file():
         yield _not_ours(path)
     elif sha256(path) != receipt:
         yield _changed(path)
 
 
-def _strangers_without_receipt(path: Path, written_at: float | None, log: Path) -> Iterator[str]:
+def _user_files_without_receipt(path: Path, written_at: float | None, log: Path) -> Iterator[str]:
     """Only a later date can show an edit, and it shows none if the job's log is later too, as in a copy."""
     latest = math.inf if written_at is None else written_at + _DATE_SECONDS
     if not log.exists() or log.stat().st_mtime > latest:
@@ -138,3 +138,6 @@ def _not_ours(path: Path) -> str:
 
 def _changed(path: Path) -> str:
     return f"{path}, which was changed after twospls wrote it"
+
+
+keep_old_names(__name__)

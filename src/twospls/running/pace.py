@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from twospls.bootstrap import fingerprint, spread
+from twospls.bootstrap import evenly_spaced, fingerprint
 from twospls.estimator.sample import bootstrap_sample
 from twospls.methods import prepare
 from twospls.running.outlook import Pace
@@ -24,7 +24,7 @@ class _Round(NamedTuple):
 
 def measure(study: Study, seed: int, rule: str, method: str = "2spls") -> Pace:
     system, imports = study.system, time.process_time()
-    targets = system.targets[spread(len(system.targets), _TIMED_TARGETS)]
+    targets = system.targets[evenly_spaced(len(system.targets), _TIMED_TARGETS)]
     scale, index = len(system.targets) / len(targets), np.min_scalar_type(system.regulators)
 
     def timed(replicate: int) -> _Round:

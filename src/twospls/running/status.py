@@ -88,7 +88,7 @@ def _replicates(tasks: list[Task]) -> str:
 
 
 def _to_go(tasks: list[Task], plan: Plan, running: bool) -> Iterator[str]:
-    about = wording.about(outlook.is_ceiling(tasks))
+    about = wording.about(outlook.is_upper_bound(tasks))
     if shards := [(shard, pace) for shard, pace in outlook.paced_shards(tasks) or [] if not shard.done]:
         yield f"The rest of the bootstrap takes {about} {wording.price(outlook.Cost.of(shards))}."
     seconds = outlook.seconds_left(tasks, plan.workers, plan.cluster, running)

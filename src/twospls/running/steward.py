@@ -45,8 +45,8 @@ class Steward(logging.Handler):
         event, number = getattr(entry, "event", None), getattr(entry, "jobid", getattr(entry, "job_id", -1))
         try:
             if entry.msg == "Building DAG of jobs...":
-                unrecorded.distrust(self._workflow, self._datasets())
-            elif self._workflow.dag is None or self._workflow.scheduler is None or self._only_pretends():
+                unrecorded.force_rerun(self._workflow, self._datasets())
+            elif self._workflow.dag is None or self._workflow.scheduler is None or self._runs_no_jobs():
                 return
             elif event == LogEvent.RUN_INFO:
                 self._begin()
@@ -69,21 +69,21 @@ class Steward(logging.Handler):
 
     def close(self) -> None:
         while self._unsigned:
-            ownership.sign(_outputs(self._jobs[self._unsigned.pop()]))
+            ownership.write_receipts(_outputs(self._jobs[self._unsigned.pop()]))
         self._at_the_end.close()
         super().close()
 
     def _datasets(self) -> set[str]:
         return {name for config in self.analyses.values() for name in config["datasets"]}
 
-    def _only_pretends(self) -> bool:
+    def _runs_no_jobs(self) -> bool:
         return bool(self._workflow.dryrun or self._workflow.touch)
 
     def _begin(self) -> None:
         dag = self._workflow.dag
         self._jobs = {dag.jobid(job): job for job in dag.needrun_jobs() if script_of(job.rule)}
         unrecorded.adopt(self._workflow, self._datasets())
-        ownership.refuse([line for job in self._jobs.values() for line in self._strangers(job)])
+        ownership.refuse([line for job in self._jobs.values() for line in self._user_files(job)])
         due = [job for job in self._jobs.values() if script_of(job.rule) in ("bootstrap", "bootstrap_round")]
         files = [job.output[0] for job in due]
         shards.make_spares(files)
@@ -104,25 +104,25 @@ class Steward(logging.Handler):
             others = {job for number, job in self._jobs.items() if tasks[number].step != SIMULATION}
             order.hold_back(self._workflow, set(due), others, lambda: _forecast(plan))
 
-    def _strangers(self, job: Job) -> Iterator[str]:
+    def _user_files(self, job: Job) -> Iterator[str]:
         for file in job.log:
-            yield from ownership.strangers_at_log(Path(file))
+            yield from ownership.user_files_at_log(Path(file))
         for file in filter(os.path.lexists, job.output):
             noted = self._workflow.persistence.metadata(file)
             ours = noted and noted.log == sorted(job.log)
-            yield from ownership.strangers_at_output(Path(file), noted.endtime if ours else None, Path(job.log[0]))
+            yield from ownership.user_files_at_output(Path(file), noted.endtime if ours else None, Path(job.log[0]))
 
     def _follow(self, event: LogEvent | None, number: int) -> None:
         job = self._jobs[number]
         if event == LogEvent.JOB_INFO:
             if number not in self._unsigned:
-                ownership.refuse(list(self._strangers(job)))  # hours may have passed since the start
-            ownership.claim(_outputs(job))
+                ownership.refuse(list(self._user_files(job)))  # hours may have passed since the start
+            ownership.mark_being_written(_outputs(job))
             self._unsigned.add(number)
         elif event == LogEvent.JOB_ERROR:
             self._failed.add(number)
         elif event == LogEvent.JOB_FINISHED:
-            ownership.sign(_outputs(job))
+            ownership.write_receipts(_outputs(job))
             self._unsigned.discard(number)
             self._failed.discard(number)
             if script_of(job.rule) == "first_report":
@@ -132,7 +132,7 @@ class Steward(logging.Handler):
 def _forecast(plan: record.Plan) -> None:
     if paced := outlook.paced_shards(plan.due):
         cost = outlook.Cost.of(paced)
-        at_most = outlook.is_ceiling(plan.due)
+        at_most = outlook.is_upper_bound(plan.due)
         _say(*wording.forecast(cost, min(plan.workers, len(paced)), plan.cluster, at_most))
         if warning := wording.lack_of_space(cost, Path(paced[0][0].output).parents[1], at_most):
             logger.warning(warning)

@@ -19,7 +19,7 @@ from twospls.running.wording import duration
 
 RESUME = "Stopped. Finished work is kept: give the same command to resume."
 _TICK_SECONDS = 0.5
-_NO_CONCERN = "MinJobAge "  # the SLURM executor's advice on a status check that `plan/slurm.py` replaces
+_IGNORED_WARNING = "MinJobAge "  # the SLURM executor's advice on a status check that `plan/slurm.py` replaces
 
 
 class Terminal(LogHandlerBase):  # type: ignore[misc, unused-ignore]
@@ -65,7 +65,7 @@ class Terminal(LogHandlerBase):  # type: ignore[misc, unused-ignore]
         elif entry.levelno == logging.WARNING and not self.interrupted:
             if display:
                 display.warn(entry.getMessage().strip())
-            elif not entry.getMessage().startswith(_NO_CONCERN):
+            elif not entry.getMessage().startswith(_IGNORED_WARNING):
                 self._screen.say(f"Warning: {entry.getMessage().strip()}", "yellow")
 
     def _follow(self, display: Display, entry: logging.LogRecord, event: LogEvent | None, number: int) -> None:

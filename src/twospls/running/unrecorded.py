@@ -7,11 +7,12 @@ from typing import Any
 
 from snakemake.settings.enums import RerunTrigger
 
+from twospls.errors import keep_old_names
 from twospls.plan.code import script_of
 from twospls.running import ownership
 
 
-def distrust(workflow: Any, datasets: Collection[str]) -> None:
+def force_rerun(workflow: Any, datasets: Collection[str]) -> None:
     """Before the DAG is built."""
     records, has_all = workflow.persistence, workflow.persistence.has_metadata
     # A new version may give a job another output. The records of its old ones still show what has changed.
@@ -34,3 +35,6 @@ def _first_files(workflow: Any, datasets: Collection[str]) -> dict[str, Any]:
     patterns = [rule.output.phenotypes for rule in workflow.rules if script_of(rule) == "read_inputs"]
     files = ((name, pattern.apply_wildcards({"dataset": name})) for pattern in patterns for name in datasets)
     return {name: file for name, file in files if os.path.exists(file) and not workflow.persistence.metadata(file)}
+
+
+keep_old_names(__name__)

@@ -9,7 +9,7 @@ import numpy as np
 from twospls import store
 from twospls.arrays import Matrix
 from twospls.qc.genotypes import check_markers, clean_blocks
-from twospls.read.genotypes.batches import into_batches, overview, store_batches
+from twospls.read.genotypes.batches import into_batches, samples_of_batches, store_batches
 from twospls.read.genotypes.formats import open_genotypes
 from twospls.read.options import Options
 
@@ -19,7 +19,7 @@ _MOST_MARKERS = 20_000  # every job loads them
 def read_design(paths: Sequence[str], min_call_rate: float, min_maf: float, scratch: Path) -> Matrix:
     """The markers that pass QC, evenly thinned if there are many. A plain table must have samples in columns."""
     batches = into_batches({path: open_genotypes(path, (), Options()) for path in paths})
-    samples = list(overview(batches).samples)
+    samples = list(samples_of_batches(batches).samples)
     with tempfile.TemporaryDirectory(dir=scratch) as folder:
         stored = Path(folder, "genotypes.npz")
         with store.writing(stored, compress=True) as writer:

@@ -9,7 +9,7 @@ import numpy as np
 
 from twospls import store
 from twospls.arrays import Booleans, Floats, Integers, names
-from twospls.errors import InputError, first_names
+from twospls.errors import InputError, first_names, keep_old_names
 from twospls.read import ledger
 from twospls.read.chromosomes import in_order
 from twospls.read.genotypes import matching
@@ -36,7 +36,7 @@ def into_batches(sources: dict[str, Source]) -> list[Batch]:
     return list(batches.values())
 
 
-def overview(batches: list[Batch]) -> Source:
+def samples_of_batches(batches: list[Batch]) -> Source:
     """The samples of all batches, for matching with the expression."""
     firsts = [next(iter(batch.values())) for batch in batches]
     families = [family for source in firsts for family in source.families or ["0"] * len(source.samples)]
@@ -48,7 +48,7 @@ def overview(batches: list[Batch]) -> Source:
 
 
 def store_batches(batches: list[Batch], samples: Sequence[str], writer: store.Writer, is_coded: bool = False) -> Panel:
-    """`samples` are the names to give to those of `overview`. Markers take their names and alleles from the first.
+    """`samples` rename those of `samples_of_batches`. Markers take their names and alleles from the first batch.
 
     `is_coded` says that the user has given the codes, which are then the same for all batches.
     """
@@ -65,7 +65,7 @@ def store_batches(batches: list[Batch], samples: Sequence[str], writer: store.Wr
             found.append(matching.match(first, part.sites))
             matching.learn_alleles(first, part.sites, found[-1])
         chosen = np.array(found)[:, np.min(found, axis=0) >= 0]
-        _account(parts, found, chosen)
+        _report_lost_markers(parts, found, chosen)
         step = max(_BLOCK_VALUES // len(samples), 1)
         for start in range(0, chosen.shape[1], step):
             rows = chosen[:, start : start + step]
@@ -100,7 +100,7 @@ class _Part:
         return values
 
 
-def _account(parts: list[_Part], found: list[Integers], chosen: Integers) -> None:
+def _report_lost_markers(parts: list[_Part], found: list[Integers], chosen: Integers) -> None:
     """`found` has each batch's row for every marker of the first, and `chosen` for those that all have."""
     if not chosen.size:
         by = "position and alleles" if all(part.sites.is_placed(0) for part in parts) else "name"
@@ -133,3 +133,6 @@ def _check_coding(parts: list[_Part]) -> None:
                 f"The genotypes of {parts[0].path} are {codings[0]}, and those of {part.path} are {coding}.",
                 "Code all batches alike. If a batch merely lacks one genotype, set `genotype_codes`.",
             )
+
+
+keep_old_names(__name__)

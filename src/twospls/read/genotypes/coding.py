@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from twospls.arrays import Floats
-from twospls.errors import InputError, first_names
+from twospls.errors import InputError, first_names, keep_old_names
 from twospls.files import Location
 from twospls.read.genotypes import nucleotides
 from twospls.read.numbers import Numbers, is_number
@@ -70,7 +70,7 @@ class _Calls(Numbers):
         )
 
 
-def stated(codes: Sequence[object], unknown: Collection[str] = ()) -> Coding:
+def coding_from_codes(codes: Sequence[object], unknown: Collection[str] = ()) -> Coding:
     """From the codes of the two homozygotes, and between them perhaps the heterozygote's."""
     listed = [_code(str(code)) for code in codes]
     name, dosages = "/".join(listed), np.linspace(0, 2, len(listed)).tolist()
@@ -91,11 +91,11 @@ def infer(path: Location, cells: Counter[str], numbers: Numbers) -> Coding:
     values = np.repeat([numbers.value(0, cell) for cell in numeric], np.array(list(numeric.values()), dtype=int))
     shift, doubt = shift_of(values)
     if doubt:
-        raise InputError(f"{path}: {doubt}", _SETTLING[shift])
+        raise InputError(f"{path}: {doubt}", _FIX_BY_SHIFT[shift])
     return Coding({0: "", 1: "-1/0/1", -1: "1/2/3"}[shift], None, shift)
 
 
-_SETTLING = {
+_FIX_BY_SHIFT = {
     1: "If -1 is a genotype, set `genotype_codes: [-1, 0, 1]`. If it is a missing call, set `missing_values: [-1]`.",
     -1: "Set `genotype_codes: [1, 2, 3]`, or [1, 3, 2] if 3 is the heterozygote, or else `missing_values: [3]`.",
 }
@@ -165,3 +165,6 @@ def _is_mixed(call: str) -> bool:
 
 def _code(cell: str) -> str:
     return f"{float(cell.replace(',', '.')):g}" if is_number(cell) and cell.isascii() else cell.strip()
+
+
+keep_old_names(__name__)

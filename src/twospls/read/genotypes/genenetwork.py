@@ -6,9 +6,9 @@ from itertools import islice
 from twospls.files import Location
 from twospls.read import text
 from twospls.read.delimited import DelimitedText, plain_key
-from twospls.read.genotypes.coding import stated
+from twospls.read.genotypes.coding import coding_from_codes
 from twospls.read.genotypes.source import Source
-from twospls.read.genotypes.table import GENETIC, Calls, coding_of
+from twospls.read.genotypes.table import MAP_IN_CENTIMORGANS, GenotypeTable, coding_of
 from twospls.read.layout import Layout
 from twospls.read.options import Options
 
@@ -41,6 +41,6 @@ def _read(table: DelimitedText, settings: dict[str, str], options: Options) -> S
     else:
         codes = [settings["mat"], settings.get("het", "H"), settings["pat"]]
         unknown = [code for code in [settings.get("unk", "U")] if code not in codes]
-        coding, options = stated(codes), options._replace(missing_values=[*options.missing_values, *unknown])
-    source = Calls(table, layout, options, coding).by_marker("GeneNetwork")
-    return source._replace(unplaced=f"is a GeneNetwork file that {GENETIC}")
+        coding, options = coding_from_codes(codes), options._replace(missing_values=[*options.missing_values, *unknown])
+    source = GenotypeTable(table, layout, options, coding).by_marker("GeneNetwork")
+    return source._replace(unplaced=f"is a GeneNetwork file that {MAP_IN_CENTIMORGANS}")

@@ -3,7 +3,7 @@
 from twospls.read.delimited import plain_key
 from twospls.read.genotypes.coding import NUCLEOTIDES
 from twospls.read.genotypes.source import Source
-from twospls.read.genotypes.table import Calls
+from twospls.read.genotypes.table import GenotypeTable
 from twospls.read.layout import Layout
 from twospls.read.options import Options
 from twospls.read.tables import Table
@@ -18,4 +18,4 @@ def is_hapmap(table: Table) -> bool:
 
 def read_hapmap(table: Table, options: Options) -> Source:
     layout = Layout(0, range(_FIXED_COLUMNS, len(table.header)), {"alleles": 1, "chrom": 2, "position": 3}, {})
-    return Calls(table, layout, options, NUCLEOTIDES).by_marker("HapMap")
+    return GenotypeTable(table, layout, options, NUCLEOTIDES).by_marker("HapMap")

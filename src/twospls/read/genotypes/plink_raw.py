@@ -4,7 +4,7 @@ import re
 
 from twospls.read.genotypes.coding import Coding
 from twospls.read.genotypes.source import Source, Variant
-from twospls.read.genotypes.table import Calls
+from twospls.read.genotypes.table import GenotypeTable
 from twospls.read.layout import Layout
 from twospls.read.options import Options
 from twospls.read.tables import Table
@@ -23,7 +23,7 @@ def read_raw(table: Table, options: Options) -> Source:
     layout = Layout(1, [index for index in columns if index not in dominant], {"family": 0}, dominant)
     matches = filter(None, (_COLUMN.fullmatch(table.header[index]) for index in layout.values))
     variants = [Variant(match[1], other=match[3] or "", counted=match[2] or "") for match in matches]
-    calls = Calls(table, layout, options, Coding())
+    calls = GenotypeTable(table, layout, options, Coding())
     source = calls.by_sample("PLINK raw", variants, unique=False)
     unplaced = "is PLINK's .raw, which holds no positions (the .bim has them)"
     return source._replace(families=calls.reader.descriptions["family"], unplaced=unplaced)

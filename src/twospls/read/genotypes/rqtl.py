@@ -6,7 +6,7 @@ from twospls.errors import InputError, first_names
 from twospls.read import headers, ledger
 from twospls.read.delimited import clean_name, plain_key
 from twospls.read.genotypes.source import Source, Variant
-from twospls.read.genotypes.table import GENETIC, Calls, coding_of, sampled_cells
+from twospls.read.genotypes.table import MAP_IN_CENTIMORGANS, GenotypeTable, coding_of, sampled_cells
 from twospls.read.identifiers import shared_samples
 from twospls.read.layout import Layout, sampled_rows
 from twospls.read.numbers import is_number
@@ -57,8 +57,10 @@ def read_rqtl(table: Table, labels: Collection[str], options: Options) -> Source
         position = base_pairs(table.path, lines[index if is_rotated else 2], grid[2][index], options.marker_unit)
         return Variant(names[index], chromosomes[index], position)
 
-    calls = Calls(excerpt, layout, options, coding_of(excerpt, layout, options))
-    unplaced = f"is an R/qtl csv that {GENETIC}. If its map is in megabases after all, set `marker_unit: Mb`"
+    calls = GenotypeTable(excerpt, layout, options, coding_of(excerpt, layout, options))
+    unplaced = (
+        f"is an R/qtl csv that {MAP_IN_CENTIMORGANS}. If its map is in megabases after all, set `marker_unit: Mb`"
+    )
     return calls.by_sample("R/qtl csv", list(map(variant, markers)))._replace(unplaced=unplaced)
 
 

@@ -17,9 +17,9 @@ from twospls.errors import InputError, first_names
 from twospls.files import Location
 from twospls.plan.genotype_files import CONTROL_SUFFIXES, control_files, read_control, tables_of
 from twospls.read import ledger, text
-from twospls.read.genotypes.coding import Coding, stated
+from twospls.read.genotypes.coding import Coding, coding_from_codes
 from twospls.read.genotypes.source import Source, Variant
-from twospls.read.genotypes.table import GENETIC, Calls
+from twospls.read.genotypes.table import MAP_IN_CENTIMORGANS, GenotypeTable
 from twospls.read.layout import Layout
 from twospls.read.limits import check_values
 from twospls.read.maps import LONGEST_IN_MEGABASES, read_map
@@ -95,7 +95,7 @@ def _read(path: str, options: Options) -> Source:
     maps = [_physical_map(str(folder / name), matrix.rows.tolist()) for name in control_files(control, "pmap")]
     places = {name: (chrom, int(end)) for each in maps for name, chrom, _, end in zip(*each, strict=True)}
     variants = [Variant(name, *places.get(name, ("", 0))) for name in matrix.rows]
-    unplaced = f"is an R/qtl2 cross with no physical map (`pmap`). It {GENETIC}"
+    unplaced = f"is an R/qtl2 cross with no physical map (`pmap`). It {MAP_IN_CENTIMORGANS}"
     return Source(f"R/qtl2 ({kind})", matrix.columns.tolist(), iter([(variants, matrix.values)]), unplaced=unplaced)
 
 
@@ -107,7 +107,7 @@ def _calls(path: str, control: Mapping[str, Any], dosages: Mapping[int, int], op
     codes = {str(code): dosages.get(int(n), math.nan) for code, n in numbered.items() if re.fullmatch(r"\d", str(n))}
     missing = [*options.missing_values, *control_files(control, "na.strings")]
     if options.genotype_codes:
-        coding = stated(options.genotype_codes)
+        coding = coding_from_codes(options.genotype_codes)
     else:
         found = {cell.strip() for _, cells in table.rows() for cell in cells[1:]}
         others = sorted(code for code in found - {*codes, *map(str, missing)} if code.lower() not in MISSING)
@@ -119,7 +119,7 @@ def _calls(path: str, control: Mapping[str, Any], dosages: Mapping[int, int], op
             )
         coding = Coding("/".join(codes), dict.fromkeys(others, math.nan) | codes)
     layout = Layout(0, range(1, len(table.header)), {}, {})
-    matrix = Calls(table, layout, options._replace(missing_values=missing), coding).reader.read()
+    matrix = GenotypeTable(table, layout, options._replace(missing_values=missing), coding).reader.read()
     matrix = matrix._replace(values=coding.apply(matrix.values))
     return matrix if str(control.get("geno_transposed")).lower() == "true" else matrix.transposed()
 

@@ -5,11 +5,11 @@ from collections.abc import Collection, Iterator
 from contextlib import suppress
 
 from twospls.arrays import Matrix
-from twospls.errors import InputError
+from twospls.errors import InputError, keep_old_names
 from twospls.read import ledger
 from twospls.read.delimited import clean_name
 from twospls.read.genotypes import nucleotides
-from twospls.read.genotypes.coding import Coding, infer, stated
+from twospls.read.genotypes.coding import Coding, coding_from_codes, infer
 from twospls.read.genotypes.source import Block, Source, Variant, in_blocks
 from twospls.read.identifiers import shared_samples
 from twospls.read.layout import Layout, is_summary, lay_out, sampled_rows
@@ -21,22 +21,22 @@ from twospls.read.orientation import names_features, samples_in_rows
 from twospls.read.positions import base_pairs
 from twospls.read.tables import Table
 
-GENETIC = "has its map in centimorgans (cM), where base pairs are needed"
+MAP_IN_CENTIMORGANS = "has its map in centimorgans (cM), where base pairs are needed"
 
 
 def read_table(table: Table, labels: Collection[str], options: Options) -> Source:
     """`labels` hold the expression's samples. They show which way round the table is."""
     layout = lay_out(table, Numbers(table, options.missing_values), set(labels))
-    calls = Calls(table, layout, options, coding_of(table, layout, options))
+    calls = GenotypeTable(table, layout, options, coding_of(table, layout, options))
     if calls.is_placed or not _is_turned(calls.reader, labels):
         source = calls.by_marker(table.format)._replace(joined_families="counted" in layout.described)
-        return source._replace(unplaced=GENETIC * ("cm" in layout.described or options.marker_unit == "cM"))
+        return source._replace(unplaced=MAP_IN_CENTIMORGANS * ("cm" in layout.described or options.marker_unit == "cM"))
     return calls.by_sample(f"{table.format}, samples in rows")
 
 
 def coding_of(table: Table, layout: Layout, options: Options) -> Coding:
     if options.genotype_codes:
-        return stated(options.genotype_codes)
+        return coding_from_codes(options.genotype_codes)
     return infer(table.path, sampled_cells(table, layout), Numbers(table, options.missing_values))
 
 
@@ -45,7 +45,7 @@ def sampled_cells(table: Table, layout: Layout) -> Counter[str]:
     return Counter(cells[index] for cells in rows for index in layout.values)
 
 
-class Calls:
+class GenotypeTable:
     """A table whose layout and coding are known."""
 
     def __init__(self, table: Table, layout: Layout, options: Options, coding: Coding) -> None:
@@ -109,3 +109,6 @@ def _is_turned(reader: MatrixReader, labels: Collection[str]) -> bool:
     with suppress(InputError):  # it is raised again when the table is read
         rows.extend(clean_name(cells[reader.layout.name]) for _, cells in reader.table.rows())
     return samples_in_rows(reader.table.path, corner, reader.columns, rows, labels)
+
+
+keep_old_names(__name__)
