@@ -1,89 +1,89 @@
 # The defaults. Your own config needs only `datasets`; README.md in this folder explains every key.
 
-# With no data set, the built-in simulated cross runs.
+# If you name no data set, the built-in simulated cross is analysed.
 datasets:
 #  liver:                            # results go to results/liver/
-#    expression: expr.tsv            # a table, GCT, BED, GEO matrix, xlsx or Parquet; a list for batches
+#    expression: expr.tsv            # a table, GCT, BED, GEO matrix, xlsx or Parquet; a list if samples came in batches
 #    genotypes: geno.vcf.gz          # VCF, BCF, PLINK, BGEN, R/qtl2 or a table; a list or chr*.vcf.gz for several
 #    gene_positions: genes.gtf       # GTF, GFF3, BED or a table; not needed with an expression BED
 #    marker_positions: markers.tsv   # optional, unless the genotypes are a plain table
-#    instruments: pairs.tsv          # optional: gene, marker, or an eQTL scan; replaces cis mapping
-#    covariates: cov.tsv             # optional
-#    sample_map: donors.tsv          # optional: sample, donor
-#    gene_sets: sets.gmt             # optional: tests each subnetwork for enrichment
-#    gene_symbols: symbols.tsv       # optional: gene, symbol; for readable labels
+#    instruments: pairs.tsv          # optional: your own gene-marker pairs or eQTL scan, in place of cis mapping
+#    covariates: cov.tsv             # optional: sex, batch and the like, to correct for
+#    sample_map: donors.tsv          # optional: columns sample and donor, if the two files name samples differently
+#    gene_sets: sets.gmt             # optional: gene sets, such as GO terms, to test for enrichment
+#    gene_symbols: symbols.tsv       # optional: columns gene and symbol, for readable labels in the report
 
-seed: 1
-method: 2spls                 # or bigsem, as its authors' package runs it; or a rival: 2sal, 2sls, al, sml
-rule: min                     # or 1se, for fewer edges
-targets: instrumented         # or all, or a file that lists genes
+seed: 1                       # the same seed gives the same result
+method: 2spls                 # or bigsem (2SPLS as its authors' package runs it), 2sal, 2sls, al or sml
+rule: min                     # or 1se, which keeps fewer edges
+targets: instrumented         # genes to find regulators for: instrumented, all, or a file that lists them
 
-qc:
-  min_sample_call_rate: 0.9
-  min_marker_call_rate: 0.9
-  min_maf: 0.05
-  max_sample_missing: 0.5     # share of a sample's expression values
-  max_gene_missing: 0.2
-  min_hwe_p_value: 0          # such as 1.0e-6, for outbred diploids only
-  min_expression:             # such as 6 reads, which a gene must reach in the next share of the samples
-  min_expressed_share: 0.2
-  normalisation: none         # for RNA-seq counts: tmm or median_of_ratios, with one of the next two
-  log: false
-  inverse_normal: false
-  genotype_pcs: 0             # principal components to add to the covariates
-  expression_pcs: 0           # these can remove true trans effects
-  outlier_z: 5                # flags outlying samples; 0 for no check
-  check_swaps: true
+qc:                           # quality control
+  min_sample_call_rate: 0.9   # share of a sample's genotypes that must be present
+  min_marker_call_rate: 0.9   # share of a marker's genotypes that must be present
+  min_maf: 0.05               # lowest minor allele frequency
+  max_sample_missing: 0.5     # share of a sample's expression values that may be missing
+  max_gene_missing: 0.2       # share of a gene's values that may be missing
+  min_hwe_p_value: 0          # Hardy-Weinberg filter, such as 1.0e-6, for outbred diploids only; 0 skips it
+  min_expression:             # a value that a gene must reach, such as 6 reads; empty skips this filter
+  min_expressed_share: 0.2    # share of the samples in which it must reach that value
+  normalisation: none         # for RNA-seq counts: tmm or median_of_ratios, with log or inverse_normal
+  log: false                  # true takes log2(value + 1)
+  inverse_normal: false       # true gives each gene a normal distribution
+  genotype_pcs: 0             # principal components that correct for ancestry; not for a cross
+  expression_pcs: 0           # those that correct for hidden batches; they can remove true trans effects
+  outlier_z: 5                # flags a sample this many standard deviations from the others; 0 skips it
+  check_swaps: true           # flags a sample whose expression does not fit its own genotypes
 
-cis:
+cis:                          # choosing instruments: markers at a gene that change its expression
   window: 1000                # base pairs on each side of the gene; human studies use 1000000
-  p_value: 0.05
-  max_correlation: 0.9        # between two instruments of one gene
-  max_instruments: 3
-  test: nominal               # or permutation, for windows with many markers
-  permutations: 1000          # these two apply to the permutation test
-  fdr: 0.05
+  p_value: 0.05               # a marker's association with its gene must have a lower p-value
+  max_correlation: 0.9        # two instruments of one gene must be less correlated than this
+  max_instruments: 3          # for each gene
+  test: nominal               # or permutation, which allows for many markers in a window, as in human data
+  permutations: 1000          # how often the permutation test shuffles the samples
+  fdr: 0.05                   # the false discovery rate of the permutation test
 
-confirm:
+confirm:                      # a second test of each edge: does the regulator's locus act on the target?
   enabled: true
-  p_value:                    # empty: 0.04 / (genes with instruments - 1)
-  linkage: 0.9                # |r| from which two genes' instruments count as linked
+  p_value:                    # an edge under this is confirmed; empty means 0.04 / (genes with instruments - 1)
+  linkage: 0.9                # two genes count as linked if their instruments are at least this correlated
 
-finemap:                      # which of the genes at a locus is the regulator
+finemap:                      # which of the genes at a locus is the regulator?
   enabled: true
-  fdr: 0.05                   # an edge with a q-value up to this is reported as fine-mapped
+  fdr: 0.05                   # false discovery rate: an edge with a q-value up to this counts as fine-mapped
 
-negative_control:
-  permutations: 3             # runs on shuffled data, of each kind; 0 skips them
+negative_control:             # the same analysis on shuffled data, where every edge is false
+  permutations: 3             # how many shuffles of each kind; 0 skips them
 
-chunks:                       # jobs for the full-data fit; they do not change the result
+chunks:                       # how many jobs share each step; this does not change the result
   stage1: 2
   stage2: 4
   finemap: 2
 
-bootstrap:
-  replicates: 10000           # 0 skips the bootstrap
-  stop_early: false           # true drops a target once its edges are clearly above or below min_frequency
-  shard_size: 100             # replicates per job
-  gene_chunks: 1              # jobs that share those replicates
+bootstrap:                    # repeats the fit on resamples of the individuals
+  replicates: 10000           # how many repeats; 0 skips the bootstrap
+  stop_early: false           # true stops fitting a target once its edges are clearly above or below min_frequency
+  shard_size: 100             # replicates in each job
+  gene_chunks: 1              # splits each such job further, by target
 
 consensus:
-  min_frequency: 0.8
+  min_frequency: 0.8          # an edge is stable if at least this share of the replicates find it
 
 report:
-  subnetworks: 6              # how many to draw
-  top_edges: 50
-  genotype_plots: 24          # edges whose data are plotted. The plots hold individuals' genotypes; 0 leaves them out
+  subnetworks: 6              # how many subnetworks to draw
+  top_edges: 50               # how many of the best edges to list
+  genotype_plots: 24          # how many edges to plot. The plots hold individuals' genotypes; 0 leaves them out
 
-simulation:                   # a power study; see simulation.yaml
-  samples: [100, 300, 1000]
-  data_sets: 10
-  job_hours: 0                # for thousands of fits: fill each job up to this time limit; 0 is a job for each fit
-  methods: {}                 # none: all edges of 2SPLS, the confirmed ones, and the fine-mapped ones
-  settings: {}
+simulation:                   # a study of power on simulated data; it runs only if you give settings
+  samples: [100, 300, 1000]   # the sample sizes to try
+  data_sets: 10               # simulated data sets for each setting and sample size
+  job_hours: 0                # for thousands of fits: the hours of work to put in one job; 0 gives each fit a job
+  methods: {}                 # what to score; empty means all 2SPLS edges, the confirmed and the fine-mapped
+  settings: {}                # the kinds of data to simulate; config/simulation.yaml has examples
   figures: {}
 
-yeast:                        # the source of `builtin: yeast`
+yeast:                        # where `builtin: yeast` gets its data
   url: https://raw.githubusercontent.com/cran/BigSEM/e185448545603d7cd9a28d697cb7f3b7cb90c9fc/data/yeast.RData
   sha256: 824efffda15936be3e60f18f07e415473a0b227b13f03eb7a19e753027f6ad91
-  local_copy:
+  local_copy:                 # the path of your own copy of that file, in place of the download

@@ -1,4 +1,4 @@
-# A simulated cross with a planted network, and few enough replicates to finish in minutes.
+# A simulated cross whose network is known, with few enough bootstrap replicates to finish in minutes.
 datasets:
   demo:
     builtin: demo

@@ -3,7 +3,7 @@
 simulation:
   samples: [100, 200, 300, 500, 700, 1000]
   data_sets: 100
-  job_hours: 8  # a job for each of these 108,000 fits would take Snakemake a quarter of an hour to plan
+  job_hours: 8  # puts many fits in one job: Snakemake would take a quarter of an hour to plan 108,000 jobs
 
   methods:
     2spls-min: {method: 2spls, rule: min}
@@ -42,7 +42,7 @@ simulation:
     linked: {chromosomes: 20, noise: 0.5}
     weak: {cis_effect: 0.3, noise: 1}
 
-    cross:  # haploid lines, with all that makes a real cross hard
+    cross:  # haploid lines with linked genes, coding variants, hotspots, hidden factors and errors
       <<: &real
         genes: 1000
         degree: 0.2
@@ -55,7 +55,7 @@ simulation:
         hidden_factors: 5
         hidden_variance: 0.5
         measurement_error: 0.45
-        data_sets: {2sal: 0, 2sls: 0, al: 0, sml: 0}  # the rivals are compared above, on fewer genes
+        data_sets: {2sal: 0, 2sls: 0, al: 0, sml: 0}  # the other methods are compared only above, on fewer genes
       population: haploid
       chromosomes: 16
       cis_share: 0.35
@@ -67,7 +67,7 @@ simulation:
       hotspot_effect: 1.5
       bystanders: 1
       genotyping_errors: 0.01
-    cohort: &cohort  # people of two ancestries, some of them siblings, with weak cis-eQTL
+    cohort: &cohort  # people of two ancestries, some of them siblings, with small cis effects
       <<: *real
       population: outbred
       markers: 5
@@ -78,7 +78,7 @@ simulation:
       ancestry_effect: 0.5
       sibling_share: 0.2
       family_effect: 0.4
-    cohort-no-trans: {<<: *cohort, degree: 0, hubs: 0}  # every edge found is false
+    cohort-no-trans: {<<: *cohort, degree: 0, hubs: 0}  # no gene regulates another, so every edge found is false
 
   figures:
     acyclic:

@@ -3,6 +3,6 @@ datasets:
   yeast:
     builtin: yeast
 
-# Without internet access, get the file named in config.yaml elsewhere and give its path:
+# Without internet access, download the file at `yeast: url` in config.yaml on another machine, and give its path:
 # yeast:
 #   local_copy: yeast.RData
