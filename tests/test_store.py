@@ -52,7 +52,7 @@ def test_a_later_format_and_another_kind_are_refused(tmp_path, monkeypatch):
     with pytest.raises(InputError, match="format version 99"):
         store.load(tmp_path / "later.npz", Matrix)
     store.save(tmp_path / "matrix.npz", matrix([[1]]))
-    with pytest.raises(InputError, match="holds a Matrix where a Study belongs"):
+    with pytest.raises(InputError, match="holds a Matrix instead of a Study"):
         store.load(tmp_path / "matrix.npz", Study)
 
 

@@ -56,7 +56,7 @@ class Shard:
 
 @dataclass(frozen=True)
 class RoundShard(Shard):
-    """Of a round, which leaves out decided targets. As a kind of its own, its file cannot pass for a whole shard."""
+    """A shard of `stop_early`, without the decided targets. Its own class keeps it from loading as a whole shard."""
 
     fitted: Booleans
 
@@ -92,10 +92,10 @@ class Support:
 
 
 class Settling(NamedTuple):
-    """The tally on the way, to show whether more replicates would change the consensus."""
+    """The counts part of the way through the bootstrap, to show whether more replicates would change the consensus."""
 
     replicates: Integers  # ascending: all of them, half as many, and so on
-    found: Integers  # for each of those numbers x edge: in how many of that many first replicates, or of its own
+    found: Integers  # those numbers x edges: how often the edge was found by then, or by the time its target stopped
 
     @classmethod
     def empty(cls, replicates: int, edges: int) -> "Settling":
@@ -263,7 +263,7 @@ def _check(name: str, shard: Shard, stamp: str, merged: Integers) -> None:
     if np.any(merged != shard.first_replicate):
         raise InputError(
             f"{name} starts at replicate {shard.first_replicate + 1:,} where {merged.min() + 1:,} is due, "
-            "so it repeats another shard or stands in its place.",
+            "so it is a copy of another shard, or has the wrong name.",
             _REBUILD,
         )
 

@@ -1,4 +1,4 @@
-"""The way in: from files to a study, one step at a time.
+"""From the user's files to a study, one step at a time.
 
 The workflow runs each step as a job. `twospls check` and the Python interface run the same steps in a row.
 """
@@ -175,12 +175,12 @@ def placement(inputs: Inputs, clean: Clean, files: Mapping[str, str], options: S
     try:
         placed = read_placement(files, genes, inputs.panel, Options(**options))
         if len(placed.genes.name) and not placed.names_any(genes):
-            ledger.warn(f"Fine-mapping does without gene positions: {placed.sources[0]} places none of the genes.")
+            ledger.warn(f"Fine-mapping runs without gene positions: {placed.sources[0]} places none of the genes.")
         elif len(placed.genes.name) and not set(clean.markers).isdisjoint(placed.markers.name):
             windows = coverage.locate(placed, genes, clean.markers, 0)
             for warning in coverage.gaps(placed, genes, clean.markers, windows):
                 ledger.warn(warning)
     except InputError as error:
-        ledger.warn(f"Fine-mapping does without positions. {error}")
+        ledger.warn(f"Fine-mapping runs without positions. {error}")
         return inputs.gene_map
     return placed

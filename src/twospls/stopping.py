@@ -1,6 +1,7 @@
 """When an edge's frequency is clear of the threshold, and the chance of being misled by looking again and again.
 
 Given the data, replicates are independent, so the number that find an edge is exactly binomial.
+A look is the test of that number after a fixed count of replicates.
 """
 
 from collections.abc import Iterable, Sequence
@@ -69,7 +70,10 @@ def risk(looks: Sequence[Boundary], replicates: int, min_frequency: float) -> Ri
 
 
 def calls(looks: Sequence[Boundary], frequency: float) -> tuple[Floats, Floats]:
-    """By count at the last look: the chance of it and of a call of unstable at some look, and the same for stable."""
+    """By count at the last look: the chance of reaching it with the edge called unstable at some look.
+
+    The second array is the same for a call of stable.
+    """
     every: Floats = np.ones(1)
     unstable, stable, done = np.zeros_like(every), np.zeros_like(every), 0
     for look in looks:

@@ -44,7 +44,7 @@ def load(path: Location, kind: type[Record], mapped: bool = False) -> Record:
                 "Upgrade twospls.",
             )
         if header["kind"] != kind.__name__:
-            raise InputError(f"{path} holds a {header['kind']} where a {kind.__name__} belongs.", _REBUILD)
+            raise InputError(f"{path} holds a {header['kind']} instead of a {kind.__name__}.", _REBUILD)
 
         def build(kind: Any, prefix: str) -> Any:
             fields = {}

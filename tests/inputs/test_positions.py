@@ -205,7 +205,7 @@ def test_a_chromosome_with_genes_and_no_markers_is_named_and_the_fix_works(tidy)
     data = tidy.load(gene_positions=genes)
     assert dropped(data, "regulator") == dict.fromkeys(["G7", "G8"], "no marker on its chromosome")
     assert "and no markers: 'LG4'" in tidy.warnings
-    assert "markers and no genes on '4'" in tidy.warnings
+    assert "markers on '4', where no gene lies" in tidy.warnings
     tidy.assert_tidy(tidy.load(gene_positions=genes, chromosome_names={"LG4": 4}))
 
 

@@ -105,11 +105,11 @@ def test_sample_names_left_in_a_column(tidy, fit, names):
     [
         (lambda t: {"expression": "expression.tsv"}, "(?s)`expression` is a str.*read_dataset"),
         (lambda t: {"genotypes": None}, "`genotypes` is a NoneType"),
-        (lambda t: {"genotypes": np.zeros((2, 2, 2))}, "`genotypes` is no table"),
+        (lambda t: {"genotypes": np.zeros((2, 2, 2))}, "`genotypes` is not a table"),
         (lambda t: {"genotypes": t.calls.to_numpy()}, "`genotypes` has no sample names.*`genotypes` is 16 x 60"),
         (lambda t: {"covariates": {"age": 1}}, "`covariates` is a dict"),
         (lambda t: {"instruments": "pairs.tsv"}, "`instruments` is a str"),
-        (lambda t: {"instruments": GENES}, "`instruments` holds 'G1', which is no pair"),
+        (lambda t: {"instruments": GENES}, "`instruments` holds 'G1', which is not a pair"),
         (lambda t: {"targets": ["G0"]}, "`expression` has no column 'G0'"),
         (lambda t: {"covariates": t.covariates.assign(library=t.covariates.index)}, "'library' has 60 levels"),
         (lambda t: {"covariates": t.covariates.assign(age=["4O", *range(59)])}, "'4O' is not a number"),

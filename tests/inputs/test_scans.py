@@ -57,7 +57,7 @@ def test_a_shared_marker_goes_to_the_stronger_gene(tidy, columns):
     assert pairs_of(data) == set(LEADS.items())
     assert dropped(data, "instrument") == dict.fromkeys(["G2 m01", "G4 m05"], "the marker went to another gene")
     assert "Pruned the 10 pairs" in "".join(data.notes)
-    with pytest.raises(twospls.InputError, match=r"'m01' is given to both 'G2' \(line 2\) and 'G1'.* So are 'm05'"):
+    with pytest.raises(twospls.InputError, match=r"'m01' is given to both 'G2' \(line 2\) and 'G1'.* markers: 'm05'"):
         tidy.load(instruments=scan, prune_instruments=False)
 
 
@@ -75,7 +75,7 @@ def test_all_significant_pairs_are_pruned(tidy, crowded, stated):
     assert (len(data.instruments), len(dropped(data, "instrument"))) == (8, 45)
     assert confirmed(data) == PLANTED
     assert len(tidy.load(genotypes=crowded[0], instruments=crowded[1], prune_instruments=False).instruments) == 53
-    assert "more markers than 60 samples can bear" in tidy.warnings
+    assert "too many markers for 60 samples" in tidy.warnings
 
 
 def test_a_plain_list_and_our_own_table_are_taken_as_they_are(tidy, crowded):

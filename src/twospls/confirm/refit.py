@@ -21,7 +21,8 @@ from twospls.estimator.system import Edges, Fitter
 
 _SARGAN_LEVEL = 0.01
 _P_VALUE = 2  # the row of a summary
-_Loans = dict[int, list[int]]  # by regulator: the parents whose markers are among its instruments
+# A loan is the use of a parent's markers as further instruments of a regulator. By regulator: those parents.
+_Loans = dict[int, list[int]]
 
 
 class Confirmation(NamedTuple):
@@ -108,7 +109,7 @@ class _Refit:
     def _checked(self, joint: Floats, target: int, gene: int, loans: _Loans, kept: _Loans) -> Floats:
         """One edge's `joint` summary, made no more certain than its regulator's own markers allow."""
         parents = self._other_parents(gene, target)
-        # The regulators of a fit share its instruments, so one's loan can carry any other.
+        # The regulators of a fit share its instruments, so markers lent to one can make any other pass.
         if not parents and not any(kept.values()):
             return joint
         own = self._alone(target, gene, parents, kept)

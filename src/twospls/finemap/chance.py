@@ -12,7 +12,7 @@ from twospls.finemap.residuals import unit
 # A target is strong at these p-values, each divided by the number of loci. The first finds a hotspot of many weak
 # targets. The second finds one of a few very strong ones, which co-expression would drown at the first.
 _LEVELS = np.array([0.05, 0.00005])
-# Chance passes the most of 39 permutations once in 40, so at either level at most once in 20.
+# A count exceeds the highest of 39 permutations by chance once in 40, so at one of two levels at most once in 20.
 _PERMUTATIONS, _MOST_OPERATIONS = 39, 2e12
 LEAST_THRESHOLD = 2
 _DISTINCT = 0.9  # |r|
@@ -28,7 +28,7 @@ class Scan:
         self.p_values = _LEVELS / len(self._loci)
 
     def strong(self, marker: int, targets: Integers) -> Integers:
-        """By level: how many of these targets the marker shows."""
+        """For each of `p_values`: how many of these targets are associated with the marker."""
         correlation = np.abs(self._genes[targets] @ self._design.markers[marker])
         return np.array([np.count_nonzero(correlation > least) for least in self._correlations(self.p_values)])
 

@@ -19,7 +19,7 @@ _LONGEST = 4  # a longer loop returns too little of the target to matter
 _FIRM, _FIRM_BESIDE_OTHERS = 25.0, 10.0  # the squared score of a cis-eQTL that can serve as an instrument
 _MEDIATED, _DIRECT = 9.0, 16.0  # squared scores at which each is as likely as not
 _RIDGE = 1e-6  # two regulators can share a marker
-_SHOWS, _DROP = 2.0, 1.5  # an edge is doubted if its marker scores under the first, and has lost the second
+_SHOWS, _DROP = 2.0, 1.5  # an edge is doubted if its marker's z score is under the first, and fell by the second
 
 
 def probability_real(pull: Floats, score: Floats) -> Floats:

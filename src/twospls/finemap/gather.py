@@ -26,15 +26,19 @@ def audit_of(genome: Genome, design: Design, markers: int, warnings: Sequence[st
     audit = Audit.of("gene", atlas.genes)
     audit.warnings += warnings
     lacking = ~np.isin(np.arange(len(atlas.genes)), genome.neighbours.gene)
-    audit.drop(lacking & (atlas.gene_start < 0), "no instrument, and no position of its own or of the markers")
-    audit.drop(lacking, "no marker on its chromosome")
+    unplaced, verb = lacking & (atlas.gene_start < 0), "The candidate causes leave out"  # they stay as targets
+    audit.drop(unplaced, "no instrument, and no position of its own or of the markers", verb=verb)
+    audit.drop(lacking, "no marker on its chromosome", verb=verb)
     audit.note(f"{audit.kept.sum():,} of {len(atlas.genes):,} genes can be named as a cause.")
     audit.note(f"Hidden factors taken out: {design.factors}.")
     if len(atlas.markers) < markers:
         audit.note(
-            f"It uses {len(atlas.markers):,} of {markers:,} markers: each gene's nearest, its best cis-eQTL, "
+            f"Fine-mapping uses {len(atlas.markers):,} of {markers:,} markers: each gene's nearest, its best cis-eQTL, "
             "and others evenly spaced."
         )
     if genome.miscall_rate:
-        audit.note(f"About {genome.miscall_rate:.1%} of the genotypes look miscalled, and were mended from neighbours.")
+        audit.note(
+            f"About {genome.miscall_rate:.1%} of the genotypes look miscalled. They were corrected from the "
+            "neighbouring markers."
+        )
     return audit

@@ -25,7 +25,7 @@ class Hotspot(NamedTuple):
     peak: int  # these three are markers
     first: int
     last: int
-    strong_targets: int  # those that the peak's marker shows by itself
+    strong_targets: int  # those that are associated with the peak's marker in a single-marker test
     threshold: int  # the most that a permutation gave
     p_cutoff: float  # at which both were counted
 

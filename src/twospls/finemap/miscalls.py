@@ -1,4 +1,4 @@
-"""Mend the miscalled genotypes of a cross from their neighbours.
+"""Correct the miscalled genotypes of a cross from the neighbouring markers.
 
 With miscalls, a gene that follows a locus can stand for it better than its marker does, and so seem to be the cause.
 In a cross the true genotypes are a Markov chain along a chromosome, so the correlation of two markers is the product of
@@ -19,7 +19,7 @@ _WHOLE_CALLS = 0.9
 
 
 def correct_miscalls(genotypes: Floats, chromosome: Integers) -> tuple[Floats, float]:
-    """The expected true genotypes, and the rate of miscalls. All but a cross's are returned as they are."""
+    """The expected true genotypes, and the rate of miscalls. Only those of a cross are changed."""
     placed, lowest = np.flatnonzero(chromosome >= 0), np.rint(genotypes.min())
     top = round(float(genotypes.max() - lowest))
     if top not in (1, 2) or len(placed) < _LEAST_TRIPLES:

@@ -2,7 +2,7 @@
 
 They share its noise too, so their votes are not independent: a bystander that follows the same unmeasured activity
 looks a little like the cause to each of them, and would be certain by their product. So their sum is fine-mapped as one
-trait, and its verdict replaces their own.
+trait, and its verdict replaces their own. A locus is called bare if it acts through no measured gene.
 """
 
 from collections.abc import Iterator
@@ -22,7 +22,7 @@ from twospls.finemap.summed import SummedTargets
 _LEAST_TARGETS = 2.0  # expected
 _HUB = 10  # targets, at which the rules for hubs apply by half
 _SAME_LOCUS = 0.7  # |r|
-_LEANING = 2.5  # the mean |z| of co-expression, under which targets only lean to a gene
+_LEANING = 2.5  # the mean |z| of co-expression under which the targets' support for a gene is weak
 _BARE_HUBS = 3.0  # the least prior odds that a hub's cause is unmeasured
 # Of a hub that no gene's expression explains, this share goes to the genes at its locus all the same.
 _SILENT = 0.4
@@ -83,7 +83,7 @@ def _modules(design: Design, found: Explanations, probability: Floats) -> Iterat
     """The rows of each gene, and of each bare locus, that is expected to have several targets."""
     cause, genes = causes(design, found), len(design.genes)
     votes = probability * (found.kind != CIS)
-    # Targets that only lean to a gene may be those that lean its way by chance. They are judged with their locus.
+    # Targets that support a gene only weakly may all do so by chance. They are grouped by their locus instead.
     leaning = np.bincount(cause, votes * (np.abs(found.coexpression) - _LEANING), len(design.rows)) < 0
     cause = np.where(leaning[cause], genes + found.marker, cause)
     count = np.bincount(cause, votes, len(design.rows))

@@ -82,6 +82,6 @@ def _possible_causes(design: Design) -> Floats:
 
 
 def _genetic_ceiling(design: Design, found: Explanations, signal: Integers) -> Floats:
-    """Co-expression and other targets' votes bring a signal to even odds at most. Its marker must do the rest."""
+    """By signal: the highest log odds that its marker allows. Co-expression and votes alone give even odds at most."""
     score = np.maximum.reduceat(found.pull.astype(float) ** 2, np.flatnonzero(np.diff(signal, prepend=-1)))
     return np.asarray(score * (1 - 1 / (1 + design.freedom * _WEAK_LOCUS**2)) / 2)

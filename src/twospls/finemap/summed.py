@@ -1,4 +1,7 @@
-"""Several targets of one locus, added up as one trait. The targets themselves then serve as decoys."""
+"""Several targets of one locus, added up as one trait. The targets themselves then serve as decoys.
+
+Decoys are the genes against which a candidate's co-expression with the trait is ranked.
+"""
 
 import numpy as np
 from scipy import special

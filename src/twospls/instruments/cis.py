@@ -123,8 +123,8 @@ def _warn_if_lax(audit: Audit, passed_by_chance: np.ndarray, p_value: float) -> 
     if (share := passed_by_chance.mean()) > 1 / 3:
         audit.warn(
             f"With the samples shuffled, {share:.0%} of the genes still have a cis marker with p under {p_value:g}, "
-            "so many instruments may be chance. Set `cis: {test: permutation}`, which allows for the number "
-            "of markers in each window."
+            "so many instruments may be false positives. Set `cis: {test: permutation}`, which allows for the "
+            "number of markers in each window."
         )
 
 
@@ -132,8 +132,8 @@ def assign_markers(candidates: Iterable[list[int]], directions: DiskRows, settin
     """Go through all (gene, marker) pairs from the strongest down.
 
     A contested marker thus goes to the gene with the stronger association, and the other gene
-    moves on to its next candidate. A near copy of the marker that it lost is no such candidate:
-    it is the same signal under another name, and would make the two genes' instruments collinear.
+    moves on to its next candidate. It skips markers in tight linkage with the one that it lost:
+    they carry the same signal, and would make the two genes' instruments collinear.
     """
     chosen, signals, taken = dict[int, list[int]](), defaultdict[int, list[int]](list), set()
     for gene, marker in candidates:

@@ -61,7 +61,7 @@ def _bare_chromosomes(gene_map: GeneMap, windows: Windows) -> str:
     cause = f" Every marker on {first_names(failed)} failed QC." if failed else ""
     if idle and len(failed) < len(empty):
         cause += (
-            f" {gene_map.sources[1]} has markers and no genes on {first_names(idle)}: "
+            f" {gene_map.sources[1]} has markers on {first_names(idle)}, where no gene lies: "
             "if these are the same chromosomes, say so under `chromosome_names`."
         )
     return f"These chromosomes have genes ({len(bare):,} in all) and no markers: {first_names(empty, 10)}.{cause}"

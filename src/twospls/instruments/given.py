@@ -65,7 +65,7 @@ def take_listed(
             say(f"Pruned the {len(why):,} pairs of {source} to {len(pairs):,} by the rules of cis mapping ({counts}).")
     elif is_unfit:
         audit.warn(
-            f"{source} gives a gene more markers than {len(expression.columns):,} samples can bear, so its edges will "
-            "hardly be confirmed. Set `prune_instruments: true`."
+            f"{source} gives a gene too many markers for {len(expression.columns):,} samples, so its edges are "
+            "unlikely to be confirmed. Set `prune_instruments: true`."
         )
     return Choice(pairs, audit), table[table["reason"] != ""]

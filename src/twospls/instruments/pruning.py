@@ -19,7 +19,7 @@ _MOST_MARKERS, _MOST_MARKERS_PER_SAMPLE = 10, 0.1
 
 
 def needs_pruning(pairs: list[tuple[str, str]], samples: int) -> bool:
-    """Whether two genes share a marker, or one has so many that they would use up its samples."""
+    """Whether two genes share a marker, or one has too many markers for the number of samples."""
     most = max(Counter(gene for gene, _ in pairs).values())
     is_shared = len({marker for _, marker in pairs}) < len(pairs)
     return is_shared or most > max(_MOST_MARKERS, _MOST_MARKERS_PER_SAMPLE * samples)

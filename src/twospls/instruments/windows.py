@@ -44,7 +44,7 @@ class Windows(NamedTuple):
         return dict(zip(self.genes[found].tolist(), self.markers[self.nearest[found]].tolist(), strict=True))
 
     def advice(self) -> str:
-        """If most genes have no marker in their window: a round one that would do."""
+        """If most genes have no marker in their window, suggest a round size that would reach most of them."""
         distance = self.distance[np.isfinite(self.distance)]
         if np.count_nonzero(self.stop > self.first) >= len(distance) / 2:
             return ""

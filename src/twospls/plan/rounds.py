@@ -1,4 +1,7 @@
-"""The rounds of `bootstrap: stop_early`, and their jobs. They depend on the config alone, so the DAG is static."""
+"""The rounds of `bootstrap: stop_early`, and their jobs. They depend on the config alone, so the DAG is static.
+
+A look comes between two rounds. It tests each edge's frequency so far, and lists the targets that are still undecided.
+"""
 
 import json
 import math

@@ -1,4 +1,4 @@
-"""The part of the config that each step of the way in depends on, so that no other change makes it run again."""
+"""The part of the config that QC and cis mapping depend on, by step, so that no other change makes a step run again."""
 
 from typing import Any
 

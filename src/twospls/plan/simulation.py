@@ -96,7 +96,7 @@ def problems(study: Section) -> Iterator[InputError]:
     for name, method in study["methods"].items():
         if method.get("confirm") and method.get("finemap"):
             yield InputError(
-                f"Config: the simulation method {name!r} has both `confirm` and `finemap`, but can score one list.",
+                f"Config: the simulation method {name!r} has both `confirm` and `finemap`, but can use only one.",
                 "Make it two methods.",
             )
     for name, figure in study["figures"].items():

@@ -1,4 +1,4 @@
-"""Drop covariates that carry no information, and refuse more than the samples can bear."""
+"""Drop covariates that carry no information, and refuse too many for the number of samples."""
 
 from collections.abc import Mapping
 from types import MappingProxyType
@@ -41,9 +41,11 @@ def _check_size(audit: Audit, levels: Mapping[str, list[str]], samples: int) -> 
     if samples - audit.kept.sum() < FOLDS:
         cause = f"{crowded}, as an ID would" if crowded else first_names(name for name, _ in counts.most_common())
         raise InputError(
-            f"{audit.kept.sum()} covariates leave too little freedom in {samples} samples: {cause}.",
+            f"{audit.kept.sum()} covariates leave too few degrees of freedom in {samples} samples: {cause}.",
             f"{'Remove that column. ' * bool(crowded)}Use at most {samples - FOLDS}. "
-            "A column of text counts once for each of its levels but one.",
+            "A category with k levels counts as k - 1 covariates.",
         )
     if crowded:
-        audit.warn(f"The covariate {crowded} for {samples:,} samples, and takes up most of their variation.")
+        audit.warn(
+            f"The covariate {crowded} for {samples:,} samples, so adjusting for it removes most of their variation."
+        )

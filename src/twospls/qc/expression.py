@@ -15,7 +15,7 @@ from twospls.qc.components import principal_components
 from twospls.qc.covariates import NO_CATEGORIES, check_covariates
 from twospls.read.dataset import Phenotypes
 
-_FEW_GENES = 100  # to rest size factors on, unless they are most of the genes
+_FEW_GENES = 100  # fewer are too few for size factors, unless they are most of the genes
 _NORMALISATIONS = {
     "tmm": ("TMM", normalise.tmm_sizes),
     "median_of_ratios": ("the median of ratios", normalise.median_of_ratios_sizes),
@@ -46,7 +46,9 @@ def clean_phenotypes(
     if treatment.expression_pcs:
         components = principal_components([expression.values], usable, treatment.expression_pcs, "expression")
         usable, audit = check_covariates(Matrix.stack([covariates, components]), levels)
-        audit.note("Expression components can hold true trans effects, which are then removed with them.")
+        audit.note(
+            "Principal components of the expression can hold true trans effects. Adjusting for them removes those too."
+        )
     if usable.rows.size:
         audit.note(f"Used: {first_names(usable.rows, 30)}.")
     return Phenotypes(expression, usable), gene_audit, audit
@@ -96,7 +98,8 @@ def _transform(expression: Matrix, audit: Audit, treatment: ExpressionSettings) 
         usable = len(normalise.without_zeros(counts))
         if treatment.normalisation == "median_of_ratios" and usable < min(_FEW_GENES, len(counts) / 2):
             audit.warn(
-                f"The size factors rest on the {usable} genes with no count of zero. For sparse counts, use `tmm`."
+                f"The size factors are estimated from only {usable} genes, those with no count of zero. "
+                "For sparse counts, use `tmm`."
             )
         sizes = sizes / np.exp(np.log(sizes).mean())
         values = values / sizes

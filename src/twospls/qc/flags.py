@@ -72,8 +72,8 @@ def flag_samples(clean: Phenotypes, study: Study, outlier_z: float, check_swaps:
     if swapped:
         audit.warn(
             f"The expression of {first_names(study.samples[list(swapped)])} does not fit their own cis genotypes, "
-            "so they "
-            "may be swapped. qc/flagged_samples.tsv has their best matches; a `sample_map` can correct them."
+            "so they may be swapped. qc/flagged_samples.tsv has their best matches; "
+            "a `sample_map` can correct them."
         )
     rows = [(name, "outlier", score, "") for name, score in outlying.items()]
     rows += [

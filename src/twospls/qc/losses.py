@@ -12,7 +12,7 @@ from twospls.qc.audit import Audit
 from twospls.read.chromosomes import in_order
 
 _LARGE = 0.25
-_FEWEST = 2  # one of anything is no pattern
+_FEWEST = 2  # a single loss is not a pattern
 _SHOWN = 3
 
 
@@ -30,7 +30,7 @@ def warn_of_losses(audit: Audit, chrom: Names) -> None:
 
 
 def warn_of_levels(audit: Audit, covariates: Matrix, levels: Mapping[str, list[str]]) -> None:
-    """`audit` is of the samples. A level is hit if it loses most of its own, at twice the others' rate."""
+    """`audit` is of the samples. Warn of a level that loses all its samples, or most at twice the others' rate."""
     kept, hit = among(covariates.columns, audit.kept_names), defaultdict[str, list[str]](list)
     for name, level, members, others in _levels(covariates, levels):
         share, elsewhere = (1 - kept[group].mean() if group.any() else 0 for group in (members, others))
@@ -41,7 +41,7 @@ def warn_of_levels(audit: Audit, covariates: Matrix, levels: Mapping[str, list[s
                 f"({audit.explain(among(audit.names, lost))})."
             )
     for said in hit.values():
-        more = f" So were most of {len(said) - _SHOWN:,} more levels." * (len(said) > _SHOWN)
+        more = f" Another {len(said) - _SHOWN:,} levels also lost most of their samples." * (len(said) > _SHOWN)
         audit.warn(" ".join(said[:_SHOWN]) + more)
 
 

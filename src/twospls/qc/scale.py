@@ -45,6 +45,6 @@ def warn_of_absurd_values(expression: Matrix, audit: Audit) -> None:
         audit.warn(
             f"{absurd.sum():,} expression values, such as {values[counts.argmax()]:g}, lie over {_ABSURD:,} median "
             f"deviations from their gene's median, in {first_names(expression.rows[absurd.any(axis=1)])}. "
-            "They were kept "
-            "and dominate those genes. If they stand for missing values, list them under `missing_values`."
+            "They were kept and dominate those genes. If they stand for missing values, "
+            "list them under `missing_values`."
         )

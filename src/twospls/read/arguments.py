@@ -51,7 +51,7 @@ def as_pairs(instruments: Any) -> pd.DataFrame:
     rows = []
     for pair in instruments:
         if not pd.api.types.is_list_like(pair) or len(pair) != 2:
-            raise InputError(f"`instruments` holds {pair!r}, which is no pair.", fix)
+            raise InputError(f"`instruments` holds {pair!r}, which is not a pair.", fix)
         gene, markers = pair
         rows += [(gene, marker) for marker in (markers if pd.api.types.is_list_like(markers) else [markers])]
     return pd.DataFrame(rows, columns=["gene", "marker"], dtype=object).dropna()
@@ -70,7 +70,7 @@ def _as_frame(name: str, table: Any) -> pd.DataFrame:
     try:
         return pd.DataFrame(table.toarray() if hasattr(table, "toarray") else table)
     except ValueError as error:
-        raise InputError(f"`{name}` is no table ({error}).", fix) from None
+        raise InputError(f"`{name}` is not a table ({error}).", fix) from None
 
 
 def _from_files(value: object) -> str:

@@ -90,7 +90,7 @@ def _number(name: str, cells: Cells, worded: Booleans) -> Encoded:
         stands_apart = (others >= 0) if code < 0 else (np.abs(others) < code / 5)
         if 0 < len(others) < len(known) and stands_apart.all():
             ledger.warn(
-                f"The covariate {name!r} is {code} in {len(known) - len(others):,} samples, and else runs from "
+                f"The covariate {name!r} is {code} in {len(known) - len(others):,} samples, and otherwise runs from "
                 f"{others.min():g} to {others.max():g}. It is used as a number. "
                 "If it stands for a missing value, list it under `missing_values`."
             )
@@ -98,7 +98,7 @@ def _number(name: str, cells: Cells, worded: Booleans) -> Encoded:
 
 
 def _warn_of_typos(name: str, counts: Counter[str]) -> None:
-    """A level of one sample that is another but for its punctuation or its width."""
+    """Warn of a level that one sample has, and that differs from another only in punctuation or full-width letters."""
     usual = dict[str, str]()
     for level, count in counts.most_common():
         key = plain_key(unicodedata.normalize("NFKC", level))

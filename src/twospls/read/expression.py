@@ -65,7 +65,7 @@ def check_gene_names(path: Location, genes: Iterable[str], refuse: bool = True) 
         ledger.warn(str(fault))
     if traits := [gene for gene in genes if gene.lower() in _TRAITS]:
         ledger.warn(
-            f"{path} has {first_names(traits)} among its genes. If these are no genes, move them to `covariates`."
+            f"{path} has {first_names(traits)} among its genes. If these are not genes, move them to `covariates`."
         )
 
 

@@ -94,7 +94,7 @@ def read_frames(
     encoded = as_covariates(frames.get("covariates", frames["expression"].iloc[:, :0]))
 
     if gene_positions is not None and marker_positions is None:
-        raise InputError("`gene_positions` cannot tie genes to markers alone.", "Give `marker_positions` too.")
+        raise InputError("`gene_positions` is given without the markers' positions.", "Give `marker_positions` too.")
     gene_map = GeneMap.of(
         ["`gene_positions`", "`marker_positions`"],
         positions_from_frame(gene_positions, "gene", frames["expression"].columns),

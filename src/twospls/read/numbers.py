@@ -81,7 +81,7 @@ class Numbers(dict[str, float]):
         if "," in self._marks and ("." in self._marks or not self._comma_is_decimal):
             seen = " and ".join(f"{cell!r} (line {line})" for line, cell in self._marks.values())
             raise InputError(
-                f"{self._table.path}: in {seen}, a mark could separate either decimals or thousands.",
+                f"{self._table.path}: in {seen}, the comma or point could mark either decimals or thousands.",
                 "Save the numbers with decimal points and no thousands separator.",
             )
 

@@ -96,7 +96,7 @@ def refuse_shared(path: Location, rows: Iterable[Sequence[Any]]) -> None:
         owners[marker].setdefault(gene, line)
     if shared := [marker for marker, genes in owners.items() if len(genes) > 1]:
         first, second, *_ = (f"{gene!r} (line {line})" for gene, line in owners[shared[0]].items())
-        others = f" So are {first_names(shared[1:], 20)}." if shared[1:] else ""
+        others = f" Other shared markers: {first_names(shared[1:], 20)}." if shared[1:] else ""
         raise InputError(
             f"{path}: marker {shared[0]!r} is given to both {first} and {second}.{others}",
             "A shared marker cannot tell which gene is the cause. Keep it for one, or set `prune_instruments: true`.",

@@ -1,4 +1,4 @@
-"""2SPLS under other readings of what its paper leaves open."""
+"""2SPLS under other interpretations of what its paper leaves open."""
 
 from typing import NamedTuple
 

@@ -1,4 +1,4 @@
-"""The last words of a run that failed: each cause once, with its log."""
+"""What a failed run prints at its end: each cause once, with its log."""
 
 import logging
 import os

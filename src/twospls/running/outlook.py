@@ -119,13 +119,13 @@ def looks_taken(tasks: Sequence[Task]) -> dict[str, dict[int, Undecided]]:
 
 
 def is_upper_bound(tasks: Sequence[Task]) -> bool:
-    """Whether the estimate takes it that no target stops, for want of a first look."""
+    """Whether the estimate assumes that no target stops early, because the first round has not been tallied yet."""
     waiting = {task.dataset for task in tasks if task.is_shard and task.look and not task.done}
     return bool(waiting) and not all(map(looks_taken(tasks).get, waiting))
 
 
 def _share(look: int | None, taken: dict[int, Undecided]) -> float:
-    """Of the targets, in the round after this look. The band of doubt narrows as the root of the replicates."""
+    """Of the targets, in the round after this look. It is taken to fall with the root of the replicates."""
     if not look or not taken:
         return 1.0
     known = min(look, max(taken))
@@ -177,7 +177,7 @@ def _bootstrap_left(shards: list[tuple[Task, Pace]], workers: int, cluster: bool
 
 
 def _slowness(finished: Iterable[tuple[Task, Pace]]) -> float | None:
-    """By the shards of this run, which know better than the pace does."""
+    """The time that this run's finished shards took, over the time that their pace predicted."""
     took = expected = 0.0
     for shard, pace in finished:
         if (log := shard.said()).seconds is not None and not log.kept:

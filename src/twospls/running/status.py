@@ -100,4 +100,4 @@ def _to_go(tasks: list[Task], plan: Plan, running: bool) -> Iterator[str]:
         )
         yield f"Time to go: {about} {wording.duration(seconds)} {where}."
     if not running:
-        yield "`twospls run` goes on from here."
+        yield "`twospls run` resumes the run."

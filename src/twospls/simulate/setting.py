@@ -185,7 +185,7 @@ class Setting:
         return Variants(level, self.coding_effect * coding[:, None] * variant, null)
 
     def _measured(self, data: Simulation, null: Booleans, random: np.random.Generator) -> Simulation:
-        """With errors that no target feels. For a null allele, `noise` is one of them."""
+        """Add errors of measurement, which do not reach the targets. For a null allele, `noise` is one of them."""
         if (spread := np.hypot(self.measurement_error, self.noise * null)).any():
             errors = random.normal(0, spread, data.expression.shape)
             data = dataclasses.replace(data, expression=data.expression + errors)

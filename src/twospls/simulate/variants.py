@@ -18,7 +18,7 @@ class Variants(NamedTuple):
     null: Booleans  # by gene
 
     def activity(self, genotypes: Floats) -> Floats:
-        """Samples x genes: what the targets feel of a gene beyond its level."""
+        """Samples x genes: the change in each gene's activity that its expression does not show."""
         return np.asarray(np.einsum("sgm,gm->sg", genotypes.reshape(-1, *self.coding.shape), self.coding))
 
     def cis_markers(self, markers: dict[str, list[str]]) -> dict[str, list[str]]:

@@ -116,7 +116,9 @@ def _report_lost_markers(parts: list[_Part], found: list[Integers], chosen: Inte
         chromosomes |= set(part.sites.chrom) - {"", *part.sites.chrom[kept]}
     if lost:
         whole = (
-            f" Among them are all on the chromosomes {first_names(in_order(chromosomes), 8)}." if chromosomes else ""
+            f" That includes every marker on the chromosomes {first_names(in_order(chromosomes), 8)}."
+            if chromosomes
+            else ""
         )
         ledger.warn(
             f"{len(lost):,} markers are not in every batch of genotypes, or differ in their alleles, and were left "

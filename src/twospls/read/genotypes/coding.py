@@ -1,4 +1,4 @@
-"""What the cells of a table of genotypes stand for. They show it, unless `genotype_codes` says it."""
+"""What the cells of a table of genotypes stand for. It is inferred from them, unless `genotype_codes` is set."""
 
 import math
 import re
@@ -17,7 +17,7 @@ from twospls.read.numbers import Numbers, is_number
 from twospls.read.tables import Table
 
 ROUNDING = 0.01  # of a dosage
-# A homozygote is a quarter of an F2's calls, and few studies lack as many as this.
+# A code with this share of the calls is a genotype: a homozygote is 25% of an F2's calls, and missing calls are rarer.
 _MORE_THAN_MISSING = 0.15
 _UNKNOWN = ("U", "N", "NN", "N/N", "./.", ".|.", "-/-", "..")
 _HETEROZYGOUS = ("H", "HET")
@@ -65,7 +65,7 @@ class _Calls(Numbers):
     def _complaint(self, cell: str) -> tuple[str, str]:
         mixed = ": it mixes numbers with letters" * (is_number(cell) and not is_number(self._coding.name[:1]))
         return (
-            f"is no genotype of a table coded {self._coding.name}{mixed}",
+            f"is not a genotype in a table coded {self._coding.name}{mixed}",
             f"If it stands for a missing call, list it under `missing_values`. Otherwise correct it, or set {_KEY}.",
         )
 

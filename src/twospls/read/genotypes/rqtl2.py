@@ -81,15 +81,14 @@ def _read(path: str, options: Options) -> Source:
     kind, tables = str(control.get("crosstype")), control_files(control, "geno")
     if not tables:
         raise InputError(
-            f"{path} is no control file of R/qtl2: it names no `geno`.", "Check that it is the right file."
+            f"{path} is not a control file of R/qtl2: it names no `geno`.", "Check that it is the right file."
         )
     if kind not in _DOSAGES:
         raise InputError(
             f"{path} is an R/qtl2 cross of the type {kind!r}. Only crosses of two founders are read "
             f"({', '.join(_DOSAGES)}), not those of more founders.",
             f"To analyse its SNP calls like a cohort's, give {first_names(tables, 1)} as `genotypes`, "
-            "and the physical map "
-            "as `marker_positions`.",
+            "and the physical map as `marker_positions`.",
         )
     matrix = _joined(path, [_calls(str(folder / name), control, _DOSAGES[kind], options) for name in tables])
     maps = [_physical_map(str(folder / name), matrix.rows.tolist()) for name in control_files(control, "pmap")]
