@@ -1,11 +1,50 @@
 """2SPLS written plainly and slowly, on scikit-learn. Samples are rows, and copies are really copied."""
 
+from typing import NamedTuple
+
 import numpy as np
 from sklearn.linear_model import lars_path
 
 
 def residualise(matrix, columns, training=slice(None)):
     return matrix - columns @ np.linalg.lstsq(columns[training], matrix[training], rcond=1e-9)[0]
+
+
+class Solution(NamedTuple):
+    """The solver's lasso on one path, at the `index`th level. `x` and `y` are less the unpenalised columns."""
+
+    path: int
+    index: int
+    level: float
+    x: np.ndarray
+    y: np.ndarray
+    training: np.ndarray
+    active: np.ndarray
+    coefficients: np.ndarray  # of all columns
+
+
+def solutions(trace, design, response, unpenalised, fold):
+    """All that the solver's trace holds. As the solver takes it, `design` has samples in columns."""
+    for path in range(trace.level.shape[1]):
+        training = fold != path
+        x, y = (residualise(a, unpenalised, training) for a in (design.T, response))
+        for index in np.flatnonzero(trace.level[:, path]):
+            size, coefficients = trace.size[index, path], np.zeros(len(design))
+            active = trace.active[index, path, :size]
+            coefficients[active] = trace.coefficient[index, path, :size]
+            yield Solution(path, index, trace.level[index, path], x, y, training, active, coefficients)
+
+
+def assert_optimal(solutions, excluded=-1, tolerance=1e-6, slack=0.0, negligible=0.0):
+    """No column's product with the residual passes the level, and an active one's is the level times its sign.
+
+    `tolerance` is relative to the level, and `slack` is absolute. A coefficient under `negligible` counts as zero.
+    """
+    for _, _, level, x, y, training, active, coefficients in solutions:
+        gradient = ((y - x @ coefficients) * training) @ x
+        assert np.abs(gradient[np.arange(len(gradient)) != excluded]).max() <= level * (1 + tolerance) + slack
+        active = active[np.abs(coefficients[active]) >= negligible]
+        assert np.abs(gradient[active] - level * np.sign(coefficients[active])).max(initial=0) <= tolerance * level
 
 
 def ridge_by_gcv(y, x, covariates, distinct):

@@ -40,25 +40,13 @@ class Problem:
         self.selected, self.coefficients = self.solver.fit(self.response, own, excluded, 0.0, patience=1e300)
 
     def solutions(self):
-        """(x, y, level, coefficients) of every fold at every level."""
-        trace = self.solver.trace
-        for path in range(11):
-            rows = self.fold != path
-            x, y = (reference.residualise(a, self.unpenalised, rows)[rows] for a in (self.design.T, self.response))
-            for index in np.flatnonzero(trace.level[:, path]):
-                size, coefficients = trace.size[index, path], np.zeros(len(self.design))
-                coefficients[trace.active[index, path, :size]] = trace.coefficient[index, path, :size]
-                yield x, y, trace.level[index, path], coefficients
+        return list(reference.solutions(self.solver.trace, self.design, self.response, self.unpenalised, self.fold))
 
 
-def assert_optimal(problem, allowed=slice(None), slack=0.0):
-    checked = 0
-    for x, y, level, coefficients in problem.solutions():
-        gradient, active = x.T @ (y - x @ coefficients), np.abs(coefficients) > 1e-12
-        assert np.abs(gradient[allowed]).max() <= level * (1 + 1e-6) + slack
-        assert np.abs(gradient[active] - level * np.sign(coefficients[active])).max(initial=0) <= 1e-6 * level
-        checked += 1
-    assert checked > 10 * LEVELS
+def assert_optimal(problem, excluded=-1, slack=0.0):
+    solutions = problem.solutions()
+    reference.assert_optimal(solutions, excluded, slack=slack, negligible=1e-12)
+    assert len(solutions) > 10 * LEVELS
 
 
 @pytest.mark.parametrize("degenerate", [False, True], ids=["plain", "duplicate and constant columns"])
@@ -85,8 +73,9 @@ def test_optimality_on_random_shapes(samples, columns, seed, correlation, degene
 @pytest.mark.parametrize("degenerate", [False, True], ids=["plain", "duplicate and constant columns"])
 @pytest.mark.parametrize(("samples", "columns"), [(80, 12), (40, 90)])
 def test_agrees_with_scikit_learn(samples, columns, degenerate):
-    solutions = list(Problem(samples, columns, degenerate=degenerate).solutions())
-    for x, y, level, coefficients in solutions[5:45:8] + solutions[-1:]:
+    solutions = Problem(samples, columns, degenerate=degenerate).solutions()
+    for each in solutions[5:45:8] + solutions[-1:]:
+        x, y, level, coefficients = each.x[each.training], each.y[each.training], each.level, each.coefficients
         theirs = Lasso(level / len(y), fit_intercept=False, tol=1e-13, max_iter=10**6).fit(x, y).coef_
         # With duplicate columns only the fit and the penalty are unique.
         np.testing.assert_allclose(x @ coefficients, x @ theirs, atol=1e-7)
@@ -118,12 +107,12 @@ def test_any_folds_give_the_optimal_models_and_their_test_errors(sizes, covariat
     solver.fit(response, shared[:0], -1, 1e9)  # this rule takes the empty model, so the lasso's errors stay in place
     trace = solver.trace
     assert trace.level[3, : len(sizes)].all()
-    for index, path in zip(*np.nonzero(trace.level[:4, : len(sizes)]), strict=True):
-        training, size = fold != path, trace.size[index, path]
-        x, y = (reference.residualise(a, shared.T, training) for a in (design.T, response))
-        residual = y - x[:, trace.active[index, path, :size]] @ trace.coefficient[index, path, :size]
-        assert np.abs(residual[training] @ x[training]).max() <= trace.level[index, path] * (1 + 1e-9)
-        assert solver._curve.fold_error[index, path] == pytest.approx(np.sum(residual[~training] ** 2), rel=1e-9)
+    solutions = reference.solutions(trace, design, response, shared.T, fold)
+    first = [each for each in solutions if each.index < 4 and each.path < len(sizes)]
+    reference.assert_optimal(first, tolerance=1e-9)
+    for each in first:
+        error = np.sum((each.y - each.x @ each.coefficients)[~each.training] ** 2)
+        assert solver._curve.fold_error[each.index, each.path] == pytest.approx(error, rel=1e-9)
 
 
 @pytest.mark.parametrize("storage", STORAGES[1:], ids=str)
@@ -165,7 +154,7 @@ def test_an_excluded_column_never_enters(columns, storage):
     for excluded in (Problem(60, columns).selected[0], columns - 1):
         problem = Problem(60, columns, excluded=excluded, storage=storage)
         assert all(coefficients[excluded] == 0 for *_, coefficients in problem.solutions())
-        assert_optimal(problem, allowed=np.arange(columns) != excluded)
+        assert_optimal(problem, excluded)
 
 
 @pytest.mark.parametrize("storage", STORAGES, ids=str)

@@ -21,17 +21,10 @@ def assert_ends_at_the_optimum(design, response, shared, own, fold, weights, exc
     fit.start()
     fit.join(120)
     assert not fit.is_alive(), "the solver is going in a circle"
-    level, size, active, coefficient = solver.trace
-    assert level[:, :-1].all()
-    for path in range(level.shape[1]):
-        rows = fold != path
-        x, y = (reference.residualise(a, np.vstack([shared, own]).T, rows)[rows] for a in (design.T, response))
-        for index in np.flatnonzero(level[:, path]):
-            columns, values = (field[index, path, : size[index, path]] for field in (active, coefficient))
-            gradient = x.T @ (y - x[:, columns] @ values) / level[index, path]
-            assert np.abs(gradient[np.arange(len(design)) != excluded]).max() <= 1 + 1e-6
-            np.testing.assert_allclose(gradient[columns], np.sign(values), rtol=1e-6)
-    return size[:, -1]
+    assert solver.trace.level[:, :-1].all()
+    solutions = reference.solutions(solver.trace, design, response, np.vstack([shared, own]).T, fold)
+    reference.assert_optimal(solutions, excluded)
+    return solver.trace.size[:, -1]
 
 
 @pytest.mark.parametrize("seed", range(5))
