@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from sklearn.metrics import average_precision_score
 
 from benchmarks.common import ROOT
 from twospls.results import split_names
@@ -41,11 +42,12 @@ def scores(pairs: pd.DataFrame, truth: pd.DataFrame) -> dict[str, float]:
     """An edge names the wrong gene if its regulator is not within two steps upstream. Unlisted pairs are missed."""
     truth = truth[PAIR].drop_duplicates()
     true, called = is_among(pairs, truth), pairs[pairs["q_value"] <= FDR]
-    steps = pd.Series(true).groupby(-pairs["probability"].to_numpy()).agg(["sum", "size"])
+    # scikit-learn's recall is of the true edges in the list. Ours is of all true edges.
+    aupr = average_precision_score(true, pairs["probability"]) * true.sum() / len(truth) if true.any() else 0
     second = truth.merge(truth, left_on="target", right_on="regulator", suffixes=("", "_next"))
     upstream = pd.concat([truth, second[["regulator", "target_next"]].set_axis(PAIR, axis=1)])
     return {
-        "aupr": float(np.sum(steps["sum"] * steps["sum"].cumsum() / steps["size"].cumsum()) / len(truth)),
+        "aupr": float(aupr),
         "recall": float(is_among(called, truth).sum() / len(truth)),
         "not_direct": float(np.mean(~is_among(called, truth))),
         "wrong_gene": float(np.mean(~is_among(called, upstream))),

@@ -14,21 +14,24 @@ JOB = """
 import sys, types, threadpoolctl
 from twospls.bootstrap import run_shard
 from twospls.job import job
+{before}
 with job(types.SimpleNamespace(log=[sys.argv[1]], threads=1)):
     {body}
 """
 
 
-def run_job(tmp_path, body):
+def run_job(tmp_path, body, before=""):
     return subprocess.run(
-        [sys.executable, "-c", JOB.format(body=body), tmp_path / "job.log"], capture_output=True, text=True
+        [sys.executable, "-c", JOB.format(body=body, before=before), tmp_path / "job.log"],
+        capture_output=True,
+        text=True,
     )
 
 
-def test_every_blas_keeps_to_the_rules_threads(tmp_path, monkeypatch):
-    monkeypatch.setenv("OPENBLAS_NUM_THREADS", "2")
-    body = "import scipy.linalg; print({pool['num_threads'] for pool in threadpoolctl.threadpool_info()})"
-    assert run_job(tmp_path, body).stdout.strip() in ("{1}", "set()")
+def test_every_blas_keeps_to_the_rules_threads(tmp_path):
+    threads = "{pool['num_threads'] for pool in threadpoolctl.threadpool_info()}"
+    before = f"import scipy.linalg; threadpoolctl.threadpool_limits(2); print({threads})"
+    assert run_job(tmp_path, f"print({threads})", before).stdout.split() == ["{2}", "{1}"]
 
 
 def test_an_unexpected_error_keeps_its_traceback_in_the_log(tmp_path):
@@ -36,14 +39,51 @@ def test_an_unexpected_error_keeps_its_traceback_in_the_log(tmp_path):
     assert "ZeroDivisionError" in (tmp_path / "job.log").read_text()
 
 
+def track_genes(monkeypatch, seconds_each, terminal):
+    """Go through three genes on a clock that only they advance."""
+    done = []
+
+    def clock():
+        return 1.0 + seconds_each * len(done)
+
+    monkeypatch.setattr(progress, "time", SimpleNamespace(monotonic=clock))
+    monkeypatch.setattr("tqdm.std.time", clock)
+    for gene in progress.track(range(3), "genes", terminal):
+        done.append(gene)
+    assert done == [0, 1, 2]
+
+
 @pytest.mark.parametrize("terminal", [False, True])
-def test_long_work_shows_the_time_left_and_short_work_shows_nothing(monkeypatch, capsys, caplog, terminal):
+def test_short_work_shows_nothing(monkeypatch, capsys, caplog, terminal):
     caplog.set_level(logging.INFO)
-    list(progress.track(range(3), "genes", terminal))
-    assert capsys.readouterr().err + caplog.text == ""
-    monkeypatch.setattr(progress, "time", SimpleNamespace(monotonic=iter(range(0, 999, 60)).__next__))
-    assert list(progress.track(range(3), "genes", terminal)) == [0, 1, 2]
-    assert "1 of 3 genes, 0:02:00 left" in (capsys.readouterr().err if terminal else caplog.text)
+    track_genes(monkeypatch, 0.5, terminal)
+    assert (*capsys.readouterr(), caplog.text) == ("", "", "")
+
+
+def test_long_work_logs_plain_lines_with_the_time_left(monkeypatch, capsys, caplog):
+    caplog.set_level(logging.INFO)
+    track_genes(monkeypatch, 60, terminal=False)
+    assert caplog.messages == [f"{done} of 3 genes, 0:0{3 - done}:00 left" for done in (1, 2, 3)]
+    assert capsys.readouterr() == ("", "")
+
+
+def test_long_work_draws_one_line_that_a_notebook_can_show_too(monkeypatch, capsys, caplog):
+    caplog.set_level(logging.INFO)
+    track_genes(monkeypatch, 60, terminal=True)
+    drawn = capsys.readouterr().err
+    assert "1 of 3 genes, 02:00 left\r" in drawn
+    assert drawn.endswith("3 of 3 genes, 00:00 left\n")
+    assert (drawn.count("\n"), drawn.count("\x1b"), caplog.text) == (1, 0, "")
+
+
+def test_a_bar_leaves_the_caller_no_thread_and_the_choice_of_how_processes_start():
+    code = """
+import multiprocessing, threading
+from twospls.progress import track
+list(track(range(3), "genes", terminal=True))
+print(threading.active_count(), multiprocessing.get_start_method(allow_none=True))
+"""
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).split() == ["1", "None"]
 
 
 def test_resources_follow_the_size_of_the_study_and_grow_on_retry(tmp_path):

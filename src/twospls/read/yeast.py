@@ -1,13 +1,15 @@
 """The yeast cross of Brem and Kruglyak (2005), as the authors of 2SPLS prepared it for BigSEM."""
 
-import http.client
+import ftplib
 import logging
 import os
 import shutil
-import urllib.request
 import warnings
+from pathlib import Path
+from urllib.parse import unquote, urlsplit
 
 import pandas as pd
+import pooch
 import rdata
 
 from twospls import files
@@ -25,18 +27,34 @@ def fetch(url: str, sha256: str, local_copy: Location | None, destination: Locat
     fix = f"Get the file from {url} on any machine, and set `yeast: {{local_copy: PATH}}` in the config."
     with files.atomic(destination) as partial:
         try:
-            with (
-                open(local_copy, "rb")
-                if local_copy
-                else urllib.request.urlopen(url, timeout=_TIMEOUT_SECONDS) as stream,
-                open(partial, "wb") as out,
-            ):
-                shutil.copyfileobj(stream, out)
-        except (OSError, ValueError, http.client.HTTPException) as error:
-            raise InputError(f"Cannot get the yeast data from {source}: {error}.", fix) from None
+            if local_copy:
+                shutil.copyfile(local_copy, partial)
+            else:
+                _download(url, partial)
+        except (OSError, ValueError, EOFError, ftplib.Error) as error:
+            raise InputError(f"Cannot get the yeast data from {source}: {_first_cause(error)}.", fix) from None
         if (found := files.sha256(partial)) != sha256.lower():
             raise InputError(f"{source} is not the expected file: its sha256 is {found}, not {sha256}.", fix)
     log.info("Took %s, with the expected sha256", source)
+
+
+def _download(url: str, path: Path) -> None:
+    # `pooch.retrieve` would print to the terminal, and leave a file that only its owner can read.
+    address = urlsplit(url)
+    if address.scheme == "file":
+        shutil.copyfile(unquote(address.path), path)
+    elif address.scheme == "ftp":  # pooch takes the port apart from the URL
+        downloader = pooch.FTPDownloader(address.port or ftplib.FTP_PORT, timeout=_TIMEOUT_SECONDS)
+        downloader(f"ftp://{address.hostname}{unquote(address.path)}", str(path), None)
+    else:
+        pooch.HTTPDownloader(timeout=_TIMEOUT_SECONDS)(url, str(path), None)
+
+
+def _first_cause(error: BaseException) -> BaseException:
+    """Such as "Connection refused", without the three layers that the HTTP libraries wrap it in."""
+    while cause := error.__cause__ or (None if error.__suppress_context__ else error.__context__):
+        error = cause
+    return error
 
 
 def convert(path: Location) -> dict[str, pd.DataFrame]:

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from sklearn.metrics import average_precision_score
 
 from twospls.api import Network, fit
 from twospls.defaults import DEFAULTS
@@ -99,11 +100,13 @@ def _measures(data: Simulation, edges: pd.DataFrame, ranked: pd.DataFrame, by: s
 def average_precision(data: Simulation, edges: pd.DataFrame, by: str = "effect") -> float:
     """The area under the precision-recall curve, with edges ranked by the size of `by` and all others tied last."""
     both, genes = _side_by_side(data, edges.assign(effect=edges[by])), data.expression.shape[1]
-    found = both[both["effect"] != 0]
-    steps = (found["true_effect"] != 0).groupby(-found["effect"].abs()).agg(["sum", "size"])
-    missed = len(data.edges) - steps["sum"].sum()
-    area = np.sum(steps["sum"] * steps["sum"].cumsum() / steps["size"].cumsum())
-    return float((area + missed * len(data.edges) / (genes * (genes - 1))) / max(len(data.edges), 1))
+    true = both["true_effect"] != 0
+    if not true.any():
+        return 0.0
+    # One weighted row stands for all the pairs that are neither listed nor true, of which there can be 100 million.
+    weights = np.append(np.ones(len(both)), genes * (genes - 1) - len(both))
+    sizes = np.append(both["effect"].abs(), 0)
+    return float(average_precision_score(np.append(true, False), sizes, sample_weight=weights))
 
 
 def effect_error(data: Simulation, edges: pd.DataFrame) -> float:
