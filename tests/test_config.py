@@ -86,16 +86,35 @@ def test_the_snakefile_names_our_version_and_the_lowest_snakemake_that_we_claim(
     assert re.findall(r'(?m)^VERSION = "(.+)"', snakefile) == [twospls.__version__]
 
 
-def test_every_key_is_documented():
-    def keys(schema):
-        if isinstance(schema, dict):
-            yield from schema.get("properties", ())
-            for part in (*schema.get("properties", {}).values(), schema.get("additionalProperties")):
-                yield from keys(part)
+def schema_keys(schema, path=()):
+    """The path of every key that holds a value. "*" stands for a name that the user chooses."""
+    below = dict(schema.get("properties", {}))
+    if "properties" in (schema.get("additionalProperties") or {}):
+        below["*"] = schema["additionalProperties"]
+    return {key for name, part in below.items() for key in schema_keys(part, (*path, name))} if below else {path}
 
-    manual = (ROOT / "config" / "README.md").read_text()
-    schema = yaml.safe_load((ROOT / "workflow" / "schemas" / "config.schema.yaml").read_text())
-    assert [key for key in keys(schema) if not re.search(rf"`(\w+: )?{key}[`:]", manual)] == []
+
+def documented_keys(page):
+    """The path of every key in the first column of a table. Where a table stands says what its keys go under."""
+    keys, under = set(), ()
+    for line in page.splitlines():
+        if line.startswith("## "):
+            under = {"## Data sets": ("datasets", "*"), "## Simulation": ("simulation",)}.get(line, ())
+        elif line.startswith("| Key of a setting"):
+            under = ("simulation", "settings", "*")
+        elif line.startswith("| `"):
+            first, rest = line[2:].split(" | ", 1)
+            for name in re.findall("`(.+?)`", first):
+                key = (*under, *name.split(": "))
+                # The row of a key that holds named entries lists the keys of an entry.
+                keys |= {key, *((*key, "*", inner) for inner in re.findall(r"`(\w+)`", rest))}
+    return keys
+
+
+def test_every_key_is_documented():
+    keys = schema_keys(yaml.safe_load((ROOT / "workflow" / "schemas" / "config.schema.yaml").read_text()))
+    assert {("finemap", "fdr"), ("datasets", "*", "title"), ("simulation", "methods", "*", "rule")} < keys
+    assert keys - documented_keys((ROOT / "config" / "README.md").read_text()) == set()
 
 
 def stated_defaults():
