@@ -48,12 +48,14 @@ def snakefile() -> str:
     return str(workflow_root() / "Snakefile")
 
 
-def __getattr__(name: str) -> Any:
-    # Every cluster job parses the Snakefile, which imports this package. NumPy must not come with it.
-    for module, exported in _ON_DEMAND.items():
-        if name in exported:
-            return getattr(importlib.import_module(f"twospls.{module}"), name)
-    raise AttributeError(f"module 'twospls' has no attribute {name!r}")
+if not TYPE_CHECKING:  # a type checker that saw this would accept any misspelt name
+
+    def __getattr__(name: str) -> Any:
+        # Every cluster job parses the Snakefile, which imports this package. NumPy must not come with it.
+        for module, exported in _ON_DEMAND.items():
+            if name in exported:
+                return getattr(importlib.import_module(f"twospls.{module}"), name)
+        raise AttributeError(f"module 'twospls' has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:
