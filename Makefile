@@ -1,24 +1,39 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+PYTEST := $(BIN)/pytest --numprocesses 2 --dist loadfile
 LOWEST := $(VENV)-lowest
 # Between them, these use every dependency.
 LOWEST_TESTS ?= tests/test_config.py tests/test_config_files.py tests/test_cli.py tests/test_api.py tests/test_network.py \
 	tests/test_expression_formats.py tests/test_genotype_formats.py tests/test_yeast_conversion.py \
 	tests/inputs/test_tables.py tests/inputs/test_dosages_and_batches.py tests/workflow/test_quoting.py \
-	tests/workflow/test_running.py
+	tests/workflow/test_running.py tests/test_download.py tests/test_job.py tests/test_simulate.py
 
 ifneq ($(words $(VENV)),1)
 $(error make cannot handle a space in VENV. Give it a relative path)
 endif
 
-.PHONY: demo test test-slurm test-lowest lint benchmark
+.PHONY: demo hooks test test-quick test-yeast yeast-data test-slurm test-lowest lint lint-style lint-types lint-imports \
+	lint-workflow benchmark
 
 demo: $(VENV)/installed
 	$(BIN)/twospls run --configfile config/demo.yaml
 
+hooks: $(VENV)/installed-dev
+	$(BIN)/pre-commit install
+
 test: $(VENV)/installed-dev
-	$(BIN)/pytest --numprocesses 2 --dist loadfile
+	$(PYTEST)
+
+test-quick: $(VENV)/installed-dev
+	$(PYTEST) --ignore tests/workflow -m 'not slow'
+
+# The tests that read the fetched data and no other.
+test-yeast: $(VENV)/installed-dev yeast-data
+	$(PYTEST) -m 'needs_data and not unpublished_data' --fail-on-skip
+
+yeast-data: $(VENV)/installed
+	$(BIN)/python -m tools.fetch_yeast $(MIRROR)
 
 # A throwaway cluster in namespaces of its own: it has no network but loopback, and ends with the tests. Needs root.
 test-slurm: $(VENV)/installed-dev
@@ -34,11 +49,20 @@ test-lowest:
 		--resolution lowest-direct --editable .
 	$(LOWEST)/bin/pytest $(LOWEST_TESTS)
 
-lint: $(VENV)/installed-dev
+# Each part is also a hook in .pre-commit-config.yaml.
+lint: lint-style lint-types lint-imports lint-workflow
+
+lint-style: $(VENV)/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+
+lint-types: $(VENV)/installed-dev
 	$(BIN)/mypy
+
+lint-imports: $(VENV)/installed-dev
 	$(BIN)/lint-imports --no-cache
+
+lint-workflow: $(VENV)/installed-dev
 	$(BIN)/snakefmt --check Snakefile workflow
 	$(BIN)/snakemake --lint
 

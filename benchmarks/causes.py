@@ -59,7 +59,8 @@ def draw(curves: dict[tuple[str, str], pd.DataFrame], path: str) -> None:
         for axes, method in zip(figure.subplots(1, len(methods), squeeze=False)[0], methods, strict=True):
             axes.plot([0, 1], [0, 1], color="grey", linestyle="dashed", linewidth=1)
             for name, colour in zip(truth.SIMULATED, colours, strict=True):
-                curve = curves[method, name]
+                if (curve := curves.get((method, name))) is None:
+                    continue
                 error = np.sqrt(curve["true"] * (1 - curve["true"]) / curve["pairs"])
                 axes.errorbar(curve["stated"], curve["true"], error, color=colour, marker="o", ms=3, lw=1, label=name)
             axes.set(title=method, xlabel="Stated probability", ylabel="Share that is a direct edge", aspect="equal")
@@ -67,26 +68,8 @@ def draw(curves: dict[tuple[str, str], pd.DataFrame], path: str) -> None:
         figures.save(figure, path)
 
 
-def main() -> None:
-    if not truth.DATA.is_dir():
-        sys.exit(f"The data are not in {truth.DATA}. Set TWOSPLS_DATA to their folder.")
-    isolated(warm_up)
-    folders = {name: name.replace("/", "-") for name in [*truth.SIMULATED, truth.YEAST]}
-    with scratch() as place:
-        config = {"datasets": {folder: truth.files(name) for name, folder in folders.items()}}
-        run_workflow(
-            Path(place), config, "--cores", "1", *(f"results/{each}/finemapped.tsv" for each in folders.values())
-        )
-        pairs, signals, hotspots = (
-            {name: read_table(Path(place, "results", folder, f"{kind}.tsv")) for name, folder in folders.items()}
-            for kind in ("finemapped", "signals", "hotspots")
-        )
-        costs = job_costs(Path(place, "logs", truth.YEAST)).query("rule.str.startswith('finemap')")
-    found = {("twospls", name): table for name, table in pairs.items()}
-    if importlib.util.find_spec("findr"):
-        found |= {("Findr", name): findr(name) for name in folders}
-
-    true = {name: truth.table(truth.DATA / name / "truth.tsv") for name in truth.SIMULATED}
+def score_simulations(found: dict[tuple[str, str], pd.DataFrame], signals: dict[str, pd.DataFrame]) -> None:
+    true = {name: truth.table(truth.DATA / name / "truth.tsv") for name in signals}
     scored = {key: table for key, table in found.items() if key[1] in true}
     show(
         "Edges", [{"method": key[0], "data": key[1]} | truth.scores(each, true[key[1]]) for key, each in scored.items()]
@@ -101,6 +84,34 @@ def main() -> None:
             for name, each in held.items()
         ],
     )
+    if sys.argv[1:]:
+        draw(curves, sys.argv[1])
+
+
+def main() -> None:
+    if not (truth.DATA / truth.YEAST).is_dir():
+        sys.exit(f"The data are not in {truth.DATA}. Run `make yeast-data`, or set TWOSPLS_DATA to their folder.")
+    simulated = [name for name in truth.SIMULATED if (truth.DATA / name).is_dir()]
+    if absent := [name for name in truth.SIMULATED if name not in simulated]:
+        print(f"Left out, because they are not in {truth.DATA}: {', '.join(absent)}")
+    isolated(warm_up)
+    folders = {name: name.replace("/", "-") for name in [*simulated, truth.YEAST]}
+    with scratch() as place:
+        config = {"datasets": {folder: truth.files(name) for name, folder in folders.items()}}
+        run_workflow(
+            Path(place), config, "--cores", "1", *(f"results/{each}/finemapped.tsv" for each in folders.values())
+        )
+        pairs, signals, hotspots = (
+            {name: read_table(Path(place, "results", folder, f"{kind}.tsv")) for name, folder in folders.items()}
+            for kind in ("finemapped", "signals", "hotspots")
+        )
+        costs = job_costs(Path(place, "logs", truth.YEAST)).query("rule.str.startswith('finemap')")
+    found = {("twospls", name): table for name, table in pairs.items()}
+    if importlib.util.find_spec("findr"):
+        found |= {("Findr", name): findr(name) for name in folders}
+
+    if simulated:
+        score_simulations(found, {name: signals[name] for name in simulated})
 
     known, called = truth.known_genes(hotspots[truth.YEAST]), pairs[truth.YEAST].query(f"q_value <= {truth.FDR}")
     show(f"Yeast: {len(hotspots[truth.YEAST])} hotspots; median interval {known['kb'].median():.0f} kb", known)
@@ -109,8 +120,6 @@ def main() -> None:
         if name == truth.YEAST:
             print(f"{method}: {truth.knockout_precision(table):.3f} of the best edges show in the knock-outs")
     show(f"Its jobs: {costs['cpu_seconds'].sum():.1f} CPU seconds with their start-up", costs)
-    if sys.argv[1:]:
-        draw(curves, sys.argv[1])
 
 
 if __name__ == "__main__":

@@ -17,6 +17,7 @@ import yaml
 from threadpoolctl import threadpool_limits
 
 import twospls
+from benchmarks.data import FOLDER, PAPER_FILE
 from twospls.estimator.system import Edges
 from twospls.job import peak_megabytes
 from twospls.plan.simulation import setting_of
@@ -32,8 +33,8 @@ Result = TypeVar("Result")
 
 
 def yeast_file() -> Path:
-    """The paper's data: the file that TWOSPLS_YEAST names, or else a download."""
-    path = Path(os.environ.get("TWOSPLS_YEAST", ROOT / "resources" / "yeast" / "yeast.RData")).resolve()
+    """The paper's data: the file that TWOSPLS_YEAST names, or else that of the tests. It is fetched if absent."""
+    path = Path(os.environ.get("TWOSPLS_YEAST", FOLDER / PAPER_FILE)).resolve()
     if not path.exists():
         yeast_source.fetch(**yaml.safe_load((ROOT / "config" / "config.yaml").read_text())["yeast"], destination=path)
     return path

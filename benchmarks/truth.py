@@ -1,16 +1,15 @@
 """Data with known causes that others made, and the scores of a list of edges against them."""
 
-import os
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 from sklearn.metrics import average_precision_score
 
-from benchmarks.common import ROOT
+from benchmarks import data
 from twospls.results import split_names
 
-DATA = Path(os.environ.get("TWOSPLS_DATA", ROOT.parent / "shared" / "data"))
+DATA = data.FOLDER
 SIMULATED = [f"sysgensim/{name}" for name in ("n100", "n300", "n300-dense-map", "n900")]
 SIMULATED += ["linked-cross/n112", "linked-cross/n400"]
 YEAST = "yeast-full"
@@ -56,7 +55,7 @@ def scores(pairs: pd.DataFrame, truth: pd.DataFrame) -> dict[str, float]:
 
 def knockout_precision(pairs: pd.DataFrame, best: int = 200) -> float:
     """Of the best edges whose regulator was deleted: the share whose target then changed."""
-    knockouts = table(DATA / YEAST / "knockouts.tsv")
+    knockouts = table(DATA / data.KNOCKOUTS)
     tested = pairs[pairs["regulator"].isin(knockouts["regulator"])].nlargest(best, "probability")
     return float(is_among(tested, knockouts).mean())
 

@@ -5,6 +5,8 @@ from http.server import HTTPServer, SimpleHTTPRequestHandler
 import pytest
 from threadpoolctl import threadpool_limits
 
+pytest_plugins = ["pytester", "selection"]
+
 
 @pytest.fixture(autouse=True, scope="session")
 def one_thread():

@@ -15,6 +15,7 @@ import pandas as pd
 import pytest
 import yaml
 
+from benchmarks import data
 from twospls import store
 from twospls.arrays import Matrix, names
 from twospls.plan.inputs import input_files
@@ -23,11 +24,13 @@ from twospls.read.frames import instrument_pairs, study_from_frames
 from twospls.results import read_table
 
 ROOT = Path(__file__).parents[1]
-DATA = ROOT.parent / "shared" / "data"
+DATA = data.FOLDER
 SNAKEMAKE = [sys.executable, "-m", "snakemake", "-s", ROOT / "Snakefile"]
 TWOSPLS = [sys.executable, "-c", "from twospls.cli import main; main()"]
 FEW_JOBS = {"chunks": {"stage1": 1, "stage2": 1, "finemap": 1}, "negative_control": {"permutations": 1}}
-needs_yeast = pytest.mark.skipif(not DATA.is_dir(), reason=f"the yeast data are not in {DATA}")
+needs_data = pytest.mark.needs_data  # takes paths under DATA; selection.py skips the test if one is absent
+needs_paper_yeast = needs_data(data.PAPER_FILE, *data.PAPER_TABLES)
+needs_full_yeast = needs_data(*data.FULL_TABLES)
 
 
 def study_of(simulation, covariates=None, targets="instrumented"):

@@ -7,6 +7,7 @@ import sys
 
 import pytest
 
+pytestmark = pytest.mark.slow
 CODE = """
 import logging, numpy
 logging.basicConfig(); logging.getLogger("twospls").setLevel("DEBUG")

@@ -111,6 +111,7 @@ def test_a_faulty_file_is_refused_with_its_name_and_lines(write, tmp_path, conte
 
 
 @pytest.mark.parametrize("name", ["absent.yaml", "."])
+@pytest.mark.slow
 def test_a_missing_config_gets_one_line(tmp_path, name):
     done = subprocess.run([*TWOSPLS, "check", "--configfile", name], cwd=tmp_path, capture_output=True, text=True)
     [line] = (done.stdout + done.stderr).splitlines()
@@ -119,6 +120,7 @@ def test_a_missing_config_gets_one_line(tmp_path, name):
 
 
 @pytest.mark.parametrize("imported", [False, True])
+@pytest.mark.slow
 def test_plain_snakemake_refuses_a_repeated_key_unless_the_file_is_another_workflows(write, tmp_path, imported):
     write("seed: 1\nseed: 2\n", "my.yaml")
     write(f"module ours:\n    snakefile: {str(SNAKEMAKE[-1])!r}\n    config: {{}}\nuse rule * from ours\n", "Snakefile")

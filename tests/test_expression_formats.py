@@ -6,7 +6,7 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
-from support import DATA, needs_yeast, read_yeast
+from support import DATA, needs_data, read_yeast
 
 from twospls.errors import InputError
 from twospls.read.annotation import read_gene_positions
@@ -111,7 +111,7 @@ def test_a_symbol_is_placed_only_if_it_has_one_locus(write, caplog):
     assert "several loci for 'TWO'" in caplog.text
 
 
-@needs_yeast
+@needs_data("yeast-full/genes.tsv", "yeast-annotation/sgd-R64-4-1.gff.gz")
 def test_the_real_gff_places_symbols_and_orf_names_where_the_table_does():
     table = read_yeast("yeast-full", "genes.tsv")
     format, positions = read_gene_positions(DATA / "yeast-annotation" / "sgd-R64-4-1.gff.gz", table.index.tolist())

@@ -2,7 +2,7 @@
 
 import pandas as pd
 import pytest
-from support import needs_yeast
+from support import needs_data
 
 import twospls
 from benchmarks import causes, truth
@@ -38,6 +38,7 @@ def test_the_scores_are_those_of_a_worked_example():
     )
 
 
+@pytest.mark.slow
 def test_probabilities_are_calibrated_in_a_simulated_cross():
     tables = []
     for number in range(101, 105):
@@ -54,8 +55,8 @@ def test_probabilities_are_calibrated_in_a_simulated_cross():
     assert pairs.query("q_value <= 0.05")["true"].mean() >= 0.9
 
 
-@needs_yeast
-@pytest.mark.parametrize("name", FLOORS)
+@pytest.mark.slow
+@pytest.mark.parametrize("name", [pytest.param(name, marks=needs_data(name)) for name in FLOORS])
 def test_other_peoples_simulations(name):
     network, true = fit_files(name), truth.table(truth.DATA / name / "truth.tsv")
     aupr, recall, not_direct, wrong_gene = FLOORS[name]

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import reference
 from sklearn.linear_model import Ridge
-from support import edge_set, needs_yeast, read_yeast, study_of
+from support import edge_set, needs_data, needs_paper_yeast, read_yeast, study_of
 
 import twospls
 from twospls.estimator.both_stages import estimate
@@ -61,7 +61,8 @@ def test_the_short_grid_equals_the_plain_reference():
     assert not np.allclose(as_matrix(usual.select(system.targets)), expected, atol=1e-2)
 
 
-@needs_yeast
+@needs_paper_yeast
+@needs_data("yeast-paper/bigsem-edges.tsv")
 @pytest.mark.filterwarnings("ignore:.*median deviations")
 def test_bigsem_finds_the_edges_of_the_authors_package_and_the_default_does_not():
     """Two runs of `bigsem` with other folds share about 83% of their edges."""

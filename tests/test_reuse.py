@@ -49,6 +49,7 @@ def pairs(replicates, targets):
 
 
 @pytest.mark.parametrize("method", ["2spls", "2sal", "2sls", "al", "sml"])
+@pytest.mark.slow
 def test_a_whole_shard_from_rounds_has_the_bytes_of_a_fresh_one(job, study, tmp_path, method):
     assert job("1-2.undecided-1-of-1", [0, 2, 5], method=method) == pairs([0, 1], [0, 2, 5])
     assert job("3-5.undecided-2-of-2", [2, 5], method=method) == pairs([2, 3, 4], [5])

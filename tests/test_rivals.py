@@ -166,6 +166,7 @@ def test_every_method_gives_the_same_table_and_finds_an_easy_network(method, rul
 
 
 @pytest.mark.parametrize("method", METHODS[1:])
+@pytest.mark.slow
 def test_a_rival_takes_covariates_constant_columns_chosen_targets_and_resamples(method):
     data = simulate(8, 200, instrumented=6, noise=0.3)
     batch = pd.DataFrame({"batch": np.arange(200) % 2}, data.expression.index)

@@ -68,10 +68,16 @@ def test_the_bound_of_a_product_is_all_but_reached_if_every_entry_rounds_the_sam
     assert 0.95 * bounds[0] < abs(found[0, 0] - 1) <= bounds[0]
 
 
-@pytest.mark.parametrize(("cpu", "features"), [("generic", ""), ("haswell", "+avx2,+fma")])
+def older_cpus():
+    """Those whose code this one can run."""
+    yield "generic", ""
+    if numba.core.codegen.ll.get_host_cpu_features().get("avx2"):
+        yield "haswell", "+avx2,+fma"
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("cpu", "features"), list(older_cpus()))
 def test_the_same_holds_on_older_cpus(cpu, features):
-    if features and not numba.core.codegen.ll.get_host_cpu_features().get("avx2"):
-        pytest.skip("this CPU cannot run code for AVX2")
     older = os.environ | {"NUMBA_CPU_NAME": cpu, "NUMBA_CPU_FEATURES": features}
     command = [sys.executable, "-m", "pytest", "-q", __file__, "-k", "bound"]
     done = subprocess.run(command, env=older, capture_output=True, text=True)

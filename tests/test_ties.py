@@ -6,7 +6,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 import reference
-from support import needs_yeast, read_yeast, study_of
+from support import needs_paper_yeast, read_yeast, study_of
 
 from twospls.estimator import stage1
 from twospls.estimator.sample import bootstrap_sample
@@ -38,7 +38,7 @@ def test_a_path_that_starts_with_all_columns_tied(seed):
     assert sizes[sizes > 0][0] > 20
 
 
-@needs_yeast
+@needs_paper_yeast
 def test_a_yeast_replicate_in_which_missed_columns_would_take_turns_to_enter_and_leave():
     expression, genotypes = (read_yeast("yeast-paper", f"{name}.tsv").T for name in ("expression", "genotypes"))
     instruments = read_yeast("yeast-paper", "instruments.tsv").groupby("gene")["marker"].agg(list).to_dict()

@@ -26,6 +26,7 @@ def some(table, random, axis, share):
 
 @settings(max_examples=40, deadline=None, derandomize=True, database=None)
 @given(seed=st.integers(0, 10**6), in_batches=st.booleans(), listed=st.booleans())
+@pytest.mark.slow
 def test_all_that_goes_in_is_used_or_listed_with_a_reason(tmp_path_factory, seed, in_batches, listed):
     tidy, random = Tidy(tmp_path_factory.mktemp("study")), np.random.default_rng(seed)
     covariates = tidy.covariates.assign(

@@ -7,19 +7,20 @@ import pytest
 import yaml
 from pandas.testing import assert_frame_equal
 from scipy import stats
-from support import DATA, ROOT, Run, needs_yeast, read_yeast
+from support import DATA, ROOT, Run, needs_data, needs_full_yeast, needs_paper_yeast, read_yeast
 
 from benchmarks import truth
 from twospls.results import read_table
 
-pytestmark = needs_yeast
+GO_SLIM = "yeast-annotation/go-slim.gmt"
 
 
 @pytest.fixture(scope="module")
 def paper(tmp_path_factory, serve):
     config = yaml.safe_load((ROOT / "config" / "yeast.yaml").read_text())
     config["yeast"] = {"url": serve((DATA / "yeast-paper" / "yeast.RData").read_bytes())}
-    config["datasets"]["yeast"]["gene_sets"] = str(DATA / "yeast-annotation" / "go-slim.gmt")
+    if (DATA / GO_SLIM).exists():  # only one test needs the gene sets
+        config["datasets"]["yeast"]["gene_sets"] = str(DATA / GO_SLIM)
     return Run(tmp_path_factory.mktemp("paper"), config | {"bootstrap": {"replicates": 30, "shard_size": 15}})
 
 
@@ -37,15 +38,19 @@ def full(tmp_path_factory):
 
 
 @pytest.mark.parametrize("name", ["expression.tsv", "genotypes.tsv", "instruments.tsv"])
+@needs_paper_yeast
 def test_the_download_converts_to_the_published_tables(paper, name):
     converted = read_table(paper.folder / "resources" / "yeast" / name)
     assert_frame_equal(converted.set_index(converted.columns[0]), read_yeast("yeast-paper", name), check_dtype=False)
 
 
+@needs_paper_yeast
 def test_the_full_fit_has_about_as_many_edges_as_the_papers(paper):
     assert 6000 <= len(paper.table("yeast/edges.tsv")) <= 9000
 
 
+@needs_paper_yeast
+@needs_data("yeast-paper/bigsem-edges.tsv")
 def test_the_stable_edges_are_those_of_the_authors(paper):
     stable, theirs = paper.table("yeast/consensus.tsv"), read_yeast("yeast-paper", "bigsem-edges.tsv").reset_index()
     both = stable.merge(theirs, on=["regulator", "target"])
@@ -54,6 +59,7 @@ def test_the_stable_edges_are_those_of_the_authors(paper):
     assert {"YCL018W", "YEL021W"} <= set(stable["regulator"][stable["effect"] < 0])
 
 
+@needs_paper_yeast
 def test_real_genotypes_confirm_edges_and_permuted_ones_do_not(paper):
     table = paper.table("yeast/negative_control.tsv")
     given, *permuted = table.query("genotypes != 'cis_kept'").itertuples()
@@ -62,6 +68,8 @@ def test_real_genotypes_confirm_edges_and_permuted_ones_do_not(paper):
     assert 0 < table.query("genotypes == 'cis_kept'")["confirmed"].mean() < given.confirmed / 2
 
 
+@needs_full_yeast
+@needs_data("yeast-full/knockouts.tsv")
 def test_the_known_causes_are_among_the_first_candidates_of_hotspots(full):
     known = truth.known_genes(full.table("full/hotspots.tsv"))
     assert known["kb"].count() >= 7
@@ -70,20 +78,24 @@ def test_the_known_causes_are_among_the_first_candidates_of_hotspots(full):
     assert truth.knockout_precision(full.table("full/finemapped.tsv")) >= 0.25
 
 
+@needs_full_yeast
 def test_a_target_of_amn1_beside_it_is_no_hub(full):
     for table in full.table("full/finemapped.tsv").query("q_value <= 0.05"), full.table("full/confirmed.tsv"):
         assert len(table) > 20
         assert (table["regulator"] == "DSE3").sum() <= 5
 
 
+@needs_paper_yeast
+@needs_data(GO_SLIM)
 def test_go_slim_names_most_genes_and_is_tested_against_them_alone(paper):
-    lines = (DATA / "yeast-annotation" / "go-slim.gmt").read_text().splitlines()
+    lines = (DATA / GO_SLIM).read_text().splitlines()
     sets = {line.split("\t")[1]: set(line.split("\t")[2:]) for line in lines}
     genes, table = set(paper.table("yeast/instruments.tsv")["gene"]), paper.table("yeast/enrichment.tsv")
     assert f"{len(genes & set().union(*sets.values()))} of the 722 genes" in paper.path("yeast/report.html").read_text()
     assert table["set_size"].tolist() == [len(sets[term] & genes) for term in table["description"]] != []
 
 
+@needs_full_yeast
 def test_every_filter_holds_on_the_raw_tables(full):
     instruments = full.table("full/instruments.tsv")
     names = "expression.tsv.gz", "genotypes.tsv", "genes.tsv", "markers.tsv"
