@@ -3,6 +3,7 @@
 import platform
 
 import pytest
+import yaml
 from support import ROOT
 
 from tools import check_wheels
@@ -47,3 +48,8 @@ def test_the_manual_names_the_same_pythons_and_platforms(page):
     claims = [f"Python {check_wheels.PYTHONS[0]} to {check_wheels.PYTHONS[-1]}"]
     claims += [f"{base} {lowest} or later" for base, lowest in check_wheels.PLATFORMS.values()]
     assert all(claim in text for claim in claims for text in ((ROOT / page).read_text(), check_wheels.COVERED))
+
+
+def test_github_tests_every_python_that_we_claim():
+    jobs = yaml.safe_load((ROOT / ".github" / "workflows" / "ci.yml").read_text())["jobs"]
+    assert tuple(jobs["test"]["strategy"]["matrix"]["python"]) == check_wheels.PYTHONS

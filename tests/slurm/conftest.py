@@ -79,7 +79,7 @@ def cluster(own_network):
             patch.delenv(name)
         patch.setenv("PATH", f"{os.environ['PATH']}:/usr/sbin:/sbin")
         if absent := [program for program in PROGRAMS if not shutil.which(program)]:
-            pytest.fail(f"Not installed: {', '.join(absent)}. See .ci/run for the packages.")
+            pytest.fail(f"Not installed: {', '.join(absent)}. See .ci/install-tools for the packages.")
 
         def start(*command, ready):
             log = folder / f"{command[0]}.log"
