@@ -100,14 +100,10 @@ def documented_keys(page):
     for line in page.splitlines():
         if line.startswith("## "):
             under = {"## Data sets": ("datasets", "*"), "## Simulation": ("simulation",)}.get(line, ())
-        elif line.startswith("| Key of a setting"):
-            under = ("simulation", "settings", "*")
+        elif kind := re.match(r"\| Key of a (\w+)", line):
+            under = ("simulation", f"{kind[1]}s", "*")
         elif line.startswith("| `"):
-            first, rest = line[2:].split(" | ", 1)
-            for name in re.findall("`(.+?)`", first):
-                key = (*under, *name.split(": "))
-                # The row of a key that holds named entries lists the keys of an entry.
-                keys |= {key, *((*key, "*", inner) for inner in re.findall(r"`(\w+)`", rest))}
+            keys |= {(*under, *name.split(": ")) for name in re.findall("`(.+?)`", line.split(" | ")[0])}
     return keys
 
 
