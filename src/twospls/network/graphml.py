@@ -15,5 +15,9 @@ def write_graphml(path: Location, edges: pd.DataFrame, subnetworks: pd.DataFrame
         graph.add_edge(regulator, target, **{str(key): value for key, value in row.items() if pd.notna(value)})
     numbers = dict(zip(subnetworks["gene"], subnetworks["subnetwork"].tolist(), strict=True))
     nx.set_node_attributes(graph, numbers, "subnetwork")
-    with atomic(path) as partial:
-        nx.write_graphml_xml(graph, partial, named_key_ids=True)
+    writer = nx.GraphMLWriter(graph, named_key_ids=True)
+    # NetworkX puts the graph's own data last, where Cytoscape takes them for the last edge's.
+    element = writer.xml.find("graph")
+    element[:] = sorted(element, key=lambda child: child.tag != "data")
+    with atomic(path) as partial, open(partial, "wb") as file:
+        writer.dump(file)
