@@ -17,6 +17,7 @@ from twospls.estimator.stage2 import STANDARD_ERRORS
 from twospls.estimator.system import Edges
 from twospls.finemap import run
 from twospls.finemap.gather import gather
+from twospls.finemap.regulators import rank_regulators
 from twospls.finemap.tables import Tables
 from twospls.heard import as_python_warnings
 from twospls.instruments.choose import Instruments, build_study, targets_of
@@ -57,6 +58,7 @@ class Network:
     finemapped: pd.DataFrame = field(default_factory=lambda: Tables.empty().finemapped)
     signals: pd.DataFrame = field(default_factory=lambda: Tables.empty().signals)
     hotspots: pd.DataFrame = field(default_factory=lambda: Tables.empty().hotspots)
+    regulators: pd.DataFrame = field(default_factory=lambda: rank_regulators(*Tables.empty(), 0), kw_only=True)
 
     consensus: pd.DataFrame | None = None
     subnetworks: pd.DataFrame | None = None
@@ -146,7 +148,8 @@ def fit(
             cis_effect_table(study, edges),
             *found,
         )
-    network = Network(*(relabel(table, data.labels) for table in results))
+    regulators = relabel(rank_regulators(*found, finemap_fdr), data.labels)
+    network = Network(*(relabel(table, data.labels) for table in results), regulators=regulators)
     return replace(network, _fit=_Fit(data.labels, study, edges, seed, rule, method))
 
 

@@ -50,7 +50,7 @@ rule finemap_search:
 
 
 rule finemap:
-    """Pool the evidence of all targets into probabilities, signals and hotspots."""
+    """Pool the evidence of all targets into probabilities, signals and hotspots, and rank the regulators."""
     input:
         user_files("targets"),
         atlas=ATLAS if FINEMAP else [],
@@ -60,6 +60,7 @@ rule finemap:
         finemapped="results/{dataset}/finemapped.tsv",
         signals="results/{dataset}/signals.tsv",
         hotspots="results/{dataset}/hotspots.tsv",
+        regulators="results/{dataset}/regulators.tsv",
     log:
         "logs/{dataset}/finemap.log",
     conda:

@@ -51,17 +51,19 @@ rule consensus:
 
 
 rule enrichment:
-    """Test each subnetwork and community for the user's gene sets."""
+    """Test each subnetwork, community and hotspot for the user's gene sets."""
     input:
-        user_files("gene_sets", "gene_symbols"),
+        user_files("gene_sets", "gene_symbols", "targets"),
         **audits("genes"),
         study=STUDY,
         subnetworks="results/{dataset}/subnetworks.tsv",
         communities="results/{dataset}/communities.tsv",
+        signals="results/{dataset}/signals.tsv",
     output:
         **audits("gene_sets"),
         subnetworks="results/{dataset}/enrichment.tsv",
         communities="results/{dataset}/community_enrichment.tsv",
+        hotspots="results/{dataset}/hotspot_enrichment.tsv",
     log:
         "logs/{dataset}/enrichment.log",
     conda:
@@ -71,7 +73,7 @@ rule enrichment:
         mem_mb=resources.table_memory,
         runtime=resources.table_minutes,
     params:
-        stamps=stamps("gene_sets", "gene_symbols"),
+        stamps=stamps("gene_sets", "gene_symbols", "targets"),
         code=code.stamp("enrichment.py"),
     script:
         "../scripts/enrichment.py"

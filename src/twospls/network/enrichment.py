@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -19,7 +20,7 @@ SIGNIFICANT = 0.05
 
 
 class Enrichment:
-    """The background is `genes`, those that entered the fit.
+    """The background is `genes`, those that could have been in a group.
 
     Against the whole genome, every subnetwork would look enriched for whatever genes with a cis-eQTL have in common.
     """
@@ -38,21 +39,26 @@ class Enrichment:
         for number, (_, rows) in enumerate(tested):
             self._members[number, rows] = 1
         self._members = self._members.tocsc()
+        self._given, self._listed = len(sets), sorted(listed)
+        self._named = np.isin(np.arange(len(genes)), [row for rows in members for row in rows])
 
-        self.audit = Audit.of("gene", genes)
-        self.audit.drop(~np.isin(np.arange(len(genes)), [row for rows in members for row in rows]), "in no gene set")
-        matched = int(self.audit.kept.sum())
-        if sets:
-            self.audit.note(
-                f"{matched:,} of the {len(genes):,} genes in the fit are named in the gene sets. "
-                f"{len(tested):,} of the {len(sets):,} sets hold at least {SMALLEST_SET} of them, and were tested."
+    @cached_property
+    def audit(self) -> Audit:
+        """How well the sets cover the genes of the fit."""
+        genes, matched, audit = self._genes, int(self._named.sum()), Audit.of("gene", self._genes)
+        audit.drop(~self._named, "in no gene set", verb="No annotation for")
+        if self._given:
+            audit.note(
+                f"{matched:,} of the {len(genes):,} genes in the fit are named in the gene sets. {len(self._sets):,} "
+                f"of the {self._given:,} sets hold at least {SMALLEST_SET} of them, and were tested."
             )
-        if sets and matched < len(genes) / 10:
-            self.audit.warn(
+        if self._given and matched < len(genes) / 10:
+            audit.warn(
                 f"Only {matched:,} of {len(genes):,} genes are named in the gene sets, so enrichment says little. The "
-                f"fit has {first_names(genes, 2)}; the sets have {first_names(sorted(listed), 2)}. "
+                f"fit has {first_names(genes, 2)}; the sets have {first_names(self._listed, 2)}. "
                 "`gene_symbols` can link the two."
             )
+        return audit
 
     def test(self, groups: pd.DataFrame, max_q_value: float = 1) -> pd.DataFrame:
         """A row for each set that a group overlaps. All columns of `groups` but `gene` name the group."""
@@ -75,6 +81,14 @@ class Enrichment:
         columns = [*keys, "gene_set", "description", "overlap", "size", "set_size", "background", "fold"]
         table = pd.DataFrame(rows, columns=[*columns, "p_value", "q_value", "genes"])
         return table.sort_values([*keys, "p_value", "gene_set"], ignore_index=True)
+
+
+def hotspot_enrichment(
+    signals: pd.DataFrame, background: Names, sets: Sequence[GeneSet], symbols: Mapping[str, str]
+) -> pd.DataFrame:
+    """The significant sets among each hotspot's targets. `background` are all the targets of fine-mapping."""
+    targets = signals.dropna(subset="hotspot").astype({"hotspot": int}).rename(columns={"target": "gene"})
+    return Enrichment(background, sets, symbols).test(targets[["hotspot", "gene"]].drop_duplicates(), SIGNIFICANT)
 
 
 def _benjamini_hochberg(p_values: Floats, tests: int) -> Floats:
