@@ -1,6 +1,6 @@
 import re
 
-from twospls.plan import batches, chunks, code, inputs, resources, rounds, settings, simulation
+from twospls.plan import batches, chunks, code, inputs, report_files, resources, rounds, settings, simulation
 from twospls.running.steward import attend
 
 ENVIRONMENT = str(ROOT / "environment.yml")
@@ -9,6 +9,7 @@ RESULTS = [
     "edges.tsv",
     "cis_effects.tsv",
     "confirmed.tsv",
+    "regulators.tsv",
     "finemapped.tsv",
     "signals.tsv",
     "hotspots.tsv",
@@ -18,6 +19,7 @@ RESULTS = [
     "communities.tsv",
     "enrichment.tsv",
     "community_enrichment.tsv",
+    "hotspot_enrichment.tsv",
     "network.graphml",
     "provenance.json",
     "qc/summary.tsv",
@@ -111,6 +113,11 @@ def dataset_config(wildcards):
 
 def audits(*steps):
     return {step: f"results/{{dataset}}/work/audit/{step}.npz" for step in steps}
+
+
+def report_inputs(paths):
+    wanted = paths(FINEMAP, config["report"]["genotype_plots"] > 0)
+    return {key: f"results/{{dataset}}/{path}" for key, path in wanted.items()}
 
 
 def first_config(wildcards):

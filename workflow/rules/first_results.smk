@@ -25,8 +25,7 @@ rule first_report:
     """Show the fit and its evidence, before the bootstrap starts."""
     input:
         user_files("gene_symbols"),
-        **audits("files", "samples", "markers", "genes", "covariates", "instruments", "flags"),
-        **(audits("candidates") if FINEMAP else {}),
+        **report_inputs(report_files.before_bootstrap),
         study=STUDY,
         size_file=SIZE,
         fit=FIT,
@@ -34,12 +33,6 @@ rule first_report:
         controls=by_permutation("negative_control"),
         cis_kept=by_permutation("cis_kept"),
         finemap_controls=by_permutation("finemap_control") if FINEMAP else [],
-        finemapped="results/{dataset}/finemapped.tsv",
-        signals="results/{dataset}/signals.tsv",
-        hotspots="results/{dataset}/hotspots.tsv",
-        instrument_table="results/{dataset}/instruments.tsv",
-        flagged_samples="results/{dataset}/qc/flagged_samples.tsv",
-        diagnostics="results/{dataset}/work/diagnostics.npz",
     output:
         page="results/{dataset}/first_report.html",
         edges="results/{dataset}/first_edges.tsv",
@@ -53,6 +46,7 @@ rule first_report:
         runtime=resources.table_minutes,
     params:
         config=first_config,
+        genotype_plots=config["report"]["genotype_plots"],  # turned off, they must leave this report too
         stamps=stamps("gene_symbols"),
         code=code.stamp("first_report.py"),
     script:

@@ -79,14 +79,8 @@ rule report:
     """Write the one-file report, and its figures as files."""
     input:
         user_files("gene_symbols"),
-        **audits("files", "samples", "markers", "genes", "covariates", "instruments", "flags", "gene_sets"),
-        **(audits("candidates") if FINEMAP else {}),
-        tables=[f"results/{{dataset}}/{name}" for name in RESULTS if name.endswith(".tsv")],
-        flagged_samples="results/{dataset}/qc/flagged_samples.tsv",
-        diagnostics="results/{dataset}/work/diagnostics.npz",
-        support="results/{dataset}/work/support.npz",
-        settling="results/{dataset}/work/settling.npz",
-        provenance="results/{dataset}/provenance.json",
+        **report_inputs(report_files.after_bootstrap),
+        named=[f"results/{{dataset}}/{name}" for name in RESULTS if name.endswith(".tsv")],  # it points to them all
     output:
         page="results/{dataset}/report.html",
         figures=directory("results/{dataset}/report_figures"),

@@ -1,4 +1,3 @@
-from pathlib import Path
 from typing import Any
 
 from twospls.bootstrap import Support
@@ -26,5 +25,5 @@ with job(snakemake):
     tables["negative_control"] = controls_beside(files, table, confirm["enabled"], finemap)
     about = provenance(dataset, config, {}, count_results(Size.read(files.size_file), tables, finemap["fdr"]))
     about["inputs"] = input_files(config, dataset)
-    results = Results.before_bootstrap(Path(snakemake.output.page).parent, about, tables, files.get("gene_symbols"))
+    results = Results.first(dict(files.items()), about, tables)
     write_text(snakemake.output.page, render(results, folder=None, **config["report"]))

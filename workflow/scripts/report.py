@@ -9,6 +9,6 @@ from twospls.report.page import render
 snakemake: Any
 
 with job(snakemake):
-    results = Results.read(Path(snakemake.output.page).parent, snakemake.input.get("gene_symbols"))
+    results = Results.from_files(dict(snakemake.input.items()))
     page = render(results, folder=Path(snakemake.output.figures), **snakemake.params.options)
     write_text(snakemake.output.page, page)

@@ -2,8 +2,9 @@
 
 from typing import Any
 
+from twospls.finemap.regulators import candidates_of
+from twospls.report import ranking
 from twospls.report.content import Results
-from twospls.results import split_names
 
 MOST_HOTSPOTS, _MOST_CANDIDATES = 50, 6
 
@@ -14,8 +15,7 @@ def causes(results: Results, top_edges: int) -> dict[str, Any] | None:
         return None
     pairs, hotspots = results.tables["finemapped"], results.tables["hotspots"].head(MOST_HOTSPOTS).to_dict("records")
     for hotspot in hotspots:
-        genes, shares = split_names(hotspot["candidates"]), map(float, split_names(hotspot["probabilities"]))
-        hotspot["candidates"] = list(zip(genes, shares, strict=True))[:_MOST_CANDIDATES]
+        hotspot["candidates"] = list(candidates_of(hotspot).items())[:_MOST_CANDIDATES]
     passed = pairs[pairs["q_value"] <= fdr]
     return {
         "fdr": fdr,
@@ -23,4 +23,5 @@ def causes(results: Results, top_edges: int) -> dict[str, Any] | None:
         "regulators": passed["regulator"].nunique(),
         "edges": passed.head(top_edges).to_dict("records"),
         "hotspots": hotspots,
+        "ranking": ranking.rows(results),
     }

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -14,11 +14,29 @@ _FEW_REPLICATES = 100
 _TOLERATED = 0.1  # the control's edges, as a share of the data's
 
 
+class Check(NamedTuple):
+    """The negative control's verdict on one kind of edge. Every part of the report that speaks of it asks here."""
+
+    found: int
+    control: dict[str, float] | None  # the mean, min and max of its runs
+
+    @property
+    def share(self) -> float:
+        return self.control["mean"] / self.found if self.control and self.found else math.nan
+
+    @property
+    def verdict(self) -> str:
+        if not self.control:
+            return "not run"
+        return "no edges" if not self.found else "failed" if self.share > _TOLERATED else "passed"
+
+
 def evidence(results: Results) -> dict[str, Any]:
     """The figures behind the cautions, which the section on genetics gives in full."""
     counts, threshold = results.provenance["counts"], results.provenance["confirmation"]["threshold"]
     supported = confirmed(results.tables["edges"])
-    strength = results.strength
+    strength, cis_kept = results.strength, _control(results.tables["negative_control"], "cis_kept")
+    tested = {"finemapped": results.finemap_fdr, "confirmed": threshold}
     return {
         "stable": len(confirmed(results.tables["consensus"])),
         "with_linked_genes": int(supported["linked_genes"].ne("").sum()),
@@ -26,32 +44,33 @@ def evidence(results: Results) -> dict[str, Any]:
         "by_chance": math.ceil(round((threshold or 0) * (counts["regulators"] - 1) * counts["targets"], 6)),
         "weak": strength[strength < WEAK].sort_values(kind="stable").to_dict(),
         "control": _control(results.tables["negative_control"], "permuted"),
-        "cis_kept": _control(results.tables["negative_control"], "cis_kept"),
+        "cis_kept": cis_kept,
+        "checks": {
+            kind: Check(counts[f"{kind}_edges"], cis_kept[kind] if cis_kept else None)
+            for kind in tested
+            if tested[kind]
+        },
     }
 
 
 def cautions(results: Results, found: dict[str, Any]) -> Iterator[str]:
     """`found` is from `evidence`."""
-    about, control, cis_kept = results.provenance, found["control"], found["cis_kept"]
+    about, checks, finemap = results.provenance, found["checks"], results.finemap_fdr is not None
     counts, replicates = about["counts"], about["bootstrap"]["replicates"]
     edges, passed = counts["edges"], counts["confirmed_edges"]
-    if not edges:
-        yield "The fit found no edges. With few samples or weak instruments, that does not show that there are none."
-    elif not about["confirmation"]["threshold"]:
-        yield "Confirmation is turned off, so nothing here tells regulation from co-expression."
-    elif not passed:
-        yield "No edge is confirmed: these data do not establish any regulation."
-    elif cis_kept and (share := cis_kept["confirmed"]["mean"] / passed) > _TOLERATED:
-        yield f"The negative control confirms {share:.0%} as many edges. Treat the confirmed ones with caution."
-    elif found["by_chance"] > passed / 5:
-        yield f"Up to about {found['by_chance']:,} of the {passed:,} confirmed edges could have passed by chance."
-    named = counts.get("finemapped_edges")
-    if cis_kept and named and (share := cis_kept["finemapped"]["mean"] / named) > _TOLERATED:
-        yield f"The negative control fine-maps {share:.0%} as many edges. Treat the fine-mapped ones with caution."
-    if edges and control and (share := control["edges"]["mean"] / edges) >= 0.2:
-        yield f"Shuffled genotypes give {share:.0%} as many edges, so an unconfirmed one may be mere co-expression."
+    for kind, verb, name in (("finemapped", "fine-maps", "fine-mapped"), ("confirmed", "confirms", "confirmed")):
+        if kind in checks and checks[kind].verdict == "failed":
+            share = checks[kind].share
+            yield f"The negative control {verb} {share:.0%} as many edges. Treat the {name} ones with caution."
+    yield from _lack_of_evidence(results, found)
+    if edges and found["control"] and (share := found["control"]["edges"]["mean"] / edges) >= 0.2:
+        yield (
+            f"Shuffled genotypes give {share:.0%} as many 2SPLS edges, so one that is "
+            f"{'neither confirmed nor fine-mapped' if finemap else 'not confirmed'} may be mere co-expression."
+        )
     if found["with_linked_genes"] > passed / 5:
-        yield f"For {found['with_linked_genes']:,} confirmed edges, a neighbour of the regulator could be the cause."
+        linked = f"For {found['with_linked_genes']:,} confirmed edges, a neighbour of the regulator could be the cause."
+        yield linked + " Go by the probability." * finemap
     if len(found["weak"]) > counts["regulators"] / 2:
         yield "Most genes have only weak instruments, so few true edges can be confirmed."
     if not replicates and not results.is_first:
@@ -60,7 +79,26 @@ def cautions(results: Results, found: dict[str, Any]) -> Iterator[str]:
         error = 0.5 / math.sqrt(replicates)
         yield f"With so few replicates ({replicates}), a frequency has a standard error of up to {error:.2f}."
     for audit in results.audits.values():
-        yield from audit.warnings
+        for warning in audit.warnings:
+            yield warning + " The ranking does not depend on this setting." * (finemap and "`cis: " in warning)
+
+
+def _lack_of_evidence(results: Results, found: dict[str, Any]) -> Iterator[str]:
+    """The fit and fine-mapping stand apart, so what one of them lacks must not be said of both."""
+    counts, confirmation = results.provenance["counts"], found["checks"].get("confirmed")
+    mapped = results.finemap_fdr is not None and counts["signals"] > 0
+    rest = "The ranking comes from fine-mapping, which does not need that."
+    if not counts["edges"]:
+        alone = "With few samples or weak instruments, that does not show that there are none."
+        yield f"The fit found no edges by 2SPLS. {rest if mapped else alone}"
+    elif confirmation is None:
+        able = "nothing here" if results.finemap_fdr is None else "only fine-mapping"
+        yield f"Confirmation is turned off, so {able} tells regulation from co-expression."
+    elif not confirmation.found:
+        yield f"No edge is confirmed. {rest if mapped else 'These data do not establish any regulation.'}"
+    elif confirmation.verdict == "not run" and found["by_chance"] > confirmation.found / 5:
+        most = min(found["by_chance"], confirmation.found)
+        yield f"Up to about {most:,} of the {confirmation.found:,} confirmed edges could have passed by chance."
 
 
 def _control(table: pd.DataFrame, kind: str) -> dict[str, Any] | None:

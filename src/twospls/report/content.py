@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -12,17 +12,20 @@ import pandas as pd
 from twospls import store
 from twospls.arrays import Integers
 from twospls.bootstrap import Settling, Support
+from twospls.files import Location
+from twospls.finemap.genome import Atlas
+from twospls.finemap.regulators import rank_regulators
+from twospls.finemap.tables import Tables
 from twospls.network.loci import gene_places
+from twospls.plan import report_files
 from twospls.qc.audit import Audit
-from twospls.qc.summary import STEPS
 from twospls.read.gene_sets import symbols_of
 from twospls.report.diagnostics import Diagnostics
 from twospls.results import read_table, split_names
 
-_TABLES: tuple[str, ...] = ("edges", "consensus", "subnetworks", "communities", "enrichment", "community_enrichment")
-_TABLES += ("negative_control",)
-_QUALITY_TABLES = ("instruments", "qc/flagged_samples")
-_FINEMAP_TABLES = ("finemapped", "hotspots")
+Files = Mapping[str, Location]  # as `plan.report_files` names them
+_EMPTY = pd.DataFrame(columns=["subnetwork", "community", "hotspot", "gene", "q_value"])
+_PAIR = ["regulator", "target"]
 
 
 @dataclass(frozen=True)
@@ -34,47 +37,58 @@ class Results:
     settling: Settling
     symbols: Mapping[str, str]
     used: Integers | None = None  # by edge of `settling`: its replicates, if its target could stop early
+    atlas: Atlas | None = None  # if fine-mapping is on
+    files: Files = field(default_factory=dict)  # for individuals' data, which are read only if they are plotted
+
+    @classmethod
+    def from_files(cls, files: Files) -> "Results":
+        """From the inputs of the rule `report`."""
+        provenance = json.loads(Path(files["provenance"]).read_bytes())
+        results = cls._gather(files, provenance, {}, store.load(files["settling"], Settling))
+        return replace(results, used=store.load(files["support"], Support).used)
+
+    @classmethod
+    def first(cls, files: Files, provenance: dict[str, Any], tables: Mapping[str, pd.DataFrame]) -> "Results":
+        """From the inputs of `first_report`. `tables` are those of the fit, its controls and an empty consensus."""
+        about = provenance | {"bootstrap": {"replicates": 0, "to_come": True}}
+        return cls._gather(files, about, tables, Settling.empty(0, 0))
 
     @classmethod
     def read(cls, folder: Path, gene_symbols: str | None = None) -> "Results":
-        """From a data set's folder under results/."""
-        provenance = json.loads((folder / "provenance.json").read_bytes())
-        names = [*_TABLES, *(_FINEMAP_TABLES if _finemap_fdr(provenance) else ())]
-        tables = {name: read_table(folder / f"{name}.tsv") for name in names}
-        settling = store.load(folder / "work" / "settling.npz", Settling)
-        results = cls._with_quality(folder, provenance, tables, settling, gene_symbols, "gene_sets")
-        return replace(results, used=store.load(folder / "work" / "support.npz", Support).used)
+        """`from_files`, for a data set's folder under results/."""
+        finemap = _finemap_fdr(json.loads((folder / "provenance.json").read_bytes())) is not None
+        files = _in_folder(folder, report_files.after_bootstrap(finemap, True), gene_symbols)
+        if not Path(files["hotspot_enrichment"]).exists():  # the result is older than this table
+            del files["hotspot_enrichment"]
+        return cls.from_files(files)
 
     @classmethod
     def before_bootstrap(
         cls, folder: Path, provenance: dict[str, Any], tables: Mapping[str, pd.DataFrame], gene_symbols: str | None
     ) -> "Results":
-        """`tables` are those of the fit, its evidence and an empty consensus."""
-        empty = pd.DataFrame(columns=["subnetwork", "community", "gene", "q_value"])
-        about = provenance | {"bootstrap": {"replicates": 0, "to_come": True}}
-        return cls._with_quality(
-            folder, about, dict.fromkeys(_TABLES, empty) | dict(tables), Settling.empty(0, 0), gene_symbols
-        )
+        """`first`, for a data set's folder under results/."""
+        paths = report_files.before_bootstrap(_finemap_fdr(provenance) is not None, True)
+        return cls.first(_in_folder(folder, paths, gene_symbols), provenance, tables)
 
     @classmethod
-    def _with_quality(
-        cls,
-        folder: Path,
-        provenance: dict[str, Any],
-        tables: dict[str, pd.DataFrame],
-        settling: Settling,
-        gene_symbols: str | None,
-        *more_steps: str,
+    def _gather(
+        cls, files: Files, provenance: dict[str, Any], made: Mapping[str, pd.DataFrame], settling: Settling
     ) -> "Results":
-        steps = ["files", *STEPS, *more_steps, *["candidates"] * bool(_finemap_fdr(provenance))]
-        audits = {step: store.load(folder / "work" / "audit" / f"{step}.npz", Audit) for step in steps}
+        paths = report_files.after_bootstrap(finemap=True, genotype_plots=False)
+        given = {key: files[key] for key in paths if key in files}
+        tables = {key: read_table(path) for key, path in given.items() if paths[key].endswith(".tsv")}
+        audits = {Path(paths[key]).stem: store.load(given[key], Audit) for key in given if key.endswith("_audit")}
+        diagnostics, unread = store.load(files["diagnostics"], Diagnostics), tables["dropped_on_reading"]
+        genes = [*audits["genes"].names.tolist(), *unread["name"][unread["kind"] == "gene"]]
         return cls(
             provenance=provenance,
             audits=audits,
-            tables=tables | {Path(name).name: read_table(folder / f"{name}.tsv") for name in _QUALITY_TABLES},
-            diagnostics=store.load(folder / "work" / "diagnostics.npz", Diagnostics),
+            tables=dict.fromkeys(report_files.LAST_TABLES, _EMPTY) | tables | dict(made),
+            diagnostics=diagnostics,
             settling=settling,
-            symbols=symbols_of(audits["genes"].names.tolist(), gene_symbols),
+            symbols=symbols_of(genes, files.get("gene_symbols")),
+            atlas=store.load(files["atlas"], Atlas) if "atlas" in files else None,
+            files=files,
         )
 
     @property
@@ -105,9 +119,37 @@ class Results:
 
     @cached_property
     def ranked(self) -> pd.DataFrame:
-        """All edges, the best supported first."""
+        """The edges of the 2SPLS fit, the best supported first."""
         edges = self.tables["edges"].assign(size=self.tables["edges"]["std_effect"].abs())
         return edges.sort_values(["confirmed", "frequency", "size"], ascending=False, kind="stable")
+
+    @cached_property
+    def regulators(self) -> pd.DataFrame:
+        """As in regulators.tsv."""
+        finemapped, signals, hotspots = (self.tables[name] for name in Tables._fields)
+        return rank_regulators(finemapped, signals, hotspots, self.finemap_fdr or 0)
+
+    @cached_property
+    def pairs(self) -> pd.DataFrame:
+        """The edges of the fit and those of fine-mapping in one table, the best supported first.
+
+        That is: those that are likelier than not, then the confirmed ones, and then by probability and frequency.
+        """
+        names = {"effect": "finemap_effect", "probability": "mapped_probability"}
+        mapped = self.tables["finemapped"].rename(columns=names).assign(mapped=True)
+        pairs = self.ranked.assign(fitted=True).merge(mapped, "outer", _PAIR)
+        pairs = pairs.assign(
+            **{name: pairs[name].eq(True) for name in ("fitted", "mapped", "confirmed", "linked_to_target")},
+            probability=pairs["mapped_probability"].astype(float).fillna(pairs["probability"].astype(float)),
+        )
+        pairs["likely"] = pairs["probability"].where(pairs["probability"] >= 0.5, 0)
+        order = ["likely", "confirmed", "probability", "frequency", "size"]
+        return pairs.sort_values(order, ascending=False, kind="stable", ignore_index=True)
+
+
+def _in_folder(folder: Path, paths: Mapping[str, str], gene_symbols: str | None) -> dict[str, Location]:
+    files: dict[str, Location] = {key: folder / path for key, path in paths.items()}
+    return files | ({"gene_symbols": gene_symbols} if gene_symbols else {})
 
 
 def _finemap_fdr(provenance: dict[str, Any]) -> float | None:

@@ -1,46 +1,70 @@
-"""The data of the network explorer. `static/edges.js` reads them."""
+"""The data behind the page's interactive parts. `static/data.js` reads them."""
 
-import base64
+import json
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from twospls.instruments.strength import WEAK
+from twospls.report import genes as gene_data
+from twospls.report import locus_map
 from twospls.report.content import Results
+from twospls.report.genome import Genome
+from twospls.report.packing import pack, row_bytes
 
-MOST_EDGES = 200_000  # at 70 bytes each
-_MOST_LINKED, _MOST_INSTRUMENTS = 8, 5
+MOST_EDGES = 200_000  # of the 2SPLS fit
+_MOST_BYTES, _FINEMAP_SHARE = 18_000_000, 0.25
 # Single precision holds the tables' six digits, but not the smallest p-values.
-_COLUMNS = dict.fromkeys(["effect", "std_effect", "frequency", "boot_mean", "boot_sd", "iv_effect", "iv_se"], "<f4")
-_COLUMNS |= {"probability": "<f4", "p_value": "<f8", "boot_replicates": "<f4", "frequency_se": "<f4"}
+_FITTED = dict.fromkeys(["effect", "std_effect", "frequency", "boot_mean", "boot_sd", "iv_effect", "iv_se"], "f4")
+_FITTED |= {"frequency_se": "f4"}
+_FITTED |= {"p_value": "f8", "boot_replicates": "i8", "confirmed": "i8", "linked_to_target": "i8"}
+_MAPPED = {"q_value": "f4", "finemap_effect": "f4", "signal": "i8", "by_level": "i8"}
 
 
-def payload(results: Results) -> dict[str, Any]:
-    """The best supported edges in their order, with each column as the base64 of its bytes."""
-    edges, about = results.ranked.head(MOST_EDGES), results.provenance
-    edges = edges.assign(**{name: np.nan for name in _COLUMNS if name not in edges})  # a result of release 0.2.0
-    instruments = results.tables["instruments"].groupby("gene", sort=False).head(_MOST_INSTRUMENTS)
-    genes = pd.Index(sorted({*edges["regulator"], *edges["target"], *results.audits["instruments"].kept_names}))
-    columns = {name: edges[name].to_numpy(kind, na_value=np.nan) for name, kind in _COLUMNS.items()}
-    columns |= {name: genes.get_indexer(edges[name]).astype("<u4") for name in ("regulator", "target")}
-    columns |= {name: edges[name].eq(True).to_numpy("u1") for name in ("confirmed", "linked_to_target")}
-    markers: list[list[tuple[str, float]]] = [[] for _ in genes]
-    for gene, marker, strength in zip(
-        genes.get_indexer(instruments["gene"]), instruments["marker"], instruments["f_statistic"], strict=True
-    ):
-        markers[gene].append((marker, float(f"{min(strength, 1e12):.3g}")))
-    linked = dict(zip(edges["regulator"], edges["linked_genes"], strict=True))
-    return {
-        "genes": genes.tolist(),
-        "symbols": [results.symbols.get(gene, "") for gene in genes],
-        "instruments": markers,
-        "linked": [results.linked(linked.get(gene, ""), _MOST_LINKED) for gene in genes],
-        "columns": {
-            name: {"type": values.dtype.name, "bytes": base64.b64encode(values.tobytes()).decode()}
-            for name, values in columns.items()
-        },
+def payload(results: Results, room: int = _MOST_BYTES) -> dict[str, Any]:
+    """All genes and hotspots, and as many of the best supported edges as fit into `room` bytes beside them."""
+    genome, about = Genome.of(results), results.provenance
+    genes = gene_data.all_genes(results, genome)
+    data = gene_data.payload(results, genome, genes) | locus_map.payload(results, genome, genes)
+    pairs = results.pairs.assign(by_level=results.pairs["mechanism"].eq("level"))
+    kept = _that_fit(pairs, _tables(pairs, genes), room - len(json.dumps(data, separators=(",", ":"))) - 3 * len(genes))
+    left_out = genes.get_indexer(pd.Index([*pairs["regulator"][~kept], *pairs["target"][~kept]]))
+    data["about"] |= pack({"edges_left_out": np.bincount(left_out, minlength=len(genes))})
+    return data | {
+        "edges": {name: pack(columns) for name, columns in _tables(pairs[kept], genes).items()},
+        "held": int(kept.sum()),
+        "total": len(pairs),
         "replicates": about["bootstrap"]["replicates"],
         "threshold": about["confirmation"]["threshold"],
+        "fdr": results.finemap_fdr,
+        "targets": about["config"]["targets"] if about["config"]["targets"] in ("all", "instrumented") else "listed",
+        "stable": about["config"]["consensus"]["min_frequency"],
         "weak": WEAK,
     }
+
+
+def _tables(pairs: pd.DataFrame, genes: pd.Index) -> dict[str, dict[str, Any]]:
+    """The columns that every edge has, those of the edges in the fit, and those of the fine-mapped ones."""
+    every: dict[str, Any] = {name: genes.get_indexer(pd.Index(pairs[name])) for name in ("regulator", "target")}
+    every |= {"source": pairs["fitted"] + 2 * pairs["mapped"], "probability": pairs["probability"].to_numpy("f4")}
+    tables = {"every": every}
+    for source, kinds in (("fitted", _FITTED), ("mapped", _MAPPED)):
+        rows = pairs[pairs[source]].reindex(columns=list(kinds)).astype(float)
+        tables[source] = {
+            name: (rows[name].fillna(0) if kind == "i8" else rows[name]).to_numpy(kind) for name, kind in kinds.items()
+        }
+    return tables
+
+
+def _that_fit(pairs: pd.DataFrame, tables: dict[str, dict[str, Any]], room: int) -> pd.Series:
+    """Fine-mapping's faint edges outrank the fit's stable ones, so at first they get only a share of the room."""
+    every, fitted, mapped = (row_bytes(tables[name]) for name in ("every", "fitted", "mapped"))
+    size = every + pairs["fitted"] * fitted + pairs["mapped"] * mapped
+    only_mapped = ~pairs["fitted"]
+    kept = only_mapped & ((size * only_mapped).cumsum() <= _FINEMAP_SHARE * room)
+    wanted = pairs["fitted"] & (pairs["fitted"].cumsum() <= MOST_EDGES)
+    for more in (wanted, only_mapped):
+        more = more & ~kept
+        kept |= more & ((size * more).cumsum() <= room - size[kept].sum())
+    return pd.Series(kept)

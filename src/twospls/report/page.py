@@ -12,30 +12,41 @@ from twospls import figures
 from twospls.instruments.strength import WEAK
 from twospls.network.enrichment import SIGNIFICANT, SMALLEST_SET
 from twospls.qc.summary import STEPS
-from twospls.report import drawing, explorer
+from twospls.report import drawing, explorer, locus_map
 from twospls.report.causes import causes
 from twospls.report.cautions import cautions, evidence
 from twospls.report.content import Results
+from twospls.report.edge_plots import edge_plots
+from twospls.report.genome import Genome
 from twospls.report.plots import plots
 from twospls.report.subnetworks import hubs, in_every_replicate, listing, mutual_pairs, panels
 
 CYTOSCAPE_VERSION = "3.35.1"
 _MOST_TERMS = 40
+_MOST_BYTES, _OTHER_BYTES = 20_000_000, 1_200_000  # of the page, and of its text and scripts
+_SCRIPTS = ("data", "words", "tables", "edges", "export", "canvas", "details", "gene", "explorer", "hotspot", "map")
 
 
 @figures.style()
 def render(results: Results, subnetworks: int, top_edges: int, folder: Path | None, genotype_plots: int = 0) -> str:
-    """The page. Each figure also goes to `folder`, if there is one, as SVG and PDF."""
+    """The page. Each figure also goes to `folder`, if there is one, as SVG and PDF.
+
+    `subnetworks`, `top_edges` and `genotype_plots` are the config's keys under `report`.
+    """
     about, tables, found = results.provenance, results.tables, evidence(results)
     min_frequency = about["config"]["consensus"]["min_frequency"]
     drawn, always, diagnostics = list(panels(results, subnetworks)), in_every_replicate(results), list(plots(results))
     drawings = {panel.name: panel.drawing for panel in (*drawn, always) if panel}
-    on_page = {plot.name: plot.figure for plot in diagnostics}
+    behind_edges, genome = list(edge_plots(results, genotype_plots)), Genome.of(results)
+    on_page = {plot.name: plot.figure for plot in diagnostics} | {plot.name: plot.figure for plot in behind_edges}
     if folder:
-        for name, figure in (on_page | {name: each.figure(min_frequency) for name, each in drawings.items()}).items():
+        alone = {name: each.figure(min_frequency) for name, each in drawings.items()}
+        alone |= {"genome-map": locus_map.figure(results, genome)} if len(genome.points) else {}
+        for name, figure in (on_page | alone).items():
             for kind in ("svg", "pdf"):
                 figures.save(figure, folder / f"{name}.{kind}")
     on_page |= {name: each.figure() for name, each in drawings.items()}
+    svg = {name: Markup(figures.inline(figure, name)) for name, figure in on_page.items()}  # Matplotlib escapes text
     enriched = tables["enrichment"][tables["enrichment"]["q_value"] < SIGNIFICANT]
 
     environment = jinja2.Environment(
@@ -47,6 +58,7 @@ def render(results: Results, subnetworks: int, top_edges: int, folder: Path | No
     environment.filters.update(
         count="{:,}".format, number=_number, code=with_code, label=results.label, linked=results.linked, asset=_asset
     )
+    environment.filters["probability"] = drawing.probability_text
     environment.filters["percent_up"] = lambda bound: f"{math.ceil(round(1000 * bound, 6)) / 10:g}%"
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     return environment.get_template("report.html.j2").render(
@@ -58,7 +70,10 @@ def render(results: Results, subnetworks: int, top_edges: int, folder: Path | No
         evidence=found,
         cautions=list(cautions(results, found)),
         causes=causes(results, top_edges),
-        explorer=explorer.payload(results),
+        explorer=explorer.payload(results, _MOST_BYTES - _OTHER_BYTES - sum(map(len, svg.values()))),
+        mapped={"points": len(genome.points), "most": locus_map.MOST_SIGNALS},
+        edge_plots=behind_edges,
+        genotype_plots=genotype_plots,
         subnetwork_count=tables["subnetworks"]["subnetwork"].nunique(),
         panels=drawn,
         listing=list(listing(results)),
@@ -67,12 +82,13 @@ def render(results: Results, subnetworks: int, top_edges: int, folder: Path | No
         hubs=hubs(tables["consensus"]),
         enriched={"count": len(enriched), "rows": enriched.head(_MOST_TERMS).to_dict("records")},
         plots=diagnostics,
-        svg={name: Markup(figures.inline(figure, name)) for name, figure in on_page.items()},  # Matplotlib escapes text
+        svg=svg,
         top_edges=results.ranked.head(top_edges).to_dict("records"),
         colours={"activation": drawing.ACTIVATION, "repression": drawing.REPRESSION},
         lowest_band=drawing.lowest_band(min_frequency),
-        limits={"weak": WEAK, "edges": explorer.MOST_EDGES, "q_value": SIGNIFICANT, "set": SMALLEST_SET},
+        limits={"weak": WEAK, "q_value": SIGNIFICANT, "set": SMALLEST_SET},
         cytoscape=CYTOSCAPE_VERSION,
+        scripts=_SCRIPTS,
     )
 
 

@@ -1,5 +1,7 @@
 """The diagnostic plots, each with the caption that explains it."""
 
+import math
+import re
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
@@ -15,7 +17,7 @@ from twospls.network.consensus import stable
 from twospls.network.tables import confirmed
 from twospls.report.content import Results
 
-_MOST_POINTS = 2000  # more go into the figure as a picture
+MOST_POINTS = 2000  # more go into the figure as a picture
 _SMALLEST_LABELLED = 0.014  # a chromosome's share of the axis
 
 
@@ -36,7 +38,7 @@ def plots(results: Results) -> Iterator[Plot]:
         ("stage1-freedom", "Stage 1", _freedom, len(results.diagnostics.freedom)),
         ("frequencies", "Bootstrap frequencies", _frequencies, edges and has_bootstrap),
         ("settling", "How the consensus settles", _settling, edges and len(results.settling.replicates) > 1),
-        ("genome", "Along the genome", _genome, edges),
+        ("genome", "The 2SPLS fit along the genome", _genome, edges),
     ]
     for name, title, draw, possible in wanted:
         if possible:
@@ -48,7 +50,7 @@ def _components(axes: Axes, results: Results) -> str:
     data = results.diagnostics
     flagged = np.isin(results.audits["flags"].names, results.tables["flagged_samples"]["sample"])
     across, up = data.components
-    axes.scatter(across[~flagged], up[~flagged], 10, BLUE, alpha=0.7, lw=0, rasterized=len(up) > _MOST_POINTS)
+    axes.scatter(across[~flagged], up[~flagged], 10, BLUE, alpha=0.7, lw=0, rasterized=len(up) > MOST_POINTS)
     axes.scatter(across[flagged], up[flagged], 26, VERMILION, marker="x")
     axes.set(xlabel=f"PC 1 ({data.explained[0]:.0%} of the variance)", ylabel=f"PC 2 ({data.explained[1]:.0%})")
     crosses = " Crosses are the samples that QC flagged." * bool(flagged.any())
@@ -81,8 +83,8 @@ def _freedom(axes: Axes, results: Results) -> str:
     _mark(axes, samples, "number of samples")
     _count_axis(axes, "Degrees of freedom of the ridge fit", "Genes")
     return (
-        f"The median is {np.median(freedom):.0f}. The nearer a gene is to the dashed line, the number of samples, "
-        "the more of its noise reaches stage 2."
+        f"How closely stage 1 fits each gene from the markers; the median is {np.median(freedom):.0f}. A gene near "
+        "the dashed line, the number of samples, is overfitted and passes its noise on to stage 2."
     )
 
 
@@ -119,14 +121,16 @@ def _settling(axes: Axes, results: Results) -> str:
         label="unlike the final set",
     )
     _logarithmic(axes, "x")
+    axes.set_xticks(replicates[shown][:: -math.ceil(len(replicates[shown]) / 4)])
+    axes.set_xticks([], minor=True)
     _count_axis(axes, "Replicates so far", "Edges")
     axes.set_ylim(bottom=0)
     _legend_above(axes)
     half = int(np.argmin(np.abs(replicates[:-1] - replicates[-1] / 2)))
     stopped = " An edge whose target stopped early keeps its last frequency." * (results.used is not None)
     return (
-        f"From {replicates[half]:,} to {replicates[-1]:,} replicates, edges that entered or left the consensus: "
-        f"{differing[half]:,}. If that is many, add replicates.{stopped}"
+        f"From {replicates[half]:,} to {replicates[-1]:,} replicates, {differing[half]:,} of the edges entered or left "
+        f"the consensus. If that is many, add replicates.{stopped}"
     )
 
 
@@ -136,12 +140,7 @@ def _genome(axes: Axes, results: Results) -> str:
         lengths = places.groupby("chrom", sort=False)["middle"].max() * 1.02 + 1
         starts = lengths.cumsum() - lengths
         coordinate, total, unit = places["middle"] + places["chrom"].map(starts), lengths.sum(), "by chromosome"
-        named = lengths[lengths > _SMALLEST_LABELLED * total]
-        for axis in (axes.xaxis, axes.yaxis):
-            axis.set_ticks(starts[named.index] + named / 2, [name[:4] for name in named.index], size=7)
-            axis.set_ticks(starts[named.index], minor=True)
-        axes.grid(which="minor", color="#d9dfe5", linewidth=0.6)
-        axes.tick_params(which="both", length=0)
+        mark_chromosomes(axes, lengths)
         remark = f" {len(edges) - placed:,} edges have a gene with no position." * bool(placed < len(edges))
     else:
         genes = sorted({*edges["regulator"], *edges["target"]})
@@ -161,13 +160,24 @@ def _genome(axes: Axes, results: Results) -> str:
     for label, rows, look in layers:
         if len(rows):
             across, up = (rows[gene].map(coordinate).astype(float) for gene in ("regulator", "target"))
-            axes.scatter(across, up, label=label, rasterized=len(rows) > _MOST_POINTS, **look)
+            axes.scatter(across, up, label=label, rasterized=len(rows) > MOST_POINTS, **look)
     axes.set(xlim=(0, total), ylim=(0, total), xlabel=f"Regulators, {unit}", ylabel=f"Targets, {unit}", axisbelow=True)
     _legend_above(axes)
     return (
         "Each point is an edge. On the diagonal, regulator and target are neighbours, and one variant may act on both. "
         f"A vertical band is a locus with many targets.{remark}"
     )
+
+
+def mark_chromosomes(axes: Axes, lengths: pd.Series) -> None:
+    """On both axes, along which they lie end to end."""
+    starts, named = lengths.cumsum() - lengths, lengths[lengths > _SMALLEST_LABELLED * lengths.sum()]
+    labels = [re.sub("(?i)^chr", "", name)[:4] for name in named.index]
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_ticks(starts[named.index] + named / 2, labels, size=7)
+        axis.set_ticks(starts[named.index], minor=True)
+    axes.grid(which="minor", color="#d9dfe5", linewidth=0.6)
+    axes.tick_params(which="both", length=0)
 
 
 def _mark(axes: Axes, value: float, label: str) -> None:

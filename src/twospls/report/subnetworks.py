@@ -12,7 +12,7 @@ from twospls.report.content import Results
 from twospls.report.drawing import Drawing, core
 
 _TERMS, _HUBS, _MUTUAL_PAIRS, _LISTED, _LISTED_GENES = 4, 10, 50, 100, 6
-_FEWEST_TARGETS = 2
+_FEWEST_TARGETS, _LISTED_EDGES = 2, 100
 
 
 class Panel(NamedTuple):
@@ -24,6 +24,7 @@ class Panel(NamedTuple):
     drawing: Drawing
     note: str = ""
     terms: tuple[dict[Any, Any], ...] = ()  # the best enriched sets
+    rows: tuple[dict[Any, Any], ...] = ()  # its edges, the most probable first
 
 
 def panels(results: Results, most: int) -> Iterator[Panel]:
@@ -53,6 +54,7 @@ def listing(results: Results) -> Iterator[dict[str, Any]]:
             "genes": genes.head(_LISTED_GENES).tolist(),
             "edges": len(edges),
             "confirmed": len(confirmed(edges)),
+            "likely": int((edges["probability"] >= 0.5).sum()),
             "local": bool(locus_note(genes.tolist(), edges, results.places)),
         }
 
@@ -62,7 +64,8 @@ def in_every_replicate(results: Results) -> Panel | None:
     if edges.empty:
         return None
     genes, drawn = len({*edges["regulator"], *edges["target"]}), core(edges)
-    return Panel("every-replicate", "In every replicate", genes, len(edges), len(drawn), Drawing(drawn, results.label))
+    drawing, rows = Drawing(drawn, results.label), _rows(edges)
+    return Panel("every-replicate", "In every replicate", genes, len(edges), len(drawn), drawing, rows=rows)
 
 
 def mutual_pairs(consensus: pd.DataFrame) -> dict[str, Any]:
@@ -75,14 +78,15 @@ def mutual_pairs(consensus: pd.DataFrame) -> dict[str, Any]:
 
 
 def hubs(consensus: pd.DataFrame) -> list[dict[Any, Any]]:
+    """Regulators with several stable targets. Co-expression is stable too, so the genetics decides their order."""
     edges = consensus.assign(confirmed=consensus["confirmed"].eq(True), repressed=consensus["effect"] < 0)
-    counts = edges.groupby("regulator").agg(
-        targets=("target", "size"), confirmed=("confirmed", "sum"), repressed=("repressed", "sum")
-    )
+    edges["likely"] = edges["probability"] >= 0.5
+    edges["supported"] = edges["confirmed"] | edges["likely"]
+    by_gene = edges.groupby("regulator")
+    counts = by_gene[["confirmed", "repressed", "likely", "supported"]].sum().assign(targets=by_gene.size())
     counts = counts[counts["targets"] >= _FEWEST_TARGETS].reset_index()
-    return list(
-        counts.sort_values(["targets", "confirmed"], ascending=False, kind="stable").head(_HUBS).to_dict("records")
-    )
+    best = counts.sort_values(["supported", "targets"], ascending=False, kind="stable").head(_HUBS)
+    return list(best.to_dict("records"))
 
 
 def _among(results: Results, genes: pd.Series) -> pd.DataFrame:
@@ -94,4 +98,11 @@ def _panel(results: Results, name: str, title: str, genes: pd.Series, terms: pd.
     edges = _among(results, genes)
     drawn, note = core(edges), locus_note(genes.tolist(), edges, results.places)
     best = tuple(terms[terms["q_value"] < SIGNIFICANT].head(_TERMS).to_dict("records"))
-    return Panel(name, title, len(genes), len(edges), len(drawn), Drawing(drawn, results.label), note, best)
+    return Panel(
+        name, title, len(genes), len(edges), len(drawn), Drawing(drawn, results.label), note, best, _rows(edges)
+    )
+
+
+def _rows(edges: pd.DataFrame) -> tuple[dict[Any, Any], ...]:
+    best = edges.sort_values(["probability", "confirmed", "frequency"], ascending=False, kind="stable")
+    return tuple(best.head(_LISTED_EDGES).to_dict("records"))

@@ -1,10 +1,7 @@
 // Draws edges with Cytoscape.js: only as many as stay readable, and with no label on another.
 const canvas = document.getElementById("canvas");
-const colour = (name) => getComputedStyle(document.documentElement).getPropertyValue(name).trim();
 const NODE_HEIGHT = 20;
-const GAP = 22;
-const ruler = document.createElement("canvas").getContext("2d");
-ruler.font = "12px sans-serif";
+const GAP = network.fdr ? 34 : 22; // an edge needs room for its probability
 
 const cy = cytoscape({
   container: canvas,
@@ -16,7 +13,7 @@ const cy = cytoscape({
     {
       selector: "node",
       style: {
-        label: "data(label)", width: "data(width)", height: NODE_HEIGHT, shape: "round-rectangle",
+        label: "data(text)", width: "data(width)", height: NODE_HEIGHT, shape: "round-rectangle",
         "font-size": 12, "font-family": "sans-serif", "text-valign": "center", color: colour("--ink"),
         "background-color": colour("--wash"), "border-width": 1, "border-color": "#8a96a3",
       },
@@ -25,12 +22,14 @@ const cy = cytoscape({
     {
       selector: "edge",
       style: {
-        "curve-style": "bezier", "control-point-step-size": 18, width: "data(width)",
+        "curve-style": "bezier", "control-point-step-size": 18, width: "data(width)", "line-opacity": "data(opacity)",
         "line-style": (line) => (line.data("dashes") ? "dashed" : "solid"), "line-dash-pattern": (line) => line.data("dashes") ?? [1, 0],
         "line-color": "data(colour)", "target-arrow-color": "data(colour)", "target-arrow-shape": "data(head)",
         "target-distance-from-node": 2, "arrow-scale": 0.9,
+        "font-size": 10, color: colour("--ink"), "text-background-color": "white", "text-background-opacity": 1, "text-background-padding": 1,
       },
     },
+    { selector: "edge.among-all, edge.to-left", style: { label: "data(probability)" } },
     // Around one gene, lines end at the side of a label, so that they do not run under the labels beside it.
     { selector: "edge.from-left", style: { "source-endpoint": "50% 0" } },
     { selector: "edge.to-right", style: { "target-endpoint": "-50% 0" } },
@@ -60,25 +59,28 @@ function drawEdges(edges, focus) {
 }
 
 function nodeOf(gene, focused) {
-  const text = label(gene).length > 24 ? `${label(gene).slice(0, 23)}…` : label(gene);
-  return { data: { id: `g${gene}`, gene, label: text, width: ruler.measureText(text).width + 12 }, classes: focused ? "focus" : "" };
+  const name = shortened(label(gene));
+  return { data: { id: `g${gene}`, gene, label: name, ...boxFor(name) }, classes: focused ? "focus" : "" };
 }
 
+const boxFor = (text) => ({ text, width: ruler.measureText(text).width + 12 });
+
 function lineOf(edge) {
-  const frequency = column.frequency[edge];
-  const activates = column.effect[edge] > 0;
+  const frequency = network.replicates ? column.frequency[edge] || 0 : 1;
+  const supported = !network.fdr || column.probability[edge] >= 0.05 || isConfirmed(edge) || frequency >= Math.fround(network.stable);
+  const [look, head] = !hasSign(edge) ? ["--soft", "vee"] : effectOf(edge) > 0 ? ["--activation", "triangle"] : ["--repression", "tee"];
   return {
     data: {
       id: `e${edge}`, edge, source: `g${column.regulator[edge]}`, target: `g${column.target[edge]}`,
-      colour: colour(activates ? "--activation" : "--repression"), head: activates ? "triangle" : "tee",
+      colour: colour(look), head, opacity: supported ? 1 : 0.4,
       dashes: frequency <= Math.fround(0.9) ? [2, 3] : frequency <= Math.fround(0.95) ? [8, 4] : null,
-      width: column.confirmed[edge] ? 3 : 1.4,
+      width: isConfirmed(edge) ? 3 : 1.4, probability: column.source[edge] & MAPPED ? chance(column.probability[edge]) : "",
     },
   };
 }
 
 function firstThatFit(edges) {
-  const room = Math.max((canvas.clientWidth * canvas.clientHeight) / 5000, 12);
+  const room = Math.max((canvas.clientWidth * canvas.clientHeight) / (230 * GAP), 12);
   const genes = new Set();
   let count = 0;
   for (const edge of edges) {
@@ -103,6 +105,9 @@ function placeAround(centre) {
   centre.outgoers("edge").forEach((line) => { line.addClass(regulators.contains(line.target()) ? "to-left" : "to-right"); });
   [regulators, centre.outgoers("node").difference(regulators)].forEach((nodes, side) => {
     nodes.forEach((node, row) => {
+      // In a fan of lines, a number on a line would be taken for its neighbour's.
+      const probability = (side ? centre.edgesTo(node) : node.edgesTo(centre)).data("probability");
+      if (probability) node.data(boxFor(`${node.data("label")} · ${probability}`));
       node.position({ x: (side ? 1 : -1) * (reach + node.width() / 2), y: (row - (nodes.length - 1) / 2) * (NODE_HEIGHT + 8) });
     });
   });
@@ -110,10 +115,11 @@ function placeAround(centre) {
 
 /** Each component by itself, and then all of them in rows of the width that leaves the labels largest. */
 function placeComponents() {
+  cy.edges().addClass("among-all");
   const components = cy.elements().components();
   components.forEach(placeConnected);
   const boxes = components.map((component) => ({ nodes: component.nodes(), ...component.nodes().boundingBox() }));
-  boxes.sort((a, b) => b.h - a.h);
+  boxes.sort((a, b) => Math.round(b.h - a.h));
   const inRows = (rowWidth) => {
     let [left, top, rowHeight, right] = [0, 0, 0, 0];
     const shifts = boxes.map((box) => {
@@ -132,7 +138,8 @@ function placeComponents() {
 function placeConnected(component) {
   const nodes = component.nodes();
   if (nodes.length === 2) {
-    nodes.forEach((node, side) => { node.position({ x: (side ? 1 : -1) * (node.width() / 2 + GAP), y: 0 }); });
+    const regulator = component.edges()[0].source();
+    nodes.forEach((node) => { node.position({ x: (node.same(regulator) ? -1 : 1) * (node.width() / 2 + GAP), y: 0 }); });
     return;
   }
   nodes.forEach((node, i) => { node.position({ x: 30 * Math.sqrt(i) * Math.cos(2.4 * i), y: 30 * Math.sqrt(i) * Math.sin(2.4 * i) }); });

@@ -1,0 +1,81 @@
+"""The map of loci against their targets: its data for `static/map.js`, and the same map as a figure."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from twospls.figures import BLUE, GREY
+from twospls.finemap.regulators import candidates_of
+from twospls.report.content import Results
+from twospls.report.genome import Genome
+from twospls.report.packing import pack
+from twospls.report.plots import MOST_POINTS, mark_chromosomes
+
+MOST_SIGNALS = 100_000
+_TERMS, _LABELLED = 8, 12
+
+
+def payload(results: Results, genome: Genome, genes: pd.Index) -> dict[str, Any]:
+    signals = genome.signals.assign(outside=genome.signals["hotspot"].isna())
+    signals = signals.sort_values(["outside", "probability"], ascending=[True, False], kind="stable").head(MOST_SIGNALS)
+    columns: dict[str, Any] = {
+        "target": genes.get_indexer(pd.Index(signals["target"])),
+        "chrom": genome.lengths.index.get_indexer(pd.Index(signals["chrom"])) + 1,  # 0 if it has no position
+        "probability": signals["probability"].to_numpy("f4"),
+    }
+    columns |= {name: signals[name].astype(float).fillna(0).to_numpy(np.int64) for name in ("position", "hotspot")}
+    return {
+        "chromosomes": [{"name": name, "length": int(length)} for name, length in genome.lengths.items()],
+        "signals": pack(columns),
+        "hotspots": [_hotspot(row, results, genome, genes) for row in genome.hotspots.to_dict("records")],
+        "enrichment": "later" if results.is_first else "gene_sets" in results.provenance["inputs"],
+    }
+
+
+def _hotspot(row: dict[Any, Any], results: Results, genome: Genome, genes: pd.Index) -> dict[str, Any]:
+    terms = results.tables["hotspot_enrichment"]
+    terms = terms[terms["hotspot"] == row["hotspot"]]
+    shown = terms.head(_TERMS).reindex(columns=["gene_set", "overlap", "set_size", "fold", "q_value"])
+    placed = bool(row["chrom"])
+    return {key: row[key] for key in ("hotspot", "marker", "targets", "strong_targets", "threshold", "unexplained")} | {
+        "chrom": list(genome.lengths.index).index(row["chrom"]) + 1 if placed else 0,
+        **{key: int(np.nan_to_num(row[key])) for key in ("start", "end", "position")},
+        "candidates": [(genes.get_loc(gene), share) for gene, share in candidates_of(row).items()],
+        "terms": shown.to_dict("records"),
+        "all_terms": len(terms),
+    }
+
+
+def figure(results: Results, genome: Genome) -> Figure:
+    """For a genome with `points`."""
+    points, total = genome.points, genome.lengths.sum()
+    targets = genome.genes.loc[points["target"]]
+    across = genome.along(points["chrom"], points["position"]).to_numpy()
+    up = genome.along(targets["chrom"], (targets["start"] + targets["end"]) / 2).to_numpy()
+    drawn = Figure(figsize=(7.2, 6.6))
+    axes = drawn.add_axes((0.09, 0.08, 0.88, 0.74), xlim=(0, total), ylim=(0, total), axisbelow=True)
+    axes.set(xlabel="Locus, by chromosome", ylabel="Target, by chromosome")
+    colours = np.where(points["hotspot"].notna(), BLUE, GREY)
+    axes.scatter(across, up, 4 if len(up) > 500 else 12, colours, lw=0, rasterized=len(up) > MOST_POINTS)
+    mark_chromosomes(axes, genome.lengths)
+
+    largest = genome.hotspots.dropna(subset="position").head(_LABELLED)
+    largest = largest.assign(at=genome.along(largest["chrom"], largest["position"]) / total).sort_values("at")
+    places = _spread(largest["at"].to_numpy(), 0.03)
+    for row, place in zip(largest.to_dict("records"), places, strict=True):
+        best = next(iter(candidates_of(row)), None)
+        text = f"{row['hotspot']}: {results.label(best)[:12]}" if best else str(row["hotspot"])
+        line = {"arrowstyle": "-", "color": GREY, "lw": 0.6, "relpos": (0.5, 0), "shrinkA": 1, "shrinkB": 0}
+        look: dict[str, Any] = {"rotation": 90, "ha": "center", "va": "bottom", "size": 8, "arrowprops": line}
+        axes.annotate(text, (row["at"], 1), (place, 1.03), "axes fraction", **look)
+    if len(largest):
+        drawn.text(0.09, 0.98, "Hotspots, each with its likeliest candidate", size=8, va="center")
+    return drawn
+
+
+def _spread(wanted: np.ndarray, gap: float) -> np.ndarray:
+    """Rising places up to 1, at least `gap` apart and near those wanted."""
+    steps = gap * np.arange(len(wanted))
+    return np.asarray(np.minimum(np.maximum.accumulate(wanted - steps), 1 - steps.max(initial=0)) + steps)

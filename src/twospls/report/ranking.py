@@ -1,0 +1,35 @@
+"""The regulators on the report's first screen."""
+
+from typing import Any
+
+import pandas as pd
+
+from twospls.report.content import Results
+from twospls.results import split_names
+
+MOST_REGULATORS = 8
+_LEAST_TARGETS = 0.5  # expected
+
+
+def shortlist(results: Results) -> pd.DataFrame:
+    """The best gene of each locus. Its rivals stand in its row, unless one has sure targets and is a cause too."""
+    table = results.regulators[results.regulators["expected_targets"] >= _LEAST_TARGETS]
+    chosen, genes, hotspots = list[int](), set[str](), set[int]()
+    for index, row in enumerate(table.to_dict("records")):
+        is_rival = row["regulator"] in genes if pd.isna(row["hotspot"]) else row["hotspot"] in hotspots
+        if not is_rival or row["passed_targets"] >= row["expected_targets"] / 2:
+            chosen.append(index)
+            genes.update(split_names(row["rivals"]))
+            hotspots.add(row["hotspot"])
+        if len(chosen) == MOST_REGULATORS:
+            break
+    return table.iloc[chosen]
+
+
+def rows(results: Results) -> list[dict[Any, Any]]:
+    """For the template."""
+    listed = list(shortlist(results).to_dict("records"))
+    for row in listed:
+        shares = map(float, split_names(row["rival_probabilities"]))
+        row["rivals"] = list(zip(split_names(row["rivals"]), shares, strict=True))
+    return listed
