@@ -57,7 +57,8 @@ def _by_folder(datasets: Config) -> Config:
 
 
 def _load(path: Path) -> Any:
-    return yaml.safe_load(path.read_text(encoding="utf-8"))
+    # Each step of the Python interface resolves a config. On a small study, the pure Python parser takes half its time.
+    return yaml.load(path.read_text(encoding="utf-8"), getattr(yaml, "CSafeLoader", yaml.SafeLoader))
 
 
 def _merge(defaults: Mapping[str, Any], given: Mapping[str, Any]) -> Config:
