@@ -98,6 +98,7 @@ def hotspot(seed, samples=112, targets=8, linked=0.0, activity_noise=0.25, effec
     [{}, {"samples": 60}, {"linked": 0.6}, {"activity_noise": 0.5, "effect": 1}],
     ids=["unlinked", "few samples", "linked to the parent", "much shared noise"],
 )
+@pytest.mark.slow
 def test_a_bystander_is_confirmed_no_more_often_than_its_p_value_says(options):
     pairs = [(0, 1), *((1, target) for target in range(2, 10))]
     results = [confirm_these(hotspot(seed, **options), pairs, threshold=0.005) for seed in range(100)]
@@ -106,6 +107,7 @@ def test_a_bystander_is_confirmed_no_more_often_than_its_p_value_says(options):
         assert np.mean(p_values < level) <= level + 2 * np.sqrt(level / p_values.size)
 
 
+@pytest.mark.slow
 def test_a_whole_fit_names_the_driver_and_not_the_bystander():
     confirmed = pd.concat([fit(hotspot(seed)).query("confirmed") for seed in range(20)])
     assert np.sum(confirmed["regulator"] == "g1") <= 2

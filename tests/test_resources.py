@@ -101,6 +101,7 @@ def rqtl(path):
         ("genotypes", "rqtl.csv", rqtl),
     ],
 )
+@pytest.mark.slow
 def test_the_allowance_for_a_file_covers_what_reading_it_allocates(tmp_path, monkeypatch, key, name, save):
     """Buffers of a fixed size belong to a job's base, so they are made small here."""
     for module, constant in [(matrices, "BLOCK_CELLS"), (sheets, "_SPELLED_CELLS"), (sheets, "_XML_BYTES")]:

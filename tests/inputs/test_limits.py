@@ -201,6 +201,7 @@ def test_the_refusal_comes_before_any_row_is_parsed_or_another_file_is_read(tidy
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces ulimit -v")
+@pytest.mark.slow
 def test_check_refuses_two_billion_values_under_a_cap_of_4_gb(tidy):
     header = "\t".join(["gene", *(f"S{number:02d}" for number in range(10_000))])
     row = gzip.compress(b"\t1\t0" * 5000 + b"\n")
