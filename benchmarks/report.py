@@ -4,21 +4,28 @@ import dataclasses
 import shutil
 import time
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from benchmarks.common import run_workflow, scratch, show, timed
 from twospls.bootstrap import Settling
+from twospls.finemap.genome import Atlas
 from twospls.job import peak_megabytes
 from twospls.network.communities import communities
 from twospls.network.consensus import stable, subnetworks
+from twospls.qc.audit import Audit
+from twospls.read.positions import Positions
 from twospls.report.content import Results
 from twospls.report.page import render
 
 
 def enlarged(small: Results, edges: int = 200_000, genes: int = 20_000) -> Results:
-    """A real result with random edges in place of its own. A fifth are stable, and form a giant component."""
+    """A real result with random edges in place of its own. A fifth are stable, and form a giant component.
+
+    Fine-mapping has a signal for every four edges, four candidates for each signal, and 100 hotspots.
+    """
     random, names = np.random.default_rng(1), np.array([f"ENSG{number:011d}" for number in range(genes)])
     regulator, other = np.divmod(random.choice(genes // 2 * (genes - 1), edges, replace=False), genes - 1)
     table = pd.DataFrame({"regulator": names[regulator], "target": names[other + (other >= regulator)]})
@@ -39,14 +46,51 @@ def enlarged(small: Results, edges: int = 200_000, genes: int = 20_000) -> Resul
             {"gene": names[: genes // 2].repeat(3), "marker": "chr1_123456789_A_G_b38", "f_statistic": 31.4}
         ),
     }
+    chrom, start = np.divmod(np.arange(genes), genes // 20)
+    placed = Positions(
+        names.astype(object), (chrom + 1).astype(str).astype(object), start * 10**5, start * 10**5 + 9999
+    )
+    markers = np.char.add("rs", np.arange(genes).astype(str)).astype(object)
+    atlas = Atlas(placed.name, markers, placed.chrom, placed.start, chrom, chrom, placed.start, placed.end)
+    tables |= _finemapping(atlas, edges // 4, random)
     counts = {"edges": edges, "stable_edges": len(consensus), "confirmed_edges": int(table["confirmed"].sum())}
+    counts |= {name: len(tables[name]) for name in ("signals", "hotspots")}
     return dataclasses.replace(
         small,
         provenance=small.provenance | {"counts": small.provenance["counts"] | counts},
         tables={**small.tables, **tables},
+        audits={**small.audits, "genes": Audit.of("gene", placed.name)},
+        diagnostics=dataclasses.replace(small.diagnostics, positions=placed),
+        atlas=atlas,
         settling=Settling.empty(0, edges),
         symbols={name: f"GENE{number}" for number, name in enumerate(names.tolist())},
     )
+
+
+def _finemapping(atlas: Atlas, count: int, random: np.random.Generator) -> dict[str, pd.DataFrame]:
+    def places(markers: np.ndarray) -> dict[str, Any]:
+        start = atlas.position[markers]
+        return {"marker": atlas.markers[markers], "chrom": atlas.chrom[markers], "start": start, "end": start + 10**6}
+
+    genes, numbers = len(atlas.genes), np.arange(count)
+    peaks, hotspot = np.arange(100) * (genes // 100), np.minimum(random.geometric(0.02, count), 101)
+    lead = np.where(hotspot <= 100, peaks[(hotspot - 1) % 100], random.integers(genes - 4, size=count))
+    signals = pd.DataFrame({"signal": numbers + 1, "target": random.choice(atlas.genes, count), **places(lead)})
+    signals = signals.assign(probability=random.uniform(0.5, 1, count), q_value=0.01, candidates="", unexplained=0.2)
+    signals["hotspot"] = np.where(hotspot <= 100, hotspot, np.nan)
+    pairs = signals.loc[numbers.repeat(4), ["target", "signal"]].assign(
+        regulator=atlas.genes[(lead[:, None] + np.arange(4)).ravel()],
+        probability=0.01 + 0.8 * random.dirichlet([0.5] * 4, count).ravel(),
+        q_value=random.random(4 * count),
+        effect=random.normal(size=4 * count),
+        mechanism=random.choice(["level", "variant"], 4 * count),
+    )
+    hotspots = pd.DataFrame({"hotspot": np.arange(1, 101), **places(peaks), "unexplained": 0.2})
+    hotspots = hotspots.assign(targets=np.bincount(hotspot, minlength=102)[1:101], strong_targets=9, threshold=3)
+    hotspots["candidates"] = [",".join(atlas.genes[peak : peak + 4]) for peak in peaks]
+    hotspots["probabilities"] = "0.4,0.2,0.1,0.1"
+    pairs = pairs.query("regulator != target").drop_duplicates(["regulator", "target"])
+    return {"finemapped": pairs.sort_values("probability", ascending=False), "signals": signals, "hotspots": hotspots}
 
 
 def main() -> None:

@@ -5,7 +5,7 @@ from http.server import HTTPServer, SimpleHTTPRequestHandler
 import pytest
 from threadpoolctl import threadpool_limits
 
-pytest_plugins = ["pytester", "selection"]
+pytest_plugins = ["pytester", "selection", "pages"]
 
 
 @pytest.fixture(autouse=True, scope="session")

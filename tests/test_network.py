@@ -1,9 +1,12 @@
+from xml.etree import ElementTree
+
 import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
 
 from twospls.network.consensus import stable, subnetworks
+from twospls.network.graphml import write_graphml
 from twospls.report import drawing
 from twospls.report.layout import place
 
@@ -37,3 +40,13 @@ def test_a_giant_component_is_cut_to_a_connected_core():
     core = nx.from_pandas_edgelist(drawing.core(edges_of(*graph.edges)), "regulator", "target")
     assert len(core) == drawing.MOST_GENES
     assert nx.is_connected(core)
+
+
+def test_graphml_has_the_graphs_own_data_before_any_node_or_edge(tmp_path):
+    """Cytoscape gives a value to the last node or edge that it has read."""
+    edges = edges_of("ab", "bc").assign(effect=[0.5, -1.0])
+    write_graphml(tmp_path / "a.graphml", edges, subnetworks(edges), min_frequency=0.8)
+    children = ElementTree.parse(tmp_path / "a.graphml").find("{*}graph")
+    assert [child.tag.split("}")[1] for child in children] == ["data"] * 2 + ["node"] * 3 + ["edge"] * 2
+    graph = nx.read_graphml(tmp_path / "a.graphml")
+    assert (graph.graph["min_frequency"], graph.edges["b", "c"]) == (0.8, {"effect": -1.0})

@@ -1,20 +1,30 @@
 """The report in headless Chromium with no network, on a run whose every name is awkward."""
 
 import dataclasses
-import shutil
-from itertools import combinations
+import json
 from xml.etree import ElementTree
 
 import numpy as np
 import pandas as pd
 import pytest
 from matplotlib.image import imread
+from pages import (
+    assert_no_labels_overlap,
+    assert_on_the_first_screen,
+    cells,
+    clipped,
+    drawn,
+    facts,
+    look_up,
+    saved,
+    words,
+)
 from pandas.testing import assert_frame_equal
-from playwright.sync_api import sync_playwright
 from support import FEW_JOBS, Run, edge_set, needs_tools, write_dataset
 
 from benchmarks.report import enlarged
 from twospls.report import explorer
+from twospls.report.cautions import cautions, evidence
 from twospls.report.content import Results
 from twospls.report.page import render, with_code
 from twospls.results import name_list, read_table
@@ -56,50 +66,9 @@ def results(run):
     return Results.read(run.path(FOLDER), str(run.folder / "gene_symbols.tsv"))
 
 
-@pytest.fixture(scope="module")
-def browser():
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=shutil.which("chromium"))
-
-
-@pytest.fixture
-def show(browser, tmp_path):
-    """Opens a page from a folder that holds nothing else. Afterwards: no error, no request, no injected code."""
-    context, complaints, pages = browser.new_context(offline=True), [], []
-
-    def show(html, width=1280):
-        (path := tmp_path / f"{len(pages)}.html").write_text(html, encoding="utf-8")
-        pages.append(page := context.new_page())
-        page.set_viewport_size({"width": width, "height": 800})
-        page.on("console", lambda message: complaints.append(message.text))
-        page.on("pageerror", complaints.append)
-        page.on(
-            "request",
-            lambda sent: sent.url.startswith((path.as_uri(), "data:", "blob:")) or complaints.append(sent.url),
-        )
-        page.goto(path.as_uri())
-        return page
-
-    yield show
-    assert all(page.evaluate("window.hit === undefined && !document.querySelector('img, u, h1 b')") for page in pages)
-    assert complaints == []
-    context.close()
-
-
 @pytest.fixture
 def page(show, run):
     return show(run.path(f"{FOLDER}/report.html").read_text(encoding="utf-8"))
-
-
-def drawn(page):
-    ends = "cy.edges().map((line) => [line.source(), line.target()].map((node) => network.genes[node.data('gene')]))"
-    return set(map(tuple, page.evaluate(ends)))
-
-
-def saved(page, button):
-    with page.expect_download() as download:
-        page.click(button)
-    return download.value.path()
 
 
 def click_on_canvas(page, point):
@@ -107,54 +76,72 @@ def click_on_canvas(page, point):
     page.click("#canvas", position=page.evaluate(point))
 
 
-def overlapping(boxes):
-    return [
-        (a, b)
-        for a, b in combinations(boxes, 2)
-        if a["left"] < b["right"] and b["left"] < a["right"] and a["top"] < b["bottom"] and b["top"] < a["bottom"]
-    ]
-
-
-def assert_no_labels_overlap(page):
-    nodes = (
-        "cy.nodes().map((node) => node.boundingBox()).map((b) => ({left: b.x1, right: b.x2, top: b.y1, bottom: b.y2}))"
-    )
-    labels = "[...document.querySelectorAll('figure text')].map((text) => text.getBoundingClientRect().toJSON())"
-    assert overlapping(page.evaluate(nodes)) == []
-    assert overlapping(page.evaluate(labels)) == []
+def altered(results, counts=(), config=(), **tables):
+    about = results.provenance
+    about = about | {"counts": about["counts"] | dict(counts), "config": about["config"] | dict(config)}
+    return dataclasses.replace(results, provenance=about, tables={**results.tables, **tables})
 
 
 def test_the_first_screen_has_the_counts_the_control_and_the_warnings(page, results):
-    counts = [
-        90,
-        12,
-        12,
-        *(len(results.tables[name]) for name in ("edges", "consensus")),
-        results.tables["edges"]["confirmed"].sum(),
-        len(results.tables["finemapped"].query("q_value <= 0.05")),
-    ]
+    edges, named = results.tables["edges"], len(results.tables["finemapped"].query("q_value <= 0.05"))
+    counts = [90, 12, 0, named, 12, len(edges), edges["confirmed"].sum(), len(results.tables["consensus"])]
     assert page.locator(".tiles b").all_inner_texts() == list(map(str, counts))
     (control,) = results.tables["negative_control"].query("genotypes == 'cis_kept'").itertuples()
-    quoted = f"finds {control.edges} edges, confirms {control.confirmed} and fine-maps {control.finemapped:.0f}"
-    assert quoted in page.inner_text("#summary")
+    assert [row[:3] for row in cells(page, "#summary tbody tr")] == [
+        ["Fine-mapped", str(named), f"{control.finemapped:.0f}"],
+        ["Confirmed", str(counts[6]), str(control.confirmed)],
+    ]
     assert "With so few replicates (40)" in page.inner_text("ul.warning")
-    box = page.locator("ul.warning").bounding_box()
-    assert box["y"] + box["height"] < 800
+    assert_on_the_first_screen(page, "#ranking", "#summary", "ul.warning")
 
 
-def test_hotspots_and_finemapped_edges_are_listed_and_a_failed_control_is_a_warning(show, results, tmp_path):
-    hotspot = {"hotspot": 1, "marker": "m01", "chrom": "<u>", "start": 1500, "end": 2500, "targets": 12}
+@pytest.mark.parametrize(("false_edges", "verdict"), [(2, "passed"), (3, "failed")])
+def test_every_part_gives_the_same_verdict_on_the_control(show, results, false_edges, verdict):
+    """The threshold's worst case, 400 edges here, must not be quoted beside a control that measured two."""
+    control = results.tables["negative_control"].assign(confirmed=false_edges, finemapped=false_edges)
+    counts = {"confirmed_edges": 20, "finemapped_edges": 20, "targets": 10_000}
+    page = show(render(altered(results, counts, negative_control=control), 0, 0, None))
+    warnings, text = page.inner_text("ul.warning"), words(page.inner_text("body"))
+    assert [row[3] for row in cells(page, "#summary tbody tr")] == [verdict] * 2
+    for verb in ("confirms", "fine-maps"):
+        assert (f"The negative control {verb} 15%" in warnings) == (verdict == "failed")
+        assert (f"It {verb} 15% as many" in text) == (verdict == "failed")
+        assert (f"It {verb} at most a tenth" in text) == (verdict == "passed")
+    assert ("control failed" in page.inner_text("#verdict")) == (verdict == "failed")
+    assert "up to about" not in text.lower()
+
+
+def test_no_warning_denies_what_the_ranking_shows(results):
+    def warnings(*arguments, **tables):
+        changed = altered(results, *arguments, **tables)
+        return " ".join(cautions(changed, evidence(changed)))
+
+    unconfirmed, without_finemap = {"confirmed_edges": 0}, {"finemap": {"enabled": False}}
+    assert "do not establish any regulation" in warnings(unconfirmed, without_finemap)
+    assert "do not establish any regulation" in warnings(unconfirmed | {"signals": 0})
+    assert "do not establish" not in warnings(unconfirmed)
+    assert "The ranking comes from fine-mapping" in warnings(unconfirmed | {"edges": 0})
+    no_control = results.tables["negative_control"].head(1)
+    assert "could have passed by chance" in warnings({"targets": 10_000}, negative_control=no_control)
+
+
+def test_a_hotspot_without_a_position_opens_and_its_names_stay_text(show, results):
+    hotspot = {"hotspot": 1, "marker": "<u>", "chrom": "", "start": np.nan, "end": np.nan, "targets": 12}
     hotspot |= {"candidates": name_list([ATTACK, "g05"]), "probabilities": "0.7,0.002", "unexplained": 0.25}
+    term = {"hotspot": 1, "gene_set": ATTACK, "overlap": 3, "set_size": 4, "fold": 2.5, "q_value": 0.01}
     tables = {
         "hotspots": pd.DataFrame([hotspot | {"strong_targets": 9, "threshold": 3}]),
-        "negative_control": results.tables["negative_control"].assign(confirmed=4, finemapped=4),
+        "signals": results.tables["signals"].assign(hotspot=1),
+        "hotspot_enrichment": pd.DataFrame([term]),
     }
-    page = show(render(dataclasses.replace(results, tables={**results.tables, **tables}), 0, 50, tmp_path / "figures"))
-    cells = [text.replace("\xa0", " ") for text in page.locator("#hotspots td").all_inner_texts()]
-    assert cells == ["1", "<u>: 1,500\u20132,500", "12", "9 / 3", f"{ATTACK} 0.70, ACT1 <0.01", "0.25"]
+    page = show(render(altered(results, {"hotspots": 1}, **tables), 0, 50, None))
+    assert cells(page, "#hotspots tbody tr") == [["1", "at <u>", "12", "9 / 3", f"{ATTACK} 0.70, ACT1 <0.01", "0.25"]]
+    bars = [[ATTACK, "0.70"], ["ACT1", "<0.01"], ["All other genes", "0.05"], ["No measured gene", "0.25"]]
+    assert [row[:2] for row in cells(page, ".bars tr")] == bars
+    assert cells(page, ".terms tr")[1] == [ATTACK, "3 of 4", "2.5\N{MULTIPLICATION SIGN}", "0.01"]
+    assert "There is no map" in page.inner_text("#causes + p")
     named = results.tables["finemapped"].query("q_value <= 0.05")["regulator"].map(results.label)
     assert page.locator("#finemapped td:first-child").all_inner_texts() == named.tolist() != []
-    assert all(f"The negative control {does}" in page.inner_text("ul.warning") for does in ("confirms", "fine-maps"))
 
 
 def test_names_stay_text(page, run):
@@ -173,7 +160,10 @@ def test_names_stay_text(page, run):
 
 
 def test_filters(page, results):
-    edges = results.tables["edges"]
+    edges, pairs = results.tables["edges"], results.tables["finemapped"]
+    everything = edge_set(edges) | edge_set(pairs)
+    assert drawn(page) == everything != edge_set(edges)
+    page.click("#consensus")
     assert drawn(page) == edge_set(results.tables["consensus"]) != edge_set(edges)
     limit = edges["frequency"].sort_values().iloc[2]
     page.fill("#frequency", str(limit))
@@ -181,23 +171,27 @@ def test_filters(page, results):
     page.check("#confirmed")
     assert drawn(page) == edge_set(edges[edges["confirmed"] & (edges["frequency"] >= limit)])
     page.click("text=Clear the filters")
-    assert drawn(page) == edge_set(edges)
-    assert page.locator("#rows tbody tr").count() == len(edges)
+    assert page.locator("#rows tbody tr").count() == len(everything)
+    page.check("#passed")
+    assert drawn(page) == edge_set(pairs[pairs["q_value"] <= 0.05]) != edge_set(pairs)
+    page.uncheck("#passed")
+    limit = pairs["probability"].iloc[-2]
+    page.fill("#probability", str(limit))
+    assert drawn(page) == edge_set(pairs[pairs["probability"] >= limit]) != edge_set(pairs)
+    page.click("text=Clear the filters")
     page.locator("#slider").press("End")
     assert drawn(page) == edge_set(edges[edges["frequency"] == 1])
 
 
 def test_search_by_symbol_in_any_case_shows_regulators_and_targets(page, results):
-    edges = results.tables["consensus"].query("regulator == 'g05' or target == 'g05'")
+    edges = pd.concat([results.tables["edges"], results.tables["finemapped"]])
     page.fill("#search", " act1")
-    assert drawn(page) == edge_set(edges)
-    regulators, targets, instruments = page.locator("#details dd").all_inner_texts()
-    assert (ATTACK in regulators, "__proto__" in regulators, "<i>TUB1</i>" in targets, instruments[:3]) == (
-        True,
-        True,
-        True,
-        "m05",
-    )
+    assert drawn(page) == edge_set(edges.query("regulator == 'g05' or target == 'g05'"))
+    said = facts(page)
+    assert ATTACK in said["Regulators"]
+    assert "__proto__" in said["Regulators"]
+    assert "<i>TUB1</i>" in said["Targets"]
+    assert (said["Instruments"][:3], said["Position"]) == ("m05", "chromosome <u>: 500\N{EN DASH}550")
     page.fill("#search", "g1")
     assert "3 genes match" in page.inner_text("#status")
     page.click("#status >> text=g11")
@@ -214,16 +208,16 @@ def test_clicks_on_the_drawing_and_the_table(page, results):
         page, "cy.edges().filter((line) => line.target().data('label') === '<i>TUB1</i>')[0].renderedMidpoint()"
     )
     assert page.inner_text("#details h3") == "ACT1 (g05) activates <i>TUB1</i> (g06)"
-    facts = dict(zip(*(page.locator(f"#details {tag}").all_inner_texts() for tag in ("dt", "dd")), strict=True))
-    assert float(facts["Effect"].split(",")[0]) == pytest.approx(edge["effect"], rel=0.01)
-    assert list(map(float, facts["Bootstrap mean ± SD"].split("±"))) == pytest.approx(
+    said = facts(page)
+    assert float(said["Effect in the 2SPLS fit"].split(",")[0]) == pytest.approx(edge["effect"], rel=0.01)
+    assert list(map(float, said["Bootstrap mean ± SD"].split("±"))) == pytest.approx(
         edge[["boot_mean", "boot_sd"]].tolist(), rel=0.05
     )
-    assert float(facts["p-value"].split(":")[0].replace("\N{MINUS SIGN}", "-")) == pytest.approx(
+    assert float(said["p-value"].split(":")[0].replace("\N{MINUS SIGN}", "-")) == pytest.approx(
         edge["p_value"], rel=0.05, abs=0
     )
-    assert facts["Instruments of the regulator"].startswith("m05 (F = ")
-    assert facts["Linked genes, which could be the cause instead"] == "none"
+    assert said["Instruments of the regulator"].startswith("m05 (F = ")
+    assert said["Linked genes, which could be the cause instead"] == "none"
     click_on_canvas(page, "cy.nodes().filter((node) => node.data('label') === '__proto__')[0].renderedPosition()")
     page.wait_for_selector("#details h3:text-is('__proto__')")
     page.locator("#rows tbody tr", has_text="ACT1").first.press("Enter")
@@ -231,9 +225,10 @@ def test_clicks_on_the_drawing_and_the_table(page, results):
 
 
 def test_exports(page, results):
+    page.click("#consensus")
     rows = saved(page, "#export-rows")
     table = read_table(rows).sort_values(["target", "regulator"], ignore_index=True)
-    expected = results.tables["consensus"].drop(columns="linked_genes")
+    expected = results.tables["consensus"]
     assert_frame_equal(table[expected.columns], expected, check_dtype=False, rtol=1e-12)
     assert "\t=1+1" not in rows.read_text()
     assert "ACT1" in table["target_symbol"].tolist()
@@ -258,6 +253,24 @@ def test_every_section_and_figure_is_there(page, run):
     assert_no_labels_overlap(page)
 
 
+def test_each_edge_of_a_subnetwork_has_its_probability(page, results):
+    genes = results.tables["subnetworks"].query("subnetwork == 1")["gene"]
+    edges = results.tables["consensus"][results.tables["consensus"]["regulator"].isin(genes)]
+    page.locator("figure:has-text('Subnetwork 1') summary").click()
+    listed = {(row[0], row[1]): row[2] for row in cells(page, "figure:has-text('Subnetwork 1') tbody tr")}
+    assert len(listed) == len(edges) > 3
+    for edge in edges.itertuples():
+        shown = listed[results.label(edge.regulator), results.label(edge.target)]
+        assert float(shown.lstrip("<>")) == pytest.approx(edge.probability, abs=0.0101)
+    on_lines = page.locator("figure:has-text('Subnetwork 1') svg text").all_text_contents()
+    numbers = sorted(text for text in listed.values() if text != "<0.01")
+    assert sorted(text for text in on_lines if text.lstrip(">").startswith("0.")) == numbers != []
+
+
+def test_long_names_are_not_clipped_on_a_laptop(page):
+    assert clipped(page) == []
+
+
 def test_a_phone_needs_no_sideways_scrolling(show, run):
     page = show(run.path(f"{FOLDER}/report.html").read_text(encoding="utf-8"), width=360)
     assert page.evaluate("document.documentElement.scrollWidth") == 360
@@ -272,9 +285,11 @@ def test_with_no_edges_and_with_no_bootstrap(show, tmp_path, genes, replicates):
     assert run.table("a/enrichment.tsv").empty
     if replicates:
         assert "The fit found no edges" in page.inner_text("ul.warning")
+        assert "These data point to no gene" in page.inner_text("#verdict")
+        assert look_up(page, run.table("a/instruments.tsv")["gene"][0])["Targets"] == "none"
     else:
         assert page.is_disabled("#frequency")
-        assert drawn(page) == edge_set(run.table("a/edges.tsv")) != set()
+        assert drawn(page) == edge_set(run.table("a/edges.tsv")) | edge_set(run.table("a/finemapped.tsv")) != set()
         page.click("#rows tbody tr")
         assert read_table(saved(page, "#export-rows"))["frequency"].isna().all()
     assert not {"nan", "NaN", "None", "undefined"} & set(page.inner_text("body").split())
@@ -284,18 +299,32 @@ def test_200000_edges_fit_in_20_mb_and_a_giant_component_is_split(show, results,
     large = enlarged(results)
     html = render(large, 2, 50, tmp_path / "figures")
     assert len(html.encode()) < 20e6
-    page, edges = show(html), large.tables["edges"]
-    assert "of 200,000 edges" in page.inner_text("#status")
+    page = show(html)
     assert page.locator("figure", has_text="community 2 of").count() == 1
     assert_no_labels_overlap(page)
-    page.click("text=Clear the filters")
+    assert clipped(page) == []
     page.fill("#search", "gene77")
-    own = edges[edges[["regulator", "target"]].eq("ENSG00000000077").any(axis=1)]
-    assert edge_set(read_table(saved(page, "#export-rows"))) == edge_set(own)
+    pairs = pd.concat([large.tables["edges"], large.tables["finemapped"]])
+    own = pairs[pairs[["regulator", "target"]].eq("ENSG00000000077").any(axis=1)]
+    held = edge_set(read_table(saved(page, "#export-rows")))
+    assert edge_set(own[own["confirmed"].eq(True) | (own["probability"] >= 0.5)]) <= held < edge_set(own)
+    assert f"no room for {len(edge_set(own) - held)} faint edge" in page.inner_text("#details")
+    assert explorer.payload(altered(large, finemapped=large.tables["finemapped"].head(0)))["held"] == 200_000
 
 
-def test_beyond_its_limit_the_explorer_keeps_the_best_and_says_so(show, results, tmp_path, monkeypatch):
+def test_beyond_its_limit_the_explorer_keeps_the_best_and_says_so(show, results, monkeypatch):
     monkeypatch.setattr(explorer, "MOST_EDGES", 5)
-    page = show(render(results, 0, 0, tmp_path / "figures"))
-    assert drawn(page) == edge_set(results.ranked.head(5))
+    page = show(render(altered(results, finemapped=results.tables["finemapped"].head(0)), 0, 0, None))
+    best = results.tables["edges"].sort_values(["probability", "frequency"]).tail(5)
+    assert sorted(page.evaluate("[...column.probability]")) == pytest.approx(best["probability"].tolist())
     assert "holds the 5 best supported" in page.inner_text("p.warning")
+    gene, _ = min(edge_set(results.tables["edges"]) - drawn(page))
+    page.fill("#search", gene)
+    assert "The report has no room for" in page.inner_text("#details")
+
+
+def test_the_data_for_the_page_stay_within_their_room(results):
+    large = enlarged(results, edges=20_000, genes=2000)
+    data = explorer.payload(large, room=900_000)
+    assert 850_000 < len(json.dumps(data, separators=(",", ":"))) < 905_000  # the page's reserve covers the keys
+    assert data["held"] < data["total"]

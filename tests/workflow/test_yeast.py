@@ -5,9 +5,10 @@ from itertools import combinations
 import numpy as np
 import pytest
 import yaml
+from pages import assert_no_labels_overlap, assert_on_the_first_screen, cells, clipped, look_up
 from pandas.testing import assert_frame_equal
 from scipy import stats
-from support import DATA, ROOT, Run, needs_data, needs_full_yeast, needs_paper_yeast, read_yeast
+from support import DATA, ROOT, Run, needs_data, needs_full_yeast, needs_paper_yeast, needs_tools, read_yeast
 
 from benchmarks import truth
 from twospls.results import read_table
@@ -113,3 +114,22 @@ def test_every_filter_holds_on_the_raw_tables(full):
         assert len(own) <= 3
         assert all(abs(np.corrcoef(genotypes.loc[list(pair)])[0, 1]) < 0.9 for pair in combinations(own, 2))
     assert "two classes, 1/2" in full.path("full/report.html").read_text()
+
+
+@needs_full_yeast
+@needs_tools("chromium")
+def test_a_biologist_finds_the_known_causes_in_the_report(full, show):
+    page = show(full.path("full/report.html").read_text(encoding="utf-8"))
+    assert {"AMN1", "LEU2", "GPA1"} <= {row[0] for row in cells(page, "#ranking tbody tr")}
+    assert_on_the_first_screen(page, "#ranking", "#summary", "ul.warning")
+    confirmed = full.table("full/confirmed.tsv").query("regulator == 'AMN1'")["target"]
+    targets = look_up(page, "amn1")["Targets"]
+    assert len(confirmed) > 0
+    assert all(f"{target} " in targets for target in confirmed)
+    hap1 = look_up(page, "HAP1")
+    assert hap1["Position"].startswith("chromosome 12")
+    assert hap1["Instruments"] == "none: no marker within 1,000 bp"
+    page.click("#details dd:has-text('Candidate') [data-hotspot]")
+    assert "HAP1" in [row[0] for row in cells(page, ".bars tr")]
+    assert_no_labels_overlap(page)
+    assert clipped(page) == []

@@ -16,7 +16,7 @@ class Genome(NamedTuple):
     @classmethod
     def of(cls, results: Results) -> "Genome":
         placed, atlas = results.diagnostics.positions, results.atlas
-        genes = results.places[["chrom"]].join(pd.DataFrame({"start": placed.start, "end": placed.end}, placed.name))
+        genes = pd.DataFrame(placed._asdict()).set_index("name").loc[results.places.index]  # in the genome's order
         positions = pd.Series(dtype=float)
         if atlas is not None:  # the result tables spell a chromosome as the markers do, so the genes follow
             spelled = dict(zip(atlas.chromosome.tolist(), atlas.chrom.tolist(), strict=True))

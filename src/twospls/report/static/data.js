@@ -26,6 +26,7 @@ for (const [bit, packed] of [[FITTED, network.edges.fitted], [MAPPED, network.ed
 }
 
 const linkedTo = (gene) => [...linked.genes.subarray(linked.end[gene - 1] ?? 0, linked.end[gene])];
+for (const each of network.chromosomes) each.name = each.name.replace(/^chr(?!om)/i, "");
 const chromosome = (number) => network.chromosomes[number - 1]; // none for 0
 const label = (gene) => network.symbols[gene] || network.genes[gene];
 const fullName = (gene) => (label(gene) === network.genes[gene] ? label(gene) : `${label(gene)} (${network.genes[gene]})`);

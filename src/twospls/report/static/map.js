@@ -60,7 +60,7 @@ function drawAxes(pen) {
   Object.assign(pen, { font: "11px sans-serif", textAlign: "center", textBaseline: "middle", fillStyle: colour("--soft"), strokeStyle: colour("--line") });
   pen.strokeRect(MARGIN.left, MARGIN.top, right - MARGIN.left, bottom - MARGIN.top);
   network.chromosomes.forEach(({ name, length }, index) => {
-    const [text, start, end] = [name.replace(/^chr/i, "").slice(0, 4), starts[index], starts[index] + length];
+    const [text, start, end] = [name.slice(0, 4), starts[index], starts[index] + length];
     if (y(start) - y(end) > 3) pen.strokeRect(MARGIN.left, y(end), right - MARGIN.left, 0);
     if (y(start) - y(end) > 9) pen.fillText(text, MARGIN.left - 14, y((start + end) / 2));
     if (!only && x(end) - x(start) > 3) pen.strokeRect(x(end), MARGIN.top, 0, bottom - MARGIN.top);
