@@ -95,7 +95,7 @@ def main() -> None:
         "sparse, n = 200, sd 0.5, 5 hidden factors": partial(simulate, samples=200, noise=0.5, hidden_factors=5),
         "sparse, yeast genotypes, sd 0.5": partial(on_yeast_genotypes, real),
         "dense and cyclic, n = 300, sd 0.1": dense_and_cyclic,
-        "outbred, weak instruments, n = 300": outbred,
+        "unlinked outbred variants, n = 300": outbred,
         "the same, half of the instruments chance": with_chance_instruments,
     }
     rows = []

@@ -113,7 +113,7 @@ simulation:
       rows:
         hidden confounders: {"": confounded}
         linked markers: {"": linked}
-        weak instruments: {"": weak}
+        small cis effects: {"": weak}
     populations:
       methods: [2spls-min, 2spls-1se, 2spls-confirmed, finemapped]
       rows:

@@ -28,6 +28,7 @@ DATA = data.FOLDER
 SNAKEMAKE = [sys.executable, "-m", "snakemake", "-s", ROOT / "Snakefile"]
 TWOSPLS = [sys.executable, "-c", "from twospls.cli import main; main()"]
 FEW_JOBS = {"chunks": {"stage1": 1, "stage2": 1, "finemap": 1}, "negative_control": {"permutations": 1}}
+FEW_JOBS |= {"report": {"genotype_plots": 1}}  # each takes a third of a second
 needs_data = pytest.mark.needs_data  # takes paths under DATA; selection.py skips the test if one is absent
 needs_paper_yeast = needs_data(data.PAPER_FILE, *data.PAPER_TABLES)
 needs_full_yeast = needs_data(*data.FULL_TABLES)

@@ -57,7 +57,9 @@ def run(tmp_path_factory):
     files = write_dataset(folder, data, gene_symbols=symbols, gene_positions=positions)
     (folder / "sets.gmt").write_text(f"set {ATTACK}\t{ATTACK}\tg08\tg09\n")
     return Run(
-        folder, FEW_JOBS | {"datasets": {NAME: files | {"gene_sets": "sets.gmt"}}, "bootstrap": {"replicates": 40}}
+        folder,
+        FEW_JOBS
+        | {"datasets": {NAME: files | {"gene_sets": "sets.gmt"}}, "bootstrap": {"replicates": 40}, "report": {}},
     )
 
 
