@@ -114,7 +114,9 @@ def test_a_click_opens_a_hotspot(page, run):
     start, end = hotspots.loc[0, ["start", "end"]]
     inside = {gene(number) for number in range(20) if start - 1000 <= SPACING * (number + 1) <= end} | {"ghost"}
     assert set(page.locator(".track rect").evaluate_all("(all) => all.map((box) => box.dataset.gene)")) == inside
-    assert "ghost (not measured)" in facts(page, "#hotspot")[f"Genes in the interval ({len(inside)})"]
+    said = facts(page, "#hotspot")
+    assert "HUB1" in said[f"Genes in the interval ({len(inside)})"]
+    assert said["Of them, not measured or dropped. Any could be the cause"] == "FLAT1, " * ("g008" in inside) + "ghost"
     assert cells(page, ".bars tr")[0][0] == "HUB1"
     assert cells(page, ".terms tr")[1][:2] == ["planted", "12 of 14"]
     targets = read_table(saved(page, "#hotspot >> text=Save them"))["target"]

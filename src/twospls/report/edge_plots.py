@@ -93,7 +93,7 @@ def draw(data: Individuals, regulator: str, target: str, genotypes: str) -> Figu
     axes.plot(*np.transpose(means), color=BLACK, ls="dashed", lw=1, marker="D", ms=4.5, mfc="white")
     axes.set(xlabel=f"{shortened(regulator)} (regulator)", ylabel=f"{shortened(target)} (target)")
     for axis in (axes.xaxis, axes.yaxis):
-        axis.set_major_locator(MaxNLocator(4))
+        axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
     spacing = {"columnspacing": 0.5, "handletextpad": 0.1, "handlelength": 1, "borderaxespad": 0}
     figure.legend(
         loc="upper center", ncols=4, title=genotypes, fontsize=7.5, title_fontsize=8, markerscale=1.5, **spacing

@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from twospls.figures import BLUE, GREY
 from twospls.finemap.regulators import candidates_of
 from twospls.report.content import Results
+from twospls.report.drawing import shortened
 from twospls.report.genome import Genome
 from twospls.report.packing import pack
 from twospls.report.plots import MOST_POINTS, mark_chromosomes
@@ -54,8 +55,8 @@ def figure(results: Results, genome: Genome) -> Figure:
     targets = genome.genes.loc[points["target"]]
     across = genome.along(points["chrom"], points["position"]).to_numpy()
     up = genome.along(targets["chrom"], (targets["start"] + targets["end"]) / 2).to_numpy()
-    drawn = Figure(figsize=(7.2, 6.6))
-    axes = drawn.add_axes((0.09, 0.08, 0.88, 0.74), xlim=(0, total), ylim=(0, total), axisbelow=True)
+    drawn = Figure(figsize=(7.2, 7))
+    axes = drawn.add_axes((0.09, 0.08, 0.88, 0.71), xlim=(0, total), ylim=(0, total), axisbelow=True)
     axes.set(xlabel="Locus, by chromosome", ylabel="Target, by chromosome")
     colours = np.where(points["hotspot"].notna(), BLUE, GREY)
     axes.scatter(across, up, 4 if len(up) > 500 else 12, colours, lw=0, rasterized=len(up) > MOST_POINTS)
@@ -66,7 +67,7 @@ def figure(results: Results, genome: Genome) -> Figure:
     places = _spread(largest["at"].to_numpy(), 0.03)
     for row, place in zip(largest.to_dict("records"), places, strict=True):
         best = next(iter(candidates_of(row)), None)
-        text = f"{row['hotspot']}: {results.label(best)[:12]}" if best else str(row["hotspot"])
+        text = f"{row['hotspot']}: {shortened(results.label(best), 10)}" if best else str(row["hotspot"])
         line = {"arrowstyle": "-", "color": GREY, "lw": 0.6, "relpos": (0.5, 0), "shrinkA": 1, "shrinkB": 0}
         look: dict[str, Any] = {"rotation": 90, "ha": "center", "va": "bottom", "size": 8, "arrowprops": line}
         axes.annotate(text, (row["at"], 1), (place, 1.03), "axes fraction", **look)

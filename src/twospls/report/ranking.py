@@ -8,7 +8,7 @@ from twospls.report.content import Results
 from twospls.results import split_names
 
 MOST_REGULATORS = 8
-_LEAST_TARGETS = 0.5  # expected
+_LEAST_TARGETS, _SURE_TARGET = 0.5, 0.9  # expected
 
 
 def shortlist(results: Results) -> pd.DataFrame:
@@ -17,7 +17,7 @@ def shortlist(results: Results) -> pd.DataFrame:
     chosen, genes, hotspots = list[int](), set[str](), set[int]()
     for index, row in enumerate(table.to_dict("records")):
         is_rival = row["regulator"] in genes if pd.isna(row["hotspot"]) else row["hotspot"] in hotspots
-        if not is_rival or row["passed_targets"] >= row["expected_targets"] / 2:
+        if not is_rival or _SURE_TARGET <= row["expected_targets"] <= 2 * row["passed_targets"]:
             chosen.append(index)
             genes.update(split_names(row["rivals"]))
             hotspots.add(row["hotspot"])

@@ -7,7 +7,8 @@ function hotspotDetails(spot) {
   const seen = new Set();
   const own = signalsWith("hotspot", spot.hotspot).filter((signal) => !seen.has(signals.target[signal]) && seen.add(signals.target[signal]));
   const saved = action("Save them as TSV", () => download(targetTable(own), `hotspot-${spot.hotspot}-targets.tsv`));
-  const unmeasured = (gene) => (about.left_out[gene] ? [element("span", "soft", " (not measured)")] : []);
+  const unmeasured = inside.filter((gene) => about.left_out[gene]);
+  const genes = (listed) => (listed.length ? shortList(listed, 10, (gene) => [geneLink(gene)]) : "none");
   return [
     element("h3", "", `Hotspot ${spot.hotspot}: ${count(spot.targets, "target")}`),
     element("p", "", spot.chrom ? `On ${interval(spot.chrom, spot.start, spot.end)}, with its peak at ${spot.marker}. ` : `At ${spot.marker}, which has no position. `,
@@ -16,7 +17,8 @@ function hotspotDetails(spot) {
     element("h4", "", "The probability of being the cause"),
     candidateBars(spot),
     facts([
-      spot.chrom && [`Genes in the interval (${grouped(inside.length)})`, inside.length ? shortList(inside, 10, (gene) => [geneLink(gene), ...unmeasured(gene)]) : "none"],
+      spot.chrom && [`Genes in the interval (${grouped(inside.length)})`, genes(inside)],
+      unmeasured.length && ["Of them, not measured or dropped. Any could be the cause", genes(unmeasured)],
       [`Targets (${grouped(own.length)}), the surest first`, shortList(own, 10, (signal) => [geneLink(signals.target[signal])]), own.length ? ". " : "", saved],
     ]),
     element("h4", "", "Gene sets that the targets are enriched for"),
