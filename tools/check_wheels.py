@@ -13,7 +13,7 @@ PLATFORMS = {
 COVERED = "Python 3.11 to 3.13, on Linux with glibc 2.28 or later (x86-64 or ARM) and on macOS 12 or later (ARM)"
 
 
-def numbers(version: str) -> list:
+def numbers(version: str) -> "list[int]":  # quoted for the old Pythons that this script must refuse
     return [int(part) for part in version.split(".") if part.isdigit()]
 
 

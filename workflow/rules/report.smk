@@ -80,7 +80,7 @@ rule report:
     input:
         user_files("gene_symbols"),
         **report_inputs(report_files.after_bootstrap),
-        named=[f"results/{{dataset}}/{name}" for name in RESULTS if name.endswith(".tsv")],  # it points to them all
+        qc_summary="results/{dataset}/qc/summary.tsv",  # not read, but the report refers to it
     output:
         page="results/{dataset}/report.html",
         figures=directory("results/{dataset}/report_figures"),

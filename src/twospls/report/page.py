@@ -2,6 +2,7 @@
 
 import math
 import re
+from functools import partial
 from importlib.resources import files
 from pathlib import Path
 
@@ -23,7 +24,7 @@ from twospls.report.subnetworks import hubs, in_every_replicate, listing, mutual
 
 CYTOSCAPE_VERSION = "3.35.1"
 _MOST_TERMS = 40
-_MOST_BYTES, _OTHER_BYTES = 20_000_000, 1_200_000  # of the page, and of its text and scripts
+_MOST_BYTES = 19_900_000  # the rest of 20 MB covers what the size of the packed data leaves uncounted
 _SCRIPTS = ("data", "words", "tables", "edges", "export", "canvas", "details", "gene", "explorer", "hotspot", "map")
 
 
@@ -61,7 +62,8 @@ def render(results: Results, subnetworks: int, top_edges: int, folder: Path | No
     environment.filters["probability"] = drawing.probability_text
     environment.filters["percent_up"] = lambda bound: f"{math.ceil(round(1000 * bound, 6)) / 10:g}%"
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
-    return environment.get_template("report.html.j2").render(
+    page = partial(
+        environment.get_template("report.html.j2").render,
         **about,
         entry=about["config"]["datasets"][about["dataset"]],
         first=results.is_first,
@@ -70,7 +72,6 @@ def render(results: Results, subnetworks: int, top_edges: int, folder: Path | No
         evidence=found,
         cautions=list(cautions(results, found)),
         causes=causes(results, top_edges),
-        explorer=explorer.payload(results, _MOST_BYTES - _OTHER_BYTES - sum(map(len, svg.values()))),
         mapped={"points": len(genome.points), "most": locus_map.MOST_SIGNALS},
         edge_plots=behind_edges,
         genotype_plots=genotype_plots,
@@ -90,6 +91,8 @@ def render(results: Results, subnetworks: int, top_edges: int, folder: Path | No
         cytoscape=CYTOSCAPE_VERSION,
         scripts=_SCRIPTS,
     )
+    room = _MOST_BYTES - len(page(explorer={"held": 0, "total": 1}).encode())
+    return page(explorer=explorer.payload(results, room))
 
 
 def with_code(message: str) -> Markup:
