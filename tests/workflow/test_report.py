@@ -23,6 +23,7 @@ from pandas.testing import assert_frame_equal
 from support import FEW_JOBS, Run, edge_set, needs_tools, write_dataset
 
 from benchmarks.report import enlarged
+from twospls.qc.audit import Audit
 from twospls.report import explorer
 from twospls.report.cautions import cautions, evidence
 from twospls.report.content import Results
@@ -123,8 +124,19 @@ def test_no_warning_denies_what_the_ranking_shows(results):
     assert "do not establish any regulation" in warnings(unconfirmed | {"signals": 0})
     assert "do not establish" not in warnings(unconfirmed)
     assert "The ranking comes from fine-mapping" in warnings(unconfirmed | {"edges": 0})
+    linked, control = results.tables["edges"].assign(linked_genes="g07"), results.tables["negative_control"]
+    assert "Go by the probability" in warnings(edges=linked, negative_control=control.assign(finemapped=0))
+    assert "Go by the probability" not in warnings(edges=linked, negative_control=control.assign(finemapped=99))
     no_control = results.tables["negative_control"].head(1)
     assert "could have passed by chance" in warnings({"targets": 10_000}, negative_control=no_control)
+
+
+def test_a_ranking_that_most_genes_cannot_enter_comes_with_a_warning(results):
+    audit = Audit.of("gene", results.audits["candidates"].names)
+    audit.drop(np.arange(12) > 2, "no position")
+    few = dataclasses.replace(results, audits={**results.audits, "candidates": audit})
+    assert "Only 3 of 12 genes can be named" in " ".join(cautions(few, evidence(few)))
+    assert "can be named" not in " ".join(cautions(results, evidence(results)))
 
 
 def test_a_hotspot_without_a_position_opens_and_its_names_stay_text(show, results):

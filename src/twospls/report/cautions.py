@@ -10,7 +10,7 @@ from twospls.instruments.strength import WEAK
 from twospls.network.tables import confirmed
 from twospls.report.content import Results
 
-_FEW_REPLICATES = 100
+_FEW_REPLICATES, _ENOUGH_CANDIDATES = 100, 0.9
 _TOLERATED = 0.1  # the control's edges, as a share of the data's
 
 
@@ -70,7 +70,12 @@ def cautions(results: Results, found: dict[str, Any]) -> Iterator[str]:
         )
     if found["with_linked_genes"] > passed / 5:
         linked = f"For {found['with_linked_genes']:,} confirmed edges, a neighbour of the regulator could be the cause."
-        yield linked + " Go by the probability." * finemap
+        yield linked + " Go by the probability." * (finemap and checks["finemapped"].verdict != "failed")
+    if finemap and (nameable := results.audits["candidates"].kept).mean() < _ENOUGH_CANDIDATES:
+        yield (
+            f"Only {nameable.sum():,} of {len(nameable):,} genes can be named as a cause, so the ranking may credit a "
+            "neighbour of the true one. `qc/genes_not_candidates.tsv` says why."
+        )
     if len(found["weak"]) > counts["regulators"] / 2:
         yield "Most genes have only weak instruments, so few true edges can be confirmed."
     if not replicates and not results.is_first:

@@ -74,7 +74,7 @@ def best_edges(results: Results, most: int) -> pd.DataFrame:
 
 def draw(data: Individuals, regulator: str, target: str, genotypes: str) -> Figure:
     figure = Figure(figsize=(3.3, 3.1))  # a layout engine would take longer than all the rest
-    axes = figure.add_axes((0.2, 0.14, 0.77, 0.7))
+    axes = figure.add_axes((0.19, 0.14, 0.74, 0.7))
     # In the order of the samples, the points of several plots could be joined into one individual's genotypes.
     across, up, genotype = (values[np.lexsort((data.target, data.regulator))] for values in data)
     classes, many = np.rint(genotype), len(across) > _MOST_VECTOR_POINTS
