@@ -1,7 +1,7 @@
 // The genome map: a point for each signal, with its locus across and its target up. Hotspots stand above it.
 const map = byId("map"); // absent if nothing has a position
-const MARGIN = { left: 46, right: 10, top: 150, bottom: 40 };
-const [LABEL_WIDTH, LABEL_HEIGHT, BAR_HEIGHT] = [17, 92, 40];
+const MARGIN = { left: 46, right: 10, top: 162, bottom: 40 };
+const [LABEL_WIDTH, LABEL_HEIGHT, BAR_HEIGHT] = [17, 104, 40];
 const starts = [0]; // where each chromosome starts if they lie end to end, and where the last one ends
 for (const { length } of network.chromosomes) starts.push(starts.at(-1) + length);
 const along = (chrom, position) => starts[chrom - 1] + position;
@@ -98,7 +98,7 @@ function drawHotspots(pen) {
     const { hotspot, candidates, targets } = each.spot;
     pen.strokeStyle = "#b5bec7";
     pen.stroke(new Path2D(`M${places[index]} ${LABEL_HEIGHT}L${each.x} ${MARGIN.top - BAR_HEIGHT - 2}V${top(each)}`));
-    const best = candidates[0]?.[1] >= 0.01 ? ` ${shortened(label(candidates[0][0]), 9)}` : "";
+    const best = candidates[0]?.[1] >= 0.01 ? ` ${cutTo(label(candidates[0][0]), LABEL_HEIGHT - 9 * String(hotspot).length - 6)}` : "";
     const button = element("button", "", element("b", "", hotspot), best);
     Object.assign(button.dataset, { hotspot });
     Object.assign(button.style, { left: `${places[index] - LABEL_WIDTH / 2}px`, width: `${LABEL_WIDTH}px`, height: `${LABEL_HEIGHT}px` });
@@ -106,6 +106,14 @@ function drawHotspots(pen) {
   });
   byId("labels").replaceChildren(...buttons);
   buttons.find((button) => button.dataset.hotspot === focused)?.focus({ preventScroll: true });
+}
+
+/** The name in so many pixels. Of an ID such as ENSG00000012345 the end is kept, since that tells genes apart. */
+function cutTo(name, pixels) {
+  const part = (length) => (/\d{6}/.test(name) ? `…${name.slice(-length)}` : `${name.slice(0, length)}…`);
+  let text = name;
+  for (let length = name.length - 1; length > 0 && ruler.measureText(text).width > pixels; length--) text = part(length);
+  return text;
 }
 
 /** Places a label's width apart, near the rising ones that are wanted: those in each other's way move as a block. */
