@@ -100,6 +100,7 @@ def test_a_point_of_the_map_lies_at_its_locus_and_its_target(page, run):
 def test_a_click_opens_a_hotspot(page, run):
     hotspots = run.table("a/hotspots.tsv")
     assert sorted(page.locator("#labels button").all_inner_texts())[:2] == ["1 HUB1", "2 g031"]
+    assert page.inner_text("#labels button[data-hotspot='3']").endswith("?")
     page.click("#labels button[data-hotspot='3']")
     assert page.inner_text("#hotspot h3") == f"Hotspot 3: {hotspots['targets'][2]} targets"
     bars = {row[0]: float(row[1].lstrip("<>")) for row in cells(page, ".bars tr")}
@@ -195,7 +196,7 @@ def test_the_plots_come_with_a_warning_and_an_edge_leads_to_its_plot(page, run):
     assert page.locator("#edge-2 .gene").first.inner_text() == "g031"  # a hub does not take all the places
     for name in ("edge-5", "genome-map"):
         assert run.path(f"a/report_figures/{name}.pdf").read_bytes().startswith(b"%PDF")
-    assert "1: HUB1" in ElementTree.parse(run.path("a/report_figures/genome-map.svg")).getroot().itertext()
+    assert "1 HUB1" in ElementTree.parse(run.path("a/report_figures/genome-map.svg")).getroot().itertext()
     look_up(page, "g031")
     page.locator("#rows tbody tr", has_text=page.get_attribute("#edge-2", "data-target")).first.click()
     assert "does not have this edge" in facts(page)["The 2SPLS fit"]

@@ -65,11 +65,13 @@ def cautions(results: Results, found: dict[str, Any]) -> Iterator[str]:
     yield from _lack_of_evidence(results, found)
     if edges and found["control"] and (share := found["control"]["edges"]["mean"] / edges) >= 0.2:
         yield (
-            f"Shuffled genotypes give {share:.0%} as many 2SPLS edges, so one that is "
-            f"{'neither confirmed nor fine-mapped' if finemap else 'not confirmed'} may be mere co-expression."
+            f"The 2SPLS fit alone is little evidence, since shuffled genotypes give {share:.0%} as many edges. One "
+            f"that is {'neither confirmed nor fine-mapped' if finemap else 'not confirmed'} may be mere co-expression."
         )
     if found["with_linked_genes"] > passed / 5:
-        linked = f"For {found['with_linked_genes']:,} confirmed edges, a neighbour of the regulator could be the cause."
+        linked = (
+            f"For {found['with_linked_genes']:,} of {passed:,} confirmed edges, a neighbouring gene may be the cause."
+        )
         yield linked + " Go by the probability." * (finemap and checks["finemapped"].verdict != "failed")
     if finemap and (nameable := results.audits["candidates"].kept).mean() < _ENOUGH_CANDIDATES:
         yield (

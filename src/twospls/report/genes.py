@@ -28,7 +28,9 @@ def payload(results: Results, genome: Genome, genes: pd.Index) -> dict[str, Any]
     audits, places = results.audits, genome.genes.reindex(genes)
     left_out = pd.Series(_UNMEASURED, genome.genes.index.difference(pd.Index(audits["genes"].names)))
     left_out = _unread(results).map("It was left out when the files were read: {}.".format).combine_first(left_out)
-    left_out = _reasons(audits["genes"]).map("Quality control dropped it: {}.".format).combine_first(left_out)
+    dropped = audits["genes"].dropped().set_index("gene")
+    values = dropped["value"].map(lambda value: "" if np.isnan(value) else f" (its share is {value:.2g})").astype(str)
+    left_out = ("Quality control dropped it: " + dropped["reason"].astype(str) + values + ".").combine_first(left_out)
     texts = {"left_out": left_out, "no_instrument": _reasons(audits["instruments"])}
     texts["no_candidate"] = _reasons(audits["candidates"]) if "candidates" in audits else left_out.head(0)
     reasons = pd.Index(["", *sorted({text for each in texts.values() for text in each})])

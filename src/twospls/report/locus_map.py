@@ -66,13 +66,14 @@ def figure(results: Results, genome: Genome) -> Figure:
     largest = largest.assign(at=genome.along(largest["chrom"], largest["position"]) / total).sort_values("at")
     places = _spread(largest["at"].to_numpy(), 0.03)
     for row, place in zip(largest.to_dict("records"), places, strict=True):
-        best = next(iter(candidates_of(row)), None)
-        text = f"{row['hotspot']}: {shortened(results.label(best), 10)}" if best else str(row["hotspot"])
+        best, probability = next(iter(candidates_of(row).items()), ("", 1))
+        text = f"{row['hotspot']} {shortened(results.label(best), 10)}{'?' * (probability < 0.5)}"
         line = {"arrowstyle": "-", "color": GREY, "lw": 0.6, "relpos": (0.5, 0), "shrinkA": 1, "shrinkB": 0}
         look: dict[str, Any] = {"rotation": 90, "ha": "center", "va": "bottom", "size": 8, "arrowprops": line}
         axes.annotate(text, (row["at"], 1), (place, 1.03), "axes fraction", **look)
     if len(largest):
-        drawn.text(0.09, 0.98, "Hotspots, each with its likeliest candidate", size=8, va="center")
+        key = "Hotspots, each with its likeliest candidate. A question mark means a probability under 0.5"
+        drawn.text(0.09, 0.98, key, size=8, va="center")
     return drawn
 
 

@@ -51,7 +51,8 @@ function edgeDetails(edge) {
 }
 
 function tableRow(edge) {
-  const numbers = [chance(column.probability[edge]), rounded(effectOf(edge)), share(column.frequency[edge]), rounded(column.p_value[edge], 2)];
+  const effects = [column.finemap_effect[edge], column.effect[edge]].map((effect) => rounded(effect));
+  const numbers = [chance(column.probability[edge]), ...effects, share(column.frequency[edge]), rounded(column.p_value[edge], 2)];
   const row = element(
     "tr", "",
     ...["regulator", "target"].map((end) => label(column[end][edge])).map((name) => element("td", name.length > 24 ? "long" : "name", name)),

@@ -12,12 +12,12 @@ function geneDetails(gene, shownEdges) {
     const hidden = every.length - own.length;
     const list = shortList(own, MOST_LISTED, (edge) => {
       const probability = network.fdr ? element("span", "soft", ` ${chance(column.probability[edge])}`) : "";
-      return [geneLink(column[there][edge]), probability, isConfirmed(edge) ? element("span", "tick", " ✓") : ""];
+      return [geneLink(column[there][edge]), probability, isConfirmed(edge) ? element("span", "soft", " *") : ""];
     });
     const remark = hidden ? [element("div", "note", `The filters hide ${grouped(hidden)}${own.length ? " more" : ""}. `, action("Show them", clearFilters))] : [];
     return [title, every.length ? list : "none", ...remark];
   };
-  const key = [network.fdr && "A number is the edge's probability.", network.threshold && "✓ marks a confirmed edge."].filter(Boolean);
+  const key = [network.fdr && "A number is the edge's probability.", network.threshold && "A star marks a confirmed edge: the regulator's locus acts, but perhaps through another gene."].filter(Boolean);
   const beyond = about.edges_left_out[gene];
   return [
     heading,

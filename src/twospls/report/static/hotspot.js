@@ -60,7 +60,7 @@ function enrichmentOf({ terms, all_terms: all }) {
   const row = (tag, first, ...numbers) => element("tr", "", element(tag, "long", first), ...numbers.map((text) => element(tag, "number", text)));
   const rows = terms.map((term) => row("td", term.gene_set, `${term.overlap} of ${term.set_size}`, `${term.fold.toFixed(1)}×`, rounded(term.q_value, 2)));
   return [
-    element("table", "terms", row("th", "Gene set", "Targets in it", "Over chance", "q"), ...rows),
+    element("table", "terms", row("th", "Gene set", "Its genes that are targets", "Over chance", "q"), ...rows),
     all > terms.length ? element("p", "soft", `The best ${terms.length} of ${all}. `, element("code", "", "hotspot_enrichment.tsv"), " has all.") : "",
   ];
 }
@@ -88,7 +88,7 @@ function geneTrack(spot, inside) {
   const labelled = [];
   const here = spot.candidates.filter(([gene, each]) => each >= 0.01 && inside.includes(gene));
   for (const [gene, each] of here) {
-    const [middle, top] = [x((about.start[gene] + about.end[gene]) / 2), base - (tallest * each) / here[0][1]];
+    const [middle, top] = [x((about.start[gene] + about.end[gene]) / 2), base - (tallest * each) / Math.max(here[0][1], 0.3)];
     track.append(shape("path", { class: "stem", d: `M${middle} ${base}V${top}` }));
     const text = shortened(label(gene));
     const half = ruler.measureText(text).width / 2 + 3;
@@ -101,6 +101,6 @@ function geneTrack(spot, inside) {
   const ends = [[4, "start", spot.start], [width - 4, "end", spot.end]];
   track.append(shape("path", { class: "axis", d: `M4 108H${width - 4}` }));
   track.append(...ends.map(([at, anchor, position]) => shape("text", { class: "soft", x: at, y: 122, "text-anchor": anchor }, grouped(position))));
-  track.append(shape("text", { class: "soft", x: width / 2, y: 122, "text-anchor": "middle" }, width > 420 ? "Boxes are genes, and the orange line is the peak" : ""));
+  track.append(shape("text", { class: "soft", x: width / 2, y: 122, "text-anchor": "middle" }, width > 520 ? "Boxes: genes (hollow if not measured). Orange: the peak" : ""));
   return track;
 }

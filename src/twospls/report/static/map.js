@@ -1,7 +1,7 @@
 // The genome map: a point for each signal, with its locus across and its target up. Hotspots stand above it.
 const map = byId("map"); // absent if nothing has a position
-const MARGIN = { left: 46, right: 10, top: 162, bottom: 40 };
-const [LABEL_WIDTH, LABEL_HEIGHT, BAR_HEIGHT] = [17, 104, 40];
+const MARGIN = { left: 46, right: 10, top: 168, bottom: 40 };
+const [LABEL_WIDTH, LABEL_HEIGHT, BAR_HEIGHT] = [17, 110, 40];
 const starts = [0]; // where each chromosome starts if they lie end to end, and where the last one ends
 for (const { length } of network.chromosomes) starts.push(starts.at(-1) + length);
 const along = (chrom, position) => starts[chrom - 1] + position;
@@ -98,7 +98,9 @@ function drawHotspots(pen) {
     const { hotspot, candidates, targets } = each.spot;
     pen.strokeStyle = "#b5bec7";
     pen.stroke(new Path2D(`M${places[index]} ${LABEL_HEIGHT}L${each.x} ${MARGIN.top - BAR_HEIGHT - 2}V${top(each)}`));
-    const best = candidates[0]?.[1] >= 0.01 ? ` ${cutTo(label(candidates[0][0]), LABEL_HEIGHT - 9 * String(hotspot).length - 6)}` : "";
+    const [gene, probability] = candidates[0] ?? [];
+    const doubt = probability < 0.5 ? "?" : "";
+    const best = probability >= 0.01 ? ` ${cutTo(label(gene), LABEL_HEIGHT - 9 * String(hotspot).length - 12)}${doubt}` : "";
     const button = element("button", "", element("b", "", hotspot), best);
     Object.assign(button.dataset, { hotspot });
     Object.assign(button.style, { left: `${places[index] - LABEL_WIDTH / 2}px`, width: `${LABEL_WIDTH}px`, height: `${LABEL_HEIGHT}px` });

@@ -48,7 +48,8 @@ function facts(entries) {
 function shortList(items, most, show) {
   const list = element("span", "");
   const fill = (limit) => {
-    list.replaceChildren(...items.slice(0, limit).flatMap((item, index) => [index ? ", " : "", element("span", "item", ...show(item))]));
+    const comma = (index) => (index < Math.min(limit, items.length) - 1 ? "," : "");
+    list.replaceChildren(...items.slice(0, limit).flatMap((item, index) => [index ? " " : "", element("span", "item", ...show(item), comma(index))]));
     if (items.length > limit) list.append(" and ", action(`${grouped(items.length - limit)} more`, () => fill(limit + 1000)));
   };
   fill(most);
