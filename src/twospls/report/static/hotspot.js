@@ -81,8 +81,9 @@ function geneTrack(spot, inside) {
   track.append(shape("path", { class: "peak", d: `M${x(spot.position)} ${base}V108` }));
   inside.forEach((gene, index) => {
     const [left, right] = [x(about.start[gene]), x(about.end[gene])];
+    const wide = Math.max(right - left, inside.length > 60 ? 2 : 6);
     const look = about.left_out[gene] ? "unmeasured" : probability.get(gene) >= 0.01 ? "candidate" : "";
-    const box = { class: look, x: left, y: base + 3 + 11 * (index % 2), width: Math.max(right - left, 2), height: 8, "data-gene": network.genes[gene] };
+    const box = { class: look, x: (left + right - wide) / 2, y: base + 3 + 11 * (index % 2), width: wide, height: 8, "data-gene": network.genes[gene] };
     track.append(shape("rect", box, shape("title", {}, fullName(gene))));
   });
   const labelled = [];
