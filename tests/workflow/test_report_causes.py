@@ -207,6 +207,7 @@ def test_the_plots_come_with_a_warning_and_an_edge_leads_to_its_plot(page, run):
 def test_the_config_takes_the_plots_out_of_both_reports_and_the_figures(run, config, show, tmp_path):
     assert 'id="edge-1"' in run.path("a/first_report.html").read_text()
     shutil.copytree(run.folder, tmp_path / "copy")
+    assert "first_report" in Run(tmp_path / "copy", config | {"report": {"genotype_plots": 2}}, "-n").rules
     again = Run(tmp_path / "copy", config | {"report": {"genotype_plots": 0}})
     assert again.rules == ["first_report", "provenance", "report"]
     assert not list(again.path("a/report_figures").glob("edge-*"))

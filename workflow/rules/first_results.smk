@@ -46,7 +46,7 @@ rule first_report:
         runtime=resources.table_minutes,
     params:
         config=first_config,
-        genotype_plots=config["report"]["genotype_plots"],  # turned off, they must leave this report too
+        genotype_plots=config["report"]["genotype_plots"],  # the one key under `report` that redoes it: it holds private data
         stamps=stamps("gene_symbols"),
         code=code.stamp("first_report.py"),
     script:
