@@ -46,20 +46,6 @@ wildcard_constraints:
     look=r"\d+",
 
 
-def files_by_key(dataset, keys):
-    return {key: path for key, path in inputs.input_files(config, dataset).items() if key in keys}
-
-
-def user_files(*keys):
-    """The files that the data set names under these config keys."""
-    return unpack(lambda w: files_by_key(w.dataset, keys))
-
-
-def stamps(*keys):
-    """A parameter that changes with the content of those files."""
-    return lambda w: inputs.stamps(config, w.dataset, files_by_key(w.dataset, keys))
-
-
 def all_user_files(wildcards):
     return inputs.input_files(config, wildcards.dataset)
 
@@ -68,9 +54,22 @@ def files_read_first(wildcards):
     return {key: path for key, path in all_user_files(wildcards).items() if key not in READ_LATER}
 
 
+def files_under(keys):
+    return lambda w: {key: path for key, path in all_user_files(w).items() if key in keys}
+
+
 def stamps_of(files):
-    """As `stamps`, for one of the two functions above."""
+    """A parameter that changes with the content of the files that this input function gives."""
     return lambda w: inputs.stamps(config, w.dataset, files(w))
+
+
+def user_files(*keys):
+    """The files that the data set names under these config keys."""
+    return unpack(files_under(keys))
+
+
+def stamps(*keys):
+    return stamps_of(files_under(keys))
 
 
 def in_chunks(stage):

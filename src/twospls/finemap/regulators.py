@@ -32,7 +32,16 @@ def rank_regulators(
 
 def candidates_of(hotspot: Mapping[str, Any]) -> dict[str, float]:
     """From a row of the hotspots' table: each candidate's probability, best first."""
-    return dict(zip(split_names(hotspot["candidates"]), map(float, split_names(hotspot["probabilities"])), strict=True))
+    return _paired(hotspot["candidates"], hotspot["probabilities"])
+
+
+def rivals_of(regulator: Mapping[str, Any]) -> dict[str, float]:
+    """The same for the rivals in a row of the ranking."""
+    return _paired(regulator["rivals"], regulator["rival_probabilities"])
+
+
+def _paired(genes: str, probabilities: str) -> dict[str, float]:
+    return dict(zip(split_names(genes), map(float, split_names(probabilities)), strict=True))
 
 
 def _at_hotspots(pairs: pd.DataFrame, signals: pd.DataFrame, hotspots: pd.DataFrame) -> Iterator[Row]:

@@ -20,12 +20,13 @@ from twospls.network.loci import gene_places
 from twospls.plan import report_files
 from twospls.qc.audit import Audit
 from twospls.read.gene_sets import symbols_of
+from twospls.report.chromosomes import Chromosomes
 from twospls.report.diagnostics import Diagnostics
 from twospls.results import read_table, split_names
 
 Files = Mapping[str, Location]  # as `plan.report_files` names them
 _EMPTY = pd.DataFrame(columns=["subnetwork", "community", "hotspot", "gene", "q_value"])
-_PAIR = ["regulator", "target"]
+LIKELY = 0.5  # the probability from which an edge or a cause is likelier than not
 
 
 @dataclass(frozen=True)
@@ -75,16 +76,15 @@ class Results:
         cls, files: Files, provenance: dict[str, Any], made: Mapping[str, pd.DataFrame], settling: Settling
     ) -> "Results":
         paths = report_files.after_bootstrap(finemap=True, genotype_plots=False)
-        given = {key: files[key] for key in paths if key in files}
+        given = {key: files[key] for key in paths if key in files and key not in made}
         tables = {key: read_table(path) for key, path in given.items() if paths[key].endswith(".tsv")}
         audits = {Path(paths[key]).stem: store.load(given[key], Audit) for key in given if key.endswith("_audit")}
-        diagnostics, unread = store.load(files["diagnostics"], Diagnostics), tables["dropped_on_reading"]
-        genes = [*audits["genes"].names.tolist(), *unread["name"][unread["kind"] == "gene"]]
+        genes = [*audits["genes"].names.tolist(), *_unread_genes(tables).index]
         return cls(
             provenance=provenance,
             audits=audits,
             tables=dict.fromkeys(report_files.LAST_TABLES, _EMPTY) | tables | dict(made),
-            diagnostics=diagnostics,
+            diagnostics=store.load(files["diagnostics"], Diagnostics),
             settling=settling,
             symbols=symbols_of(genes, files.get("gene_symbols")),
             atlas=store.load(files["atlas"], Atlas) if "atlas" in files else None,
@@ -113,6 +113,15 @@ class Results:
         return gene_places(self.diagnostics.positions)
 
     @cached_property
+    def chromosomes(self) -> Chromosomes:
+        genes = pd.DataFrame(self.diagnostics.positions._asdict()).set_index("name").loc[self.places.index]
+        return Chromosomes.of(genes, self.audits["genes"].names, self.atlas, self.tables)
+
+    @cached_property
+    def unread_genes(self) -> pd.Series:
+        return _unread_genes(self.tables)
+
+    @cached_property
     def strength(self) -> pd.Series:
         """By gene: the F statistic of its strongest instrument."""
         return self.tables["instruments"].groupby("gene")["f_statistic"].max()
@@ -137,14 +146,20 @@ class Results:
         """
         names = {"effect": "finemap_effect", "probability": "mapped_probability"}
         mapped = self.tables["finemapped"].rename(columns=names).assign(mapped=True)
-        pairs = self.ranked.assign(fitted=True).merge(mapped, "outer", _PAIR)
+        pairs = self.ranked.assign(fitted=True).merge(mapped, "outer", ["regulator", "target"])
         pairs = pairs.assign(
             **{name: pairs[name].eq(True) for name in ("fitted", "mapped", "confirmed", "linked_to_target")},
             probability=pairs["mapped_probability"].astype(float).fillna(pairs["probability"].astype(float)),
         )
-        pairs["likely"] = pairs["probability"].where(pairs["probability"] >= 0.5, 0)
+        pairs["likely"] = pairs["probability"].where(pairs["probability"] >= LIKELY, 0)
         order = ["likely", "confirmed", "probability", "frequency", "size"]
         return pairs.sort_values(order, ascending=False, kind="stable", ignore_index=True)
+
+
+def _unread_genes(tables: Mapping[str, pd.DataFrame]) -> pd.Series:
+    """By gene that was left out when the files were read: the reason."""
+    table = tables["dropped_on_reading"]
+    return table[table["kind"] == "gene"].drop_duplicates("name").set_index("name")["reason"]
 
 
 def _in_folder(folder: Path, paths: Mapping[str, str], gene_symbols: str | None) -> dict[str, Location]:

@@ -10,23 +10,20 @@ from twospls.instruments.strength import WEAK
 from twospls.report import genes as gene_data
 from twospls.report import locus_map
 from twospls.report.content import Results
-from twospls.report.genome import Genome
 from twospls.report.packing import pack, row_bytes
 
 MOST_EDGES = 200_000  # of the 2SPLS fit
 _MOST_BYTES, _FINEMAP_SHARE = 18_000_000, 0.25
 # Single precision holds the tables' six digits, but not the smallest p-values.
 _FITTED = dict.fromkeys(["effect", "std_effect", "frequency", "boot_mean", "boot_sd", "iv_effect", "iv_se"], "f4")
-_FITTED |= {"frequency_se": "f4"}
-_FITTED |= {"p_value": "f8", "boot_replicates": "i8", "confirmed": "i8", "linked_to_target": "i8"}
+_FITTED |= {"frequency_se": "f4", "p_value": "f8", "boot_replicates": "i8", "confirmed": "i8", "linked_to_target": "i8"}
 _MAPPED = {"q_value": "f4", "finemap_effect": "f4", "signal": "i8", "by_level": "i8"}
 
 
 def payload(results: Results, room: int = _MOST_BYTES) -> dict[str, Any]:
     """All genes and hotspots, and as many of the best supported edges as fit into `room` bytes beside them."""
-    genome, about = Genome.of(results), results.provenance
-    genes = gene_data.all_genes(results, genome)
-    data = gene_data.payload(results, genome, genes) | locus_map.payload(results, genome, genes)
+    about, genes = results.provenance, gene_data.all_genes(results)
+    data = gene_data.payload(results, genes) | locus_map.payload(results, genes)
     pairs = results.pairs.assign(by_level=results.pairs["mechanism"].eq("level"))
     kept = _that_fit(pairs, _tables(pairs, genes), room - len(json.dumps(data, separators=(",", ":"))) - 3 * len(genes))
     left_out = genes.get_indexer(pd.Index([*pairs["regulator"][~kept], *pairs["target"][~kept]]))

@@ -7,7 +7,6 @@ import pandas as pd
 
 from twospls.qc.audit import Audit
 from twospls.report.content import Results
-from twospls.report.genome import Genome
 from twospls.report.packing import pack
 from twospls.results import split_names
 
@@ -15,19 +14,20 @@ _MOST_INSTRUMENTS = 5
 _UNMEASURED = "It has a position but is not in the expression file, so it can be neither a regulator nor a target."
 
 
-def all_genes(results: Results, genome: Genome) -> pd.Index:
+def all_genes(results: Results) -> pd.Index:
     tables = results.tables
-    named = {*results.audits["genes"].names.tolist(), *_unread(results).index, *genome.genes.index}
+    named = {*results.audits["genes"].names.tolist(), *results.unread_genes.index, *results.chromosomes.genes.index}
     named |= {*results.pairs["regulator"], *results.pairs["target"], *tables["signals"]["target"]}
     named |= {gene for cell in tables["hotspots"]["candidates"] for gene in split_names(cell)}
     named |= {gene for cell in set(tables["edges"]["linked_genes"]) for gene in split_names(cell)}
     return pd.Index(sorted(named | set(tables["instruments"]["gene"])), dtype=object)
 
 
-def payload(results: Results, genome: Genome, genes: pd.Index) -> dict[str, Any]:
-    audits, places = results.audits, genome.genes.reindex(genes)
+def payload(results: Results, genes: pd.Index) -> dict[str, Any]:
+    audits, genome = results.audits, results.chromosomes
+    places = genome.genes.reindex(genes)
     left_out = pd.Series(_UNMEASURED, genome.genes.index.difference(pd.Index(audits["genes"].names)))
-    left_out = _unread(results).map("It was left out when the files were read: {}.".format).combine_first(left_out)
+    left_out = results.unread_genes.map("It was left out when the files were read: {}.".format).combine_first(left_out)
     dropped = audits["genes"].dropped().set_index("gene")
     values = dropped["value"].map(lambda value: "" if np.isnan(value) else f" (its share is {value:.2g})").astype(str)
     left_out = ("Quality control dropped it: " + dropped["reason"].astype(str) + values + ".").combine_first(left_out)
@@ -37,7 +37,7 @@ def payload(results: Results, genome: Genome, genes: pd.Index) -> dict[str, Any]
     columns: dict[str, Any] = {
         name: reasons.get_indexer(pd.Index(each.reindex(genes, fill_value=""))) for name, each in texts.items()
     }
-    columns["chrom"] = genome.lengths.index.get_indexer(pd.Index(places["chrom"])) + 1  # 0 if it has no position
+    columns["chrom"] = genome.numbers(places["chrom"])
     columns |= {name: places[name].fillna(0).to_numpy(np.int64) for name in ("start", "end")}
     return {
         "genes": genes.tolist(),
@@ -47,11 +47,6 @@ def payload(results: Results, genome: Genome, genes: pd.Index) -> dict[str, Any]
         "instruments": _instruments(results, genes),
         "linked": _linked(results, genes),
     }
-
-
-def _unread(results: Results) -> pd.Series:
-    table = results.tables["dropped_on_reading"]
-    return table[table["kind"] == "gene"].drop_duplicates("name").set_index("name")["reason"]
 
 
 def _reasons(audit: Audit) -> pd.Series:

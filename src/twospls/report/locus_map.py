@@ -8,9 +8,8 @@ from matplotlib.figure import Figure
 
 from twospls.figures import BLUE, GREY
 from twospls.finemap.regulators import candidates_of
-from twospls.report.content import Results
+from twospls.report.content import LIKELY, Results
 from twospls.report.drawing import shortened
-from twospls.report.genome import Genome
 from twospls.report.packing import pack
 from twospls.report.plots import MOST_POINTS, mark_chromosomes
 
@@ -18,30 +17,30 @@ MOST_SIGNALS = 100_000
 _TERMS, _LABELLED = 8, 12
 
 
-def payload(results: Results, genome: Genome, genes: pd.Index) -> dict[str, Any]:
+def payload(results: Results, genes: pd.Index) -> dict[str, Any]:
+    genome = results.chromosomes
     signals = genome.signals.assign(outside=genome.signals["hotspot"].isna())
     signals = signals.sort_values(["outside", "probability"], ascending=[True, False], kind="stable").head(MOST_SIGNALS)
     columns: dict[str, Any] = {
         "target": genes.get_indexer(pd.Index(signals["target"])),
-        "chrom": genome.lengths.index.get_indexer(pd.Index(signals["chrom"])) + 1,  # 0 if it has no position
+        "chrom": genome.numbers(signals["chrom"]),
         "probability": signals["probability"].to_numpy("f4"),
     }
     columns |= {name: signals[name].astype(float).fillna(0).to_numpy(np.int64) for name in ("position", "hotspot")}
     return {
         "chromosomes": [{"name": name, "length": int(length)} for name, length in genome.lengths.items()],
         "signals": pack(columns),
-        "hotspots": [_hotspot(row, results, genome, genes) for row in genome.hotspots.to_dict("records")],
+        "hotspots": [_hotspot(row, results, genes) for row in genome.hotspots.to_dict("records")],
         "enrichment": "later" if results.is_first else "gene_sets" in results.provenance["inputs"],
     }
 
 
-def _hotspot(row: dict[Any, Any], results: Results, genome: Genome, genes: pd.Index) -> dict[str, Any]:
+def _hotspot(row: dict[Any, Any], results: Results, genes: pd.Index) -> dict[str, Any]:
     terms = results.tables["hotspot_enrichment"]
     terms = terms[terms["hotspot"] == row["hotspot"]]
     shown = terms.head(_TERMS).reindex(columns=["gene_set", "overlap", "set_size", "fold", "q_value"])
-    placed = bool(row["chrom"])
     return {key: row[key] for key in ("hotspot", "marker", "targets", "strong_targets", "threshold", "unexplained")} | {
-        "chrom": list(genome.lengths.index).index(row["chrom"]) + 1 if placed else 0,
+        "chrom": int(results.chromosomes.numbers([row["chrom"]])[0]),
         **{key: int(np.nan_to_num(row[key])) for key in ("start", "end", "position")},
         "candidates": [(genes.get_loc(gene), share) for gene, share in candidates_of(row).items()],
         "terms": shown.to_dict("records"),
@@ -49,8 +48,9 @@ def _hotspot(row: dict[Any, Any], results: Results, genome: Genome, genes: pd.In
     }
 
 
-def figure(results: Results, genome: Genome) -> Figure:
-    """For a genome with `points`."""
+def figure(results: Results) -> Figure:
+    """For results whose chromosomes have `points`."""
+    genome = results.chromosomes
     points, total = genome.points, genome.lengths.sum()
     targets = genome.genes.loc[points["target"]]
     across = genome.along(points["chrom"], points["position"]).to_numpy()
@@ -67,7 +67,7 @@ def figure(results: Results, genome: Genome) -> Figure:
     places = _spread(largest["at"].to_numpy(), 0.03)
     for row, place in zip(largest.to_dict("records"), places, strict=True):
         best, probability = next(iter(candidates_of(row).items()), ("", 1))
-        text = f"{row['hotspot']} {shortened(results.label(best), 10)}{'?' * (probability < 0.5)}"
+        text = f"{row['hotspot']} {shortened(results.label(best), 10)}{'?' * (probability < LIKELY)}"
         line = {"arrowstyle": "-", "color": GREY, "lw": 0.6, "relpos": (0.5, 0), "shrinkA": 1, "shrinkB": 0}
         look: dict[str, Any] = {"rotation": 90, "ha": "center", "va": "bottom", "size": 8, "arrowprops": line}
         axes.annotate(text, (row["at"], 1), (place, 1.03), "axes fraction", **look)

@@ -18,7 +18,6 @@ from twospls.report.causes import causes
 from twospls.report.cautions import cautions, evidence
 from twospls.report.content import Results
 from twospls.report.edge_plots import edge_plots
-from twospls.report.genome import Genome
 from twospls.report.plots import plots
 from twospls.report.subnetworks import hubs, in_every_replicate, listing, mutual_pairs, panels
 
@@ -38,11 +37,11 @@ def render(results: Results, subnetworks: int, top_edges: int, folder: Path | No
     min_frequency = about["config"]["consensus"]["min_frequency"]
     drawn, always, diagnostics = list(panels(results, subnetworks)), in_every_replicate(results), list(plots(results))
     drawings = {panel.name: panel.drawing for panel in (*drawn, always) if panel}
-    behind_edges, genome = list(edge_plots(results, genotype_plots)), Genome.of(results)
+    behind_edges, points = list(edge_plots(results, genotype_plots)), len(results.chromosomes.points)
     on_page = {plot.name: plot.figure for plot in diagnostics} | {plot.name: plot.figure for plot in behind_edges}
     if folder:
         alone = {name: each.figure(min_frequency) for name, each in drawings.items()}
-        alone |= {"genome-map": locus_map.figure(results, genome)} if len(genome.points) else {}
+        alone |= {"genome-map": locus_map.figure(results)} if points else {}
         for name, figure in (on_page | alone).items():
             for kind in ("svg", "pdf"):
                 figures.save(figure, folder / f"{name}.{kind}")
@@ -72,7 +71,7 @@ def render(results: Results, subnetworks: int, top_edges: int, folder: Path | No
         evidence=found,
         cautions=list(cautions(results, found)),
         causes=causes(results, top_edges),
-        mapped={"points": len(genome.points), "most": locus_map.MOST_SIGNALS},
+        mapped={"points": points, "most": locus_map.MOST_SIGNALS},
         edge_plots=behind_edges,
         genotype_plots=genotype_plots,
         subnetwork_count=tables["subnetworks"]["subnetwork"].nunique(),

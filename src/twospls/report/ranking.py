@@ -4,8 +4,8 @@ from typing import Any
 
 import pandas as pd
 
+from twospls.finemap.regulators import rivals_of
 from twospls.report.content import Results
-from twospls.results import split_names
 
 MOST_REGULATORS = 8
 _LEAST_TARGETS, _SURE_TARGET = 0.5, 0.9  # expected
@@ -19,7 +19,7 @@ def shortlist(results: Results) -> pd.DataFrame:
         is_rival = row["regulator"] in genes if pd.isna(row["hotspot"]) else row["hotspot"] in hotspots
         if not is_rival or _SURE_TARGET <= row["expected_targets"] <= 2 * row["passed_targets"]:
             chosen.append(index)
-            genes.update(split_names(row["rivals"]))
+            genes.update(rivals_of(row))
             hotspots.add(row["hotspot"])
         if len(chosen) == MOST_REGULATORS:
             break
@@ -28,8 +28,4 @@ def shortlist(results: Results) -> pd.DataFrame:
 
 def rows(results: Results) -> list[dict[Any, Any]]:
     """For the template."""
-    listed = list(shortlist(results).to_dict("records"))
-    for row in listed:
-        shares = map(float, split_names(row["rival_probabilities"]))
-        row["rivals"] = list(zip(split_names(row["rivals"]), shares, strict=True))
-    return listed
+    return [row | {"rivals": list(rivals_of(row).items())} for row in shortlist(results).to_dict("records")]

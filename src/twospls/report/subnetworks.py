@@ -8,7 +8,7 @@ import pandas as pd
 from twospls.network.enrichment import SIGNIFICANT
 from twospls.network.loci import locus_note
 from twospls.network.tables import confirmed
-from twospls.report.content import Results
+from twospls.report.content import LIKELY, Results
 from twospls.report.drawing import Drawing, core
 
 _TERMS, _HUBS, _MUTUAL_PAIRS, _LISTED, _LISTED_GENES = 4, 10, 50, 100, 6
@@ -54,7 +54,7 @@ def listing(results: Results) -> Iterator[dict[str, Any]]:
             "genes": genes.head(_LISTED_GENES).tolist(),
             "edges": len(edges),
             "confirmed": len(confirmed(edges)),
-            "likely": int((edges["probability"] >= 0.5).sum()),
+            "likely": int((edges["probability"] >= LIKELY).sum()),
             "local": bool(locus_note(genes.tolist(), edges, results.places)),
         }
 
@@ -80,10 +80,9 @@ def mutual_pairs(consensus: pd.DataFrame) -> dict[str, Any]:
 def hubs(consensus: pd.DataFrame) -> list[dict[Any, Any]]:
     """Regulators with several stable targets. Co-expression is stable too, so the genetics decides their order."""
     edges = consensus.assign(confirmed=consensus["confirmed"].eq(True), repressed=consensus["effect"] < 0)
-    edges["likely"] = edges["probability"] >= 0.5
-    edges["supported"] = edges["confirmed"] | edges["likely"]
+    edges["supported"] = edges["confirmed"] | (edges["probability"] >= LIKELY)
     by_gene = edges.groupby("regulator")
-    counts = by_gene[["confirmed", "repressed", "likely", "supported"]].sum().assign(targets=by_gene.size())
+    counts = by_gene[["confirmed", "repressed", "supported"]].sum().assign(targets=by_gene.size())
     counts = counts[counts["targets"] >= _FEWEST_TARGETS].reset_index()
     best = counts.sort_values(["supported", "targets"], ascending=False, kind="stable").head(_HUBS)
     return list(best.to_dict("records"))
