@@ -11,9 +11,10 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from benchmarks import truth
+from benchmarks import first_screen, truth
 from benchmarks.common import isolated, job_costs, run_workflow, scratch, show, timed, warm_up
 from twospls import figures
+from twospls.report.ranking import MOST_REGULATORS, shortlist
 from twospls.results import read_table
 
 BINS = [0.01, 0.05, 0.2, 0.4, 0.6, 0.8, 0.95, 1]
@@ -88,6 +89,29 @@ def score_simulations(found: dict[tuple[str, str], pd.DataFrame], signals: dict[
         draw(curves, sys.argv[1])
 
 
+def score_first_screens(found: dict[tuple[str, str], pd.DataFrame], regulators: dict[str, pd.DataFrame]) -> None:
+    scored, rows = [], []
+    for name, table in regulators.items():
+        listed = shortlist(table)
+        rankings = {"twospls": listed["regulator"].tolist()}
+        if ("Findr", name) in found:
+            _, calls, nearest = raw(name)
+            rankings["Findr"] = first_screen.by_passed_edges(found["Findr", name])
+            rankings["Findr, one gene a locus"] = first_screen.one_for_each_locus(rankings["Findr"], nearest, calls)
+        if name == truth.YEAST:
+            for method, genes in rankings.items():
+                marked = [gene + "*" * (gene in truth.KNOWN) for gene in genes[:MOST_REGULATORS]]
+                print(f"The first screen for yeast (* is a known cause), by {method}: {', '.join(marked)}")
+            continue
+        true = truth.table(truth.DATA / name / "truth.tsv")
+        scored += [{"data": name, "method": key} | first_screen.scores(each, true) for key, each in rankings.items()]
+        targets = first_screen.true_targets(rankings["twospls"], true).to_numpy()
+        rows.append(listed[["regulator", "probability", "expected_targets"]].assign(true_targets=targets, data=name))
+    if rows:
+        show("The first screen", scored)
+        show("Its rows", pd.concat(rows).sort_values("probability", ascending=False))
+
+
 def main() -> None:
     if not (truth.DATA / truth.YEAST).is_dir():
         sys.exit(f"The data are not in {truth.DATA}. Run `make yeast-data`, or set TWOSPLS_DATA to their folder.")
@@ -101,9 +125,9 @@ def main() -> None:
         run_workflow(
             Path(place), config, "--cores", "1", *(f"results/{each}/finemapped.tsv" for each in folders.values())
         )
-        pairs, signals, hotspots = (
+        pairs, signals, hotspots, regulators = (
             {name: read_table(Path(place, "results", folder, f"{kind}.tsv")) for name, folder in folders.items()}
-            for kind in ("finemapped", "signals", "hotspots")
+            for kind in ("finemapped", "signals", "hotspots", "regulators")
         )
         costs = job_costs(Path(place, "logs", truth.YEAST)).query("rule.str.startswith('finemap')")
     found = {("twospls", name): table for name, table in pairs.items()}
@@ -112,6 +136,7 @@ def main() -> None:
 
     if simulated:
         score_simulations(found, {name: signals[name] for name in simulated})
+    score_first_screens(found, regulators)
 
     known, called = truth.known_genes(hotspots[truth.YEAST]), pairs[truth.YEAST].query(f"q_value <= {truth.FDR}")
     show(f"Yeast: {len(hotspots[truth.YEAST])} hotspots; median interval {known['kb'].median():.0f} kb", known)

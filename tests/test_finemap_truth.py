@@ -5,7 +5,7 @@ import pytest
 from support import needs_data
 
 import twospls
-from benchmarks import causes, truth
+from benchmarks import causes, first_screen, truth
 from benchmarks.common import setting
 
 # AUPR and recall at least; the shares that are not direct and that name the wrong gene at most.
@@ -36,6 +36,22 @@ def test_the_scores_are_those_of_a_worked_example():
     assert truth.scores(pairs.assign(q_value=0), true) == pytest.approx(
         {"aupr": (1 + 2 / 3) / 3, "recall": 2 / 3, "not_direct": 2 / 4, "wrong_gene": 1 / 4}
     )
+
+
+def test_the_first_screens_scores_are_those_of_a_worked_example():
+    counts = {"a": 30, "b": 10, "c": 9} | dict.fromkeys("defghij", 1)
+    edges = [(gene, target) for gene, count in counts.items() for target in range(count)]
+    true = pd.DataFrame(edges, columns=truth.PAIR)
+    ranked = [*"bcb", *"vwxyz", "a"]  # a gene counts once, and the ninth row not at all
+    assert first_screen.scores(ranked, true) == pytest.approx({"hubs": 1, "targets": 19 / 54})
+
+
+def test_the_peer_is_ranked_by_its_edges_and_spends_one_row_on_a_locus():
+    pairs = pd.DataFrame({"regulator": list("cbbaaaddddd"), "q_value": [0.01] * 6 + [0.2] * 5})
+    calls = pd.DataFrame({"m1": [0, 0, 1, 1], "m2": [1, 1, 0, 0], "m3": [0, 1, 0, 1]})
+    nearest = pd.DataFrame({"marker": list(calls)}, list("abc"))
+    assert (ranked := first_screen.by_passed_edges(pairs)) == list("abc")
+    assert first_screen.one_for_each_locus(ranked, nearest, calls) == list("ac")
 
 
 @pytest.mark.slow

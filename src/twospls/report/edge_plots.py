@@ -65,7 +65,7 @@ def best_edges(results: Results, most: int) -> pd.DataFrame:
     pairs, seen = results.pairs, results.pairs["signal"].map(of_signal).astype(object)
     pairs = pairs.assign(marker=seen.where(seen.notna(), pairs["regulator"].map(strongest)))
     best = pairs[seen.notna()].sort_values("probability", ascending=False, kind="stable").drop_duplicates("regulator")
-    rank = {gene: place for place, gene in enumerate(dict.fromkeys(shortlist(results)["regulator"]))}
+    rank = {gene: place for place, gene in enumerate(dict.fromkeys(shortlist(results.regulators)["regulator"]))}
     leading = best[best["regulator"].isin(list(rank))].sort_values("regulator", key=lambda genes: genes.map(rank))
     supported = pairs[((pairs["likely"] > 0) | pairs["confirmed"]) & pairs["marker"].notna()]
     chosen = pd.concat([leading, supported]).drop_duplicates(["regulator", "target"])

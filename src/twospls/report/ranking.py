@@ -11,9 +11,9 @@ MOST_REGULATORS = 8
 _LEAST_TARGETS, _SURE_TARGET = 0.5, 0.9  # expected
 
 
-def shortlist(results: Results) -> pd.DataFrame:
+def shortlist(regulators: pd.DataFrame) -> pd.DataFrame:
     """The best gene of each locus. Its rivals stand in its row, unless one has sure targets and is a cause too."""
-    table = results.regulators[results.regulators["expected_targets"] >= _LEAST_TARGETS]
+    table = regulators[regulators["expected_targets"] >= _LEAST_TARGETS]
     chosen, genes, hotspots = list[int](), set[str](), set[int]()
     for index, row in enumerate(table.to_dict("records")):
         is_rival = row["regulator"] in genes if pd.isna(row["hotspot"]) else row["hotspot"] in hotspots
@@ -28,4 +28,5 @@ def shortlist(results: Results) -> pd.DataFrame:
 
 def rows(results: Results) -> list[dict[Any, Any]]:
     """For the template."""
-    return [row | {"rivals": list(rivals_of(row).items())} for row in shortlist(results).to_dict("records")]
+    listed = shortlist(results.regulators).to_dict("records")
+    return [row | {"rivals": list(rivals_of(row).items())} for row in listed]
