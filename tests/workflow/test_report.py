@@ -131,6 +131,16 @@ def test_no_warning_denies_what_the_ranking_shows(results):
     assert "could have passed by chance" in warnings({"targets": 10_000}, negative_control=no_control)
 
 
+def test_only_advice_on_cis_mapping_is_said_to_leave_the_ranking_alone(results):
+    about_cis, about_files = "Too lax. Set `cis: {test: permutation}`.", "No marker lies on chromosome 3."
+    audit = dataclasses.replace(results.audits["instruments"], warnings=[about_cis, about_files])
+    warned = dataclasses.replace(results, audits={**results.audits, "instruments": audit})
+    said = set(cautions(warned, evidence(warned)))
+    assert {f"{about_cis} The ranking does not depend on this setting.", about_files} <= said
+    unranked = altered(warned, config={"finemap": {"enabled": False}})
+    assert about_cis in cautions(unranked, evidence(unranked))
+
+
 def test_a_ranking_that_most_genes_cannot_enter_comes_with_a_warning(results):
     audit = Audit.of("gene", results.audits["candidates"].names)
     audit.drop(np.arange(12) > 2, "no position")
@@ -323,7 +333,8 @@ def test_200000_edges_fit_in_20_mb_and_a_giant_component_is_split(show, results,
     held = edge_set(read_table(saved(page, "#export-rows")))
     assert edge_set(own[own["confirmed"].eq(True) | (own["probability"] >= 0.5)]) <= held < edge_set(own)
     assert f"no room for {len(edge_set(own) - held)} faint edge" in page.inner_text("#details")
-    assert explorer.payload(altered(large, finemapped=large.tables["finemapped"].head(0)))["held"] == 200_000
+    fit_alone = altered(large, finemapped=large.tables["finemapped"].head(0))
+    assert explorer.payload(fit_alone, room=18_000_000)["held"] == 200_000
 
 
 def test_beyond_its_limit_the_explorer_keeps_the_best_and_says_so(show, results, monkeypatch):

@@ -86,7 +86,7 @@ def cautions(results: Results, found: dict[str, Any]) -> Iterator[str]:
         error = 0.5 / math.sqrt(replicates)
         yield f"With so few replicates ({replicates}), a frequency has a standard error of up to {error:.2f}."
     for audit in results.audits.values():
-        for warning in audit.warnings:
+        for warning in audit.warnings:  # fine-mapping finds its own local markers, and reads no key under `cis`
             yield warning + " The ranking does not depend on this setting." * (finemap and "`cis: " in warning)
 
 
