@@ -131,6 +131,22 @@ def test_no_warning_denies_what_the_ranking_shows(results):
     assert "could have passed by chance" in warnings({"targets": 10_000}, negative_control=no_control)
 
 
+@pytest.mark.parametrize(
+    ("probability", "passed", "verdict"),
+    [
+        (0.95, 0, "0.95, so it is a strong candidate"),
+        (0.6, 0, "likelier than not but leaves doubt"),
+        (0.4, 9, "only a lead"),
+        (0.4, 10, "With 10 fine-mapped targets it is a strong candidate. Its probability is only 0.40"),
+    ],
+)
+def test_a_cause_that_shares_its_locus_is_not_called_a_mere_lead(show, results, probability, passed, verdict):
+    shared = altered(results)
+    best = results.regulators.head(1).assign(expected_targets=20.0, probability=probability, passed_targets=passed)
+    vars(shared)["regulators"] = best
+    assert verdict in words(show(render(shared, 0, 0, None)).inner_text("#verdict"))
+
+
 def test_only_advice_on_cis_mapping_is_said_to_leave_the_ranking_alone(results):
     about_cis, about_files = "Too lax. Set `cis: {test: permutation}`.", "No marker lies on chromosome 3."
     audit = dataclasses.replace(results.audits["instruments"], warnings=[about_cis, about_files])

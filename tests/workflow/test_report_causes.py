@@ -70,16 +70,18 @@ def test_the_first_screen_ranks_the_planted_regulators(page, run):
     assert [row[0] for row in rows[:2]] == ["HUB1", "g031"]
     assert "g150" in [row[0] for row in rows]
     assert len({row[2] for row in rows if row[2].startswith("no.")}) == sum(row[2].startswith("no.") for row in rows)
-    for name, locus, _, targets, probability, rivals, unexplained in rows:
+    for name, locus, _, targets, passed, probability, rivals, unexplained in rows:
         own = table[table["regulator"] == name.replace("HUB1", "g009")].iloc[0]
         assert locus == f"{own.chrom}: {own.start / 1e6:.2f}\N{EN DASH}{own.end / 1e6:.2f}"
         assert list(map(float, targets.split(" of "))) == pytest.approx(
             [own.expected_targets, own.locus_targets], abs=0.5
         )
+        assert int(passed) == own.passed_targets
         assert float(probability.lstrip("<>")) == pytest.approx(own.probability, abs=0.0101)
         assert float(unexplained.lstrip("<>")) == pytest.approx(own.unexplained, abs=0.0101)
         assert rivals.split()[0] == (split_names(own.rivals) or ["none"])[0]
-    assert any(row[5] != "none" for row in rows)
+    assert any(row[6] != "none" for row in rows)
+    assert int(rows[0][4]) == pytest.approx(len(OF_LEVEL), abs=2)
     assert words(page.inner_text("#verdict")).startswith("HUB1 has the most expected targets")
     assert "strong candidate" in page.inner_text("#verdict")
     assert_on_the_first_screen(page, "#ranking", ".tiles", "#summary", "ul.warning")

@@ -17,7 +17,7 @@ def shortlist(regulators: pd.DataFrame) -> pd.DataFrame:
     chosen, genes, hotspots = list[int](), set[str](), set[int]()
     for index, row in enumerate(table.to_dict("records")):
         is_rival = row["regulator"] in genes if pd.isna(row["hotspot"]) else row["hotspot"] in hotspots
-        if not is_rival or _SURE_TARGET <= row["expected_targets"] <= 2 * row["passed_targets"]:
+        if not is_rival or _has_sure_targets(row):
             chosen.append(index)
             genes.update(rivals_of(row))
             hotspots.add(row["hotspot"])
@@ -29,4 +29,9 @@ def shortlist(regulators: pd.DataFrame) -> pd.DataFrame:
 def rows(results: Results) -> list[dict[Any, Any]]:
     """For the template."""
     listed = shortlist(results.regulators).to_dict("records")
-    return [row | {"rivals": list(rivals_of(row).items())} for row in listed]
+    return [row | {"rivals": list(rivals_of(row).items()), "sure": _has_sure_targets(row)} for row in listed]
+
+
+def _has_sure_targets(row: dict[Any, Any]) -> bool:
+    """Such a gene is a cause whatever its probability, which is low if it shares the locus with other causes."""
+    return bool(_SURE_TARGET <= row["expected_targets"] <= 2 * row["passed_targets"])
