@@ -349,8 +349,7 @@ def test_200000_edges_fit_in_20_mb_and_a_giant_component_is_split(show, results,
     held = edge_set(read_table(saved(page, "#export-rows")))
     assert edge_set(own[own["confirmed"].eq(True) | (own["probability"] >= 0.5)]) <= held < edge_set(own)
     assert f"no room for {len(edge_set(own) - held)} faint edge" in page.inner_text("#details")
-    fit_alone = altered(large, finemapped=large.tables["finemapped"].head(0))
-    assert explorer.payload(fit_alone, room=18_000_000)["held"] == 200_000
+    assert explorer.payload(altered(large, finemapped=large.tables["finemapped"].head(0)))["held"] == 200_000
 
 
 def test_beyond_its_limit_the_explorer_keeps_the_best_and_says_so(show, results, monkeypatch):
