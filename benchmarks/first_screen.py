@@ -6,7 +6,6 @@ from benchmarks import truth
 from twospls.report.ranking import MOST_REGULATORS
 
 HUB = 10  # true, direct targets
-_ONE_LOCUS = 0.5  # the correlation of two genes' markers
 
 
 def by_passed_edges(pairs: pd.DataFrame) -> list[str]:
@@ -20,7 +19,7 @@ def one_for_each_locus(ranked: list[str], nearest: pd.DataFrame, calls: pd.DataF
     chosen: dict[str, pd.Series] = {}
     for gene in ranked:
         own = calls[nearest["marker"][gene]]
-        if all(abs(own.corr(other)) < _ONE_LOCUS for other in chosen.values()):
+        if all(abs(own.corr(other)) < truth.ONE_LOCUS for other in chosen.values()):
             chosen[gene] = own
         if len(chosen) == MOST_REGULATORS:
             break

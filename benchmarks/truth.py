@@ -16,6 +16,7 @@ YEAST = "yeast-full"
 # The causes of eight of its hotspots, as the literature names them.
 KNOWN = ["AMN1", "LEU2", "MATALPHA1", "URA3", "GPA1", "HAP1", "MKT1", "IRA2"]
 FDR, PAIR = 0.05, ["regulator", "target"]
+ONE_LOCUS = 0.5  # the correlation from which two markers count as one locus
 _FILES = {
     "expression": "expression",
     "genotypes": "genotypes",
@@ -81,6 +82,6 @@ def covered(signals: pd.DataFrame, truth: pd.DataFrame, genes: pd.DataFrame, cal
     rows = signals.merge(truth[PAIR], on="target")
     ours, theirs = calls[rows["marker"]].to_numpy(), calls[genes["marker"][rows["regulator"]]].to_numpy()
     ours, theirs = ((each - each.mean(axis=0)) / each.std(axis=0) for each in (ours, theirs))
-    rows = rows[np.abs(np.mean(ours * theirs, axis=0)) >= 0.5]
+    rows = rows[np.abs(np.mean(ours * theirs, axis=0)) >= ONE_LOCUS]
     held = [gene in split_names(cell) for gene, cell in zip(rows["regulator"], rows["candidates"], strict=True)]
     return rows.assign(held=held).groupby("signal")["held"].any()
