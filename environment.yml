@@ -2,13 +2,10 @@
 name: twospls
 channels:
   - conda-forge
-  - bioconda
   - nodefaults
 dependencies:
-  - python>=3.11
+  - python>=3.11,<3.14  # Snakemake's `immutables` has no wheel for 3.14
   - pip
-  - bed-reader>=1.0.2
-  - cyvcf2>=0.31.1
   - filelock>=3.13
   - jinja2>=3.1
   - jsonschema>=4.18
@@ -18,7 +15,6 @@ dependencies:
   - numpy>=2.4.5
   - openpyxl>=3.1
   - pandas>=2.3.3
-  - pgenlib>=0.92
   - pooch>=1.8.2
   - psutil>=5.9.4
   - pyarrow>=16
@@ -27,11 +23,15 @@ dependencies:
   - rich>=13.7
   - scikit-learn>=1.5.2
   - scipy>=1.15
-  - snakemake-minimal>=9.27,<10
-  - snakemake-executor-plugin-slurm>=2.8
-  - snakemake-interface-logger-plugins>=2.0
   - threadpoolctl>=3.5
   - tqdm>=4.66.3
   - yte>=1.5.5
+  # conda-forge lacks these. Its bed-reader needs NumPy 1, and its bgen is another library.
   - pip:
-      - bgen>=1.10  # conda-forge's package of this name is another library
+      - bed-reader>=1.0.2
+      - bgen>=1.10
+      - cyvcf2>=0.31.1
+      - pgenlib>=0.92
+      - snakemake>=9.27,<10
+      - snakemake-executor-plugin-slurm>=2.8
+      - snakemake-interface-logger-plugins>=2.0

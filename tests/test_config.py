@@ -76,7 +76,7 @@ def test_the_conda_environment_names_the_same_dependencies():
     pip = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
     conda = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
     conda = [name for entry in conda for name in (entry["pip"] if isinstance(entry, dict) else [entry])]
-    assert {re.sub("-base|-minimal", "", name) for name in conda} - {"pip", "python>=3.11"} == set(pip)
+    assert {name.replace("-base", "") for name in conda} - {"pip", "python>=3.11,<3.14"} == set(pip)
 
 
 def test_the_snakefile_names_our_version_and_the_lowest_snakemake_that_we_claim():
