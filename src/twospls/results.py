@@ -4,6 +4,7 @@ import csv
 import re
 from collections.abc import Iterable
 
+import numpy as np
 import pandas as pd
 
 from twospls.files import Location, atomic
@@ -45,14 +46,20 @@ def split_names(cell: str) -> list[str]:
 
 def write_table(path: Location, table: pd.DataFrame, digits: int = 6) -> None:
     guarded = table.rename(columns=guard)
-    for name in guarded.select_dtypes(exclude=["number", "bool"]):
-        guarded[name] = guarded[name].map(lambda cell: guard(cell) if isinstance(cell, str) else cell)
+    for name in guarded.select_dtypes(exclude="number"):
+        guarded[name] = guarded[name].map(_spelled)
 
     def rounded(value: float) -> str:
         return repr(float(f"{value:.{digits}g}"))  # 1.0 and not 1, so that the column keeps its type
 
     with atomic(path) as partial:
         guarded.to_csv(partial, sep="\t", index=False, float_format=rounded, lineterminator="\n")
+
+
+def _spelled(cell: object) -> object:
+    if isinstance(cell, bool | np.bool_):
+        return "TRUE" if cell else "FALSE"  # as R, pandas and spreadsheets all read it
+    return guard(cell) if isinstance(cell, str) else cell
 
 
 def read_table(path: Location) -> pd.DataFrame:

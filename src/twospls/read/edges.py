@@ -30,7 +30,7 @@ def read_edges(path: Location) -> pd.DataFrame:
         if not all(pair) or math.isnan(effect):
             raise InputError(f"{path}, line {line}: the regulator, the target or the effect is missing.", _FIX)
         if truth is None:
-            raise InputError(f"{path}, line {line}: `confirmed` is {confirmed!r}.", "Write True or False.")
+            raise InputError(f"{path}, line {line}: `confirmed` is {confirmed!r}.", "Write TRUE or FALSE.")
         if pair in rows:
             raise InputError(f"{path}, line {line}: this edge is listed twice.", "Keep one row.")
         rows[pair] = *pair, effect, frequency, truth

@@ -19,7 +19,7 @@ function asTable(items, writers) {
 /** Every column of edges.tsv, and then those of finemapped.tsv. An edge that one of them lacks has empty cells there. */
 function edgeTable(edges) {
   const number = (name) => (edge) => sixDigits(column[name][edge]);
-  const truth = (name) => (edge) => ["False", "True"][column[name][edge]] ?? "";
+  const truth = (name) => (edge) => ["FALSE", "TRUE"][column[name][edge]] ?? "";
   const numbers = (...names) => Object.fromEntries(names.map((name) => [name, number(name)]));
   const lists = new Map();
   const linkedCell = (gene) => lists.get(gene) ?? lists.set(gene, cell(nameList(linkedTo(gene)))).get(gene);
