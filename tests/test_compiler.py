@@ -4,8 +4,11 @@ import os
 import shutil
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
+
+from twospls import compiler
 
 pytestmark = pytest.mark.slow
 CODE = """
@@ -16,10 +19,26 @@ print("F", round(partial_f(numpy.array([[1, 0.6], [0.6, 1]]), 0, 17)[0], 9))
 """
 
 
-def start(**variables):
+# As on another node, and on a file system without flock.
+NO_FLOCK = """
+import errno, fcntl, os, signal, socket
+def refuse(*_): raise OSError(errno.ENOSYS, "no flock")
+fcntl.flock, socket.gethostname = refuse, lambda: f"node{os.getpid()}"
+"""
+KILLED = """
+from twospls import compiler
+compiler._compile_or_load = lambda *_: os.kill(os.getpid(), signal.SIGKILL)
+"""
+
+
+def start(before="", **variables):
     environment = os.environ | {name: str(value) for name, value in variables.items()}
     return subprocess.Popen(
-        [sys.executable, "-c", CODE], env=environment, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True
+        [sys.executable, "-c", before + CODE],
+        env=environment,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
     )
 
 
@@ -54,6 +73,22 @@ def test_an_unwritable_home_falls_back_to_the_temporary_folder(tmp_path):
     (tmp_path / "file").touch()  # nothing can be made below a file, even by root
     output = finish(start(TWOSPLS_CACHE_DIR=tmp_path / "file", XDG_CACHE_HOME=tmp_path / "file", TMPDIR=tmp_path))
     assert f"compiled into {tmp_path / 'twospls-'}" in output
+
+
+def test_without_flock_a_killed_job_leaves_no_lock_that_keeps_the_next_from_the_cache(cache, tmp_path):
+    folder = shutil.copytree(cache[0], tmp_path / "cache", ignore=shutil.ignore_patterns("*.lock"))
+    killed = start(NO_FLOCK + KILLED, TWOSPLS_CACHE_DIR=folder)
+    killed.communicate()
+    assert (killed.returncode, len(list(folder.rglob("*.lock")))) == (-9, 1)
+    impatient = "from twospls import compiler; compiler._SILENT_SECONDS, compiler._LOCK_TIMEOUT_SECONDS = 1, 20\n"
+    assert "loaded from" in finish(start(NO_FLOCK + impatient, TWOSPLS_CACHE_DIR=folder))
+
+
+def test_a_lock_whose_holder_lives_is_not_broken(tmp_path, monkeypatch):
+    for name, seconds in {"_BEAT_SECONDS": 0.02, "_SILENT_SECONDS": 1, "_LOCK_TIMEOUT_SECONDS": 2}.items():
+        monkeypatch.setattr(compiler, name, seconds)
+    with ThreadPoolExecutor() as other, compiler._locked(tmp_path / "lock"), pytest.raises(TimeoutError):
+        other.submit(compiler._locked(tmp_path / "lock").__enter__).result()
 
 
 def flip_a_bit_of_the_machine_code(content):

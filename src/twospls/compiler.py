@@ -11,13 +11,16 @@ import logging
 import os
 import sys
 import tempfile
+import threading
+import time
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import scipy.linalg.cython_blas  # noqa: F401 - the kernels' BLAS, loaded now so that thread limits reach it
-from filelock import FileLock
+from filelock import FileLock, Timeout
 from numba.core.registry import cpu_target
 
 log = logging.getLogger(__name__)
@@ -25,7 +28,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Sums may be reordered, which lets them vectorise; infinities keep their meaning.
 _OPTIONS = {"fastmath": {"reassoc", "contract", "nsz"}, "error_model": "numpy", "nogil": True}
-_LOCK_TIMEOUT_SECONDS = 300
+_BEAT_SECONDS, _SILENT_SECONDS, _LOCK_TIMEOUT_SECONDS = 1, 10, 300
 _KERNEL_SOURCES = ["compiler.py", "lasso/*.py", "confirm/wald.py", "rivals/ascent.py", "rivals/moments.py"]
 _KERNEL_SOURCES += [f"finemap/{name}.py" for name in ("design", "evidence", "residuals", "steps")]
 
@@ -71,7 +74,7 @@ def _load(function: Any, runtime: bool, signature: tuple[Any, ...]) -> Any:
     dispatcher = _compile(function, _nrt=runtime)
     try:
         folder = cache_folder()
-        with FileLock(folder / f"{function.__name__}.lock", timeout=_LOCK_TIMEOUT_SECONDS):
+        with _locked(folder / f"{function.__name__}.lock"):
             previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
             try:
                 dispatcher.enable_caching()
@@ -83,6 +86,47 @@ def _load(function: Any, runtime: bool, signature: tuple[Any, ...]) -> Any:
         return _compile(function, _nrt=runtime)
     log.debug("%s %s %s", function.__name__, "loaded from" if dispatcher.stats.cache_hits else "compiled into", folder)
     return code
+
+
+@contextmanager
+def _locked(path: Path) -> Iterator[None]:
+    """On a file system without `flock`, the lock is the file itself, and a killed job leaves it behind.
+
+    So the holder keeps touching it, and one that stays untouched is broken. If its holder lives after all, two jobs
+    compile the same code, and the checksum catches what they spoil.
+    """
+    lock, released = FileLock(path), threading.Event()
+    deadline = time.monotonic() + _LOCK_TIMEOUT_SECONDS
+    seen, since = _touched(path), time.monotonic()
+    while not lock.is_locked:
+        try:
+            lock.acquire(timeout=_BEAT_SECONDS)
+        except Timeout:
+            if (now := time.monotonic()) > deadline:
+                raise
+            if (touched := _touched(path)) != seen:
+                seen, since = touched, now
+            elif now - since > _SILENT_SECONDS:
+                path.unlink(missing_ok=True)
+
+    def beat() -> None:
+        while not released.wait(_BEAT_SECONDS):
+            with suppress(OSError):
+                os.utime(path)
+
+    threading.Thread(target=beat, daemon=True).start()
+    try:
+        yield
+    finally:
+        released.set()
+        lock.release()
+
+
+def _touched(path: Path) -> int | None:
+    """Opening the file makes NFS ask its server for the date."""
+    with suppress(OSError), open(path, "rb") as file:
+        return os.fstat(file.fileno()).st_mtime_ns
+    return None
 
 
 def _compile_or_load(dispatcher: Any, signature: tuple[Any, ...]) -> Any:
