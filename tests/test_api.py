@@ -1,3 +1,5 @@
+from types import SimpleNamespace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -152,13 +154,13 @@ def test_bad_arguments_name_the_cause(small, change, message):
 
 
 def test_stopping_early_fits_only_the_undecided_targets_and_nothing_once_all_are_decided(monkeypatch):
-    network, fitted, estimate = fit(simulate(6, 60), finemap=False, confirm=False), [], bootstrap.estimate
+    network, fitted, prepare = fit(simulate(6, 60), finemap=False, confirm=False), [], bootstrap.prepare
 
-    def watched(system, sample, targets, *settings):
-        fitted.append(len(targets))
-        return estimate(system, sample, targets, *settings)
+    def watched(*settings):
+        select = prepare(*settings).select
+        return SimpleNamespace(select=lambda targets: fitted.append(len(targets)) or select(targets))
 
-    monkeypatch.setattr(bootstrap, "estimate", watched)
+    monkeypatch.setattr(bootstrap, "prepare", watched)
     edges = twospls.run_bootstrap(network, 10_000, stop_early=True).edges
     used = edges.groupby("target")["boot_replicates"].max()
     assert (sum(fitted), len(fitted)) == (used.sum(), used.max())

@@ -1,15 +1,16 @@
 """A job fits only what no stored shard holds, and writes what a fresh one would."""
 
 import dataclasses
+from contextlib import nullcontext
 
 import numpy as np
 import pytest
 from support import study_of
 
 from twospls import reuse, store
-from twospls.bootstrap import RoundShard, Shard, run_replicate, run_shard
+from twospls.bootstrap import RoundShard, Shard, run_in_blocks, run_shard
 from twospls.plan.chunks import ShardName, chunk_range
-from twospls.plan.shards import drop_spares, make_spares
+from twospls.plan.shards import draft_of, drop_spares, make_spares
 from twospls.simulate.system import simulate
 
 GENES = 6
@@ -26,21 +27,28 @@ def job(study, tmp_path, monkeypatch):
     """Runs one as Snakemake and the steward would. It returns the pairs that were fitted, but for the spot checks."""
     fitted = []
 
-    def watched(system, seed, rule, replicate, targets, method):
-        fitted.extend((replicate, target) for target in targets.tolist())
-        return run_replicate(system, seed, rule, replicate, targets, method)
+    def run(name, undecided=None, seed=1, method="2spls", killed_after=None):
+        def watched(system, seed, rule, replicate, blocks, method):
+            for targets, found in zip(
+                blocks, run_in_blocks(system, seed, rule, replicate, blocks, method), strict=True
+            ):
+                if len(fitted) == killed_after:
+                    raise KeyboardInterrupt
+                fitted.extend((replicate, target) for target in targets.tolist())
+                yield found
 
-    def run(name, undecided=None, seed=1, method="2spls"):
+        monkeypatch.setattr(reuse, "run_in_blocks", watched)
         path = tmp_path / f"replicates-{name}.npz"
         replicates, chunk, _ = ShardName.parse(path.name)
         fitted.clear()
         make_spares([path])
         path.unlink(missing_ok=True)
-        reuse.write_shard(path, study, seed, "min", replicates, chunk_range(chunk, GENES), method, undecided)
+        with pytest.raises(KeyboardInterrupt) if killed_after else nullcontext():
+            reuse.write_shard(path, study, seed, "min", replicates, chunk_range(chunk, GENES), method, undecided, 0)
         drop_spares([path])
         return sorted(fitted)
 
-    monkeypatch.setattr(reuse, "run_replicate", watched)
+    monkeypatch.setattr(reuse, "_BLOCK", 2)
     return run
 
 
@@ -65,6 +73,22 @@ def test_a_round_fits_only_what_an_interrupted_full_run_has_not(job, tmp_path):
     started.unlink()
     assert job("1-2.undecided-1-of-1", ALL) == []
     assert job("3-7.undecided-1-of-1", [1, 4]) == [*pairs([3, 4, 5], [4]), (6, 1), (6, 4)]
+
+
+def test_a_shard_that_is_cut_off_again_and_again_fits_each_pair_once_and_ends_as_a_fresh_one(job, study, tmp_path):
+    name, shard = "1-3.genes-1-of-1", tmp_path / "replicates-1-3.genes-1-of-1.npz"
+    stretches = [job(name, killed_after=4), job(name, killed_after=6)]
+    assert store.plain_fields(draft_of(shard))["share"] == pytest.approx(10 / 18)
+    assert [pair for stretch in [*stretches, job(name)] for pair in stretch] == pairs(range(3), ALL)
+    store.save(tmp_path / "fresh", run_shard(study, 1, "min", range(3), range(GENES)), compress=True)
+    assert shard.read_bytes() == (tmp_path / "fresh").read_bytes()
+    assert not draft_of(shard).exists()
+
+
+def test_a_draft_serves_a_shard_of_another_shape_and_none_of_another_seed(job):
+    job("1-3.genes-1-of-1", killed_after=8)
+    assert job("1-2.undecided-1-of-1", [1, 4]) == [(1, 4)]
+    assert job("1-3.genes-1-of-1", seed=2) == pairs(range(3), ALL)
 
 
 def test_a_round_that_runs_again_loses_no_target(job, tmp_path):

@@ -1,7 +1,5 @@
 """Bootstrap replicates in shards, and their merge."""
 
-import hashlib
-import json
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -12,7 +10,8 @@ from twospls.arrays import Booleans, Floats, Integers
 from twospls.errors import InputError, keep_old_names
 from twospls.estimator.sample import bootstrap_sample
 from twospls.estimator.system import Edges, System
-from twospls.methods import estimate
+from twospls.methods import estimate, prepare
+from twospls.plan import shards as shard_files
 from twospls.progress import track
 from twospls.stopping import Boundary
 from twospls.study import Study
@@ -104,9 +103,7 @@ class Settling(NamedTuple):
 
 
 def fingerprint(study: Study, seed: int, rule: str, method: str = "2spls") -> str:
-    """All that a replicate depends on, besides its number."""
-    settings = [study.checksum, seed, rule] + [method] * (method != "2spls")  # stored shards of 2SPLS name no method
-    return hashlib.sha256(json.dumps(settings).encode()).hexdigest()
+    return shard_files.fingerprint(study.checksum, seed, rule, method)
 
 
 def run_shard(
@@ -134,12 +131,20 @@ def run_replicate(
     system: System, seed: int, rule: str, replicate: int, targets: Integers, method: str = "2spls"
 ) -> tuple[Integers, Integers, Floats]:
     """The counts, regulators and effects of these targets, as a shard stores them."""
-    edges = Edges.join([])
-    if len(targets):
-        edges = estimate(system, bootstrap_sample(system.covariates, seed, replicate), targets, rule, method)
-    counts = np.bincount(edges.target, minlength=len(system.expression))[targets]
-    index = np.min_scalar_type(system.regulators)
-    return counts.astype(index), edges.regulator.astype(index), edges.effect.astype(np.float32)
+    return next(run_in_blocks(system, seed, rule, replicate, [targets], method))
+
+
+def run_in_blocks(
+    system: System, seed: int, rule: str, replicate: int, blocks: Sequence[Integers], method: str = "2spls"
+) -> Iterator[tuple[Integers, Integers, Floats]]:
+    """The same for one block of targets after another, which share stage 1."""
+    sample, index = bootstrap_sample(system.covariates, seed, replicate), np.min_scalar_type(system.regulators)
+    # A resample of a tiny study can leave nothing to fit.
+    fitter = prepare(system, sample, rule, method) if sample.freedom >= 2 and any(map(len, blocks)) else None
+    for targets in blocks:
+        edges = fitter.select(targets) if fitter else Edges.join([])
+        counts = np.bincount(edges.target, minlength=len(system.expression))[targets]
+        yield counts.astype(index), edges.regulator.astype(index), edges.effect.astype(np.float32)
 
 
 def shard_matches(shard: Shard, stamp: str, replicates: range, part: range) -> bool:

@@ -1,15 +1,18 @@
 """The form of a job's log, and what can be read from one: its warnings, its error and its time."""
 
+import errno
 import re
 import time
 from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
 
+from twospls.errors import InputError
 from twospls.files import Location
 
 LINE, DATE = "%(asctime)s %(levelname)s %(message)s", "%Y-%m-%d %H:%M:%S"
 STARTED, KEPT = "Started at %.0f s of Unix time", "Kept the shard: its data and settings are unchanged"
+RESUMED = "Going on from where an earlier job stopped"
 UNEXPECTED = "Unexpected error"
 DISK_FULL = "The disk is full.", "Free some space and run again; finished jobs are kept."
 _START = re.compile(r"^\d{4}-\d\d-\d\d \d\d:\d\d:\d\d (DEBUG|INFO|WARNING|ERROR) ", re.MULTILINE)
@@ -21,7 +24,7 @@ class Log(NamedTuple):
     error: str
     seconds: float | None  # on the clock and without start-up; None until the job is done
     started: float
-    kept: bool
+    kept: bool  # whether an earlier job did its work, or a part
 
     @classmethod
     def read(cls, path: Location) -> "Log":
@@ -41,7 +44,7 @@ class Log(NamedTuple):
                 seconds = float(done[1])
             elif began := _STARTED.match(message):
                 started = float(began[1])
-        return cls(warnings, error, seconds, started, KEPT in text)
+        return cls(warnings, error, seconds, started, KEPT in text or RESUMED in text)
 
 
 def is_log(path: Location) -> bool:
@@ -49,6 +52,15 @@ def is_log(path: Location) -> bool:
     with open(path, encoding="utf-8", errors="replace") as file:
         start = file.read(80)
     return not start or bool(_START.match(start))
+
+
+def cannot_write(error: OSError) -> InputError:
+    if error.errno in (errno.ENOSPC, errno.EDQUOT):
+        return InputError(*DISK_FULL)
+    return InputError(
+        f"Cannot write to {error.filename or 'the working directory'}: {error.strerror}.",
+        "Make it writable, as with `chmod -R u+w`, or work in a folder of your own. Results can be read as they are.",
+    )
 
 
 def collect_errors(logs: Iterable[Location]) -> str:

@@ -5,6 +5,8 @@ replicate: an upgrade, an input that was copied, or Snakemake itself was killed.
 a hard link, survives that. The job takes it back if it is still valid.
 """
 
+import hashlib
+import json
 import os
 import shutil
 from collections.abc import Iterable, Iterator
@@ -14,16 +16,32 @@ from pathlib import Path
 from twospls.files import Location, atomic
 from twospls.plan.chunks import ShardName
 
-_SPARE = ".spare"
+_SPARE, _DRAFT = ".spare", ".draft.npz"
+
+
+def fingerprint(checksum: str, seed: int, rule: str, method: str) -> str:
+    """All that a replicate depends on, besides its number. `checksum` is the study's."""
+    settings = [checksum, seed, rule] + [method] * (method != "2spls")  # stored shards of 2SPLS name no method
+    return hashlib.sha256(json.dumps(settings).encode()).hexdigest()
 
 
 def spare_of(shard: Location) -> Path:
     return Path(shard).parent / _SPARE / Path(shard).name
 
 
-def stored_beside(shard: Location) -> Iterator[tuple[Path, ShardName]]:
-    """The shards and spares in its folder, whichever run left them."""
-    for folder in (Path(shard).parent, spare_of(shard).parent):
+def draft_of(shard: Location) -> Path:
+    """Where its job saves what it has done so far."""
+    return spare_of(shard).with_suffix(_DRAFT)
+
+
+def drafts_in(shards: Path) -> Iterator[tuple[Path, ShardName]]:
+    paths = sorted((shards / _SPARE).glob(f"*{_DRAFT}"))
+    return ((path, name) for path in paths if (name := ShardName.parse(path.name.replace(_DRAFT, ".npz"))))
+
+
+def stored_in(shards: Path) -> Iterator[tuple[Path, ShardName]]:
+    """The shards in this folder and then their spares, whichever run left them."""
+    for folder in (shards, shards / _SPARE):
         with suppress(FileNotFoundError):
             yield from ((folder / file, name) for file in sorted(os.listdir(folder)) if (name := ShardName.parse(file)))
 

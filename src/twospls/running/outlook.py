@@ -13,8 +13,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from twospls.errors import InputError, keep_old_names
+from twospls.files import modified
 from twospls.plan.rounds import FIRST, Undecided, look_file, looks
-from twospls.plan.shards import spare_of, stored_beside
+from twospls.plan.shards import draft_of, spare_of, stored_in
 from twospls.running.tasks import Task
 
 _SHARD_BYTES = 1000  # of an empty one
@@ -32,7 +33,7 @@ class Pace(NamedTuple):
     stored_bytes: float
     slowness: float = 1.0  # seconds on the clock for each of the CPU: more than one on a busy machine
 
-    def seconds(self, replicates: int, gene_chunks: int) -> float:
+    def seconds(self, replicates: float, gene_chunks: int) -> float:
         """Of one shard."""
         return self.start_seconds + replicates * (self.shared_seconds + self.target_seconds / gene_chunks)
 
@@ -64,7 +65,7 @@ class Cost(NamedTuple):
                 whole[shard.dataset] = _whole_replicates(shard, pace)
             in_place = shard.look is None and is_stored(shard, pace)
             missing = 0 if in_place else len(set(shard.numbers) - whole[shard.dataset])
-            cpu_seconds += (own := pace.seconds(max(missing, 1), shard.gene_chunks))
+            cpu_seconds += (own := pace.seconds(max(min(missing, _undrafted(shard)), 1), shard.gene_chunks))
             seconds.append(own * pace.slowness)
             size += 0 if in_place else _SHARD_BYTES + pace.stored_bytes * shard.replicates / shard.gene_chunks
             kept += not missing
@@ -140,10 +141,23 @@ def is_stored(shard: Task, pace: Pace) -> bool:
     return False
 
 
+def drafted(shard: Task) -> float:
+    """The share of it that its job has saved so far."""
+    from twospls import store
+
+    with suppress(OSError, InputError):
+        return float(store.plain_fields(draft_of(shard.output))["share"])
+    return 0.0
+
+
+def _undrafted(shard: Task) -> float:
+    return shard.replicates * (1 - drafted(shard))
+
+
 def _whole_replicates(shard: Task, pace: Pace) -> set[int]:
     """Those that are stored beside it for every target, in shards of any size."""
     chunks: dict[tuple[range, int], set[str]] = defaultdict(set)
-    for path, name in stored_beside(shard.output):
+    for path, name in stored_in(Path(shard.output).parent):
         with suppress(OSError, InputError):
             if name.whole and _fingerprint(str(path), os.stat(path).st_mtime_ns) == pace.fingerprint:
                 chunks[name.replicates, int(name.chunk.rpartition("-")[2])].add(name.chunk)
@@ -171,7 +185,8 @@ def _bootstrap_left(shards: list[tuple[Task, Pace]], workers: int, cluster: bool
     cost, spent = Cost.of(left), []
     for (shard, _), seconds in zip(left, cost.seconds, strict=True):
         if running and shard.begun and not (log := shard.said()).error:
-            spent.append(min(time.time() - log.started, 0.95 * seconds))
+            since = max(log.started, (modified(draft_of(shard.output)) or 0) / 1e9)
+            spent.append(min(time.time() - since, 0.95 * seconds))
     workers = len(spent) if cluster and spent else workers  # the queue decides
     return max(cost.on(workers) - statistics.fmean(spent or [0]), 0)
 
