@@ -73,7 +73,8 @@ consensus:
 report:
   subnetworks: 6              # how many subnetworks to draw
   top_edges: 50               # how many of the best edges to list
-  genotype_plots: 12          # how many edges to plot. The plots hold individuals' genotypes; 0 leaves them out
+  genotype_plots: 12          # how many edges to plot by genotype; 0 leaves those plots out
+  show_individuals: false     # true plots a point for each sample, so that the report is no longer safe to share
 
 simulation:                   # a study of power on simulated data; it runs only if you give settings
   samples: [100, 300, 1000]   # the sample sizes to try

@@ -4,7 +4,6 @@ import dataclasses
 import os
 import time
 from pathlib import Path
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -204,10 +203,10 @@ def test_a_local_run_picks_its_cores(cores, gigabytes, chosen):
 
 @pytest.mark.parametrize(
     ("words", "megabytes"),
-    [([], 3000), (["--resources", "mem=9GB"], 9000), (["--resources", "gpu=1"], 3000), (["--cores", "4"], None)],
+    [([], 3000), (["--resources", "mem=9GB"], 9000), (["--resources", "gpu=1"], 3000), (["--cores", "4"], 3000)],
 )
-def test_a_run_that_picks_its_cores_also_keeps_within_the_machines_memory(monkeypatch, words, megabytes):
-    monkeypatch.setattr("psutil.virtual_memory", lambda: SimpleNamespace(total=3e9))
+def test_a_local_run_keeps_within_the_machines_memory(monkeypatch, words, megabytes):
+    monkeypatch.setattr(command, "memory_limit", lambda: 3e9)
     _, options = command._parse(words)
     command._choose_cores(options)
     assert options.resources.get("mem_mb").value == megabytes

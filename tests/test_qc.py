@@ -97,12 +97,12 @@ def test_genes_are_dropped_or_filled_in():
     assert not audit.warnings
 
 
-def test_a_code_for_missing_left_in_the_data_is_pointed_out():
+def test_a_code_for_missing_left_in_the_data_is_pointed_out(caplog):
     expression = matrix(noise(3, 30))
     expression.values[1, :3] = 40000
     (warning,) = check_genes(expression, Matrix.without_rows(expression.columns), ExpressionSettings())[1].warnings
-    assert "3 expression values, such as 40000" in warning
-    assert "'r01'" in warning
+    assert "3 expression values, such as 40000" in caplog.text
+    assert ("'r01'" in warning, "40000" in warning) == (True, False)  # the report shows no individual's value
 
 
 def test_collinear_and_constant_covariates_are_dropped():

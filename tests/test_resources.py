@@ -3,6 +3,7 @@
 import bz2
 import gzip
 import lzma
+import os
 import tracemalloc
 from types import SimpleNamespace
 
@@ -16,15 +17,16 @@ from writers import vcf_of, write_bcf, write_bed
 from twospls import steps, store
 from twospls.defaults import DEFAULTS
 from twospls.plan import extent as extents
-from twospls.plan import resources
+from twospls.plan import resources, rounds
 from twospls.plan.extent import extent
 from twospls.plan.reading_cost import reading_bytes
 from twospls.qc.audit import Audit
-from twospls.read import matrices, sheets
+from twospls.read import matrices, memory, sheets
 from twospls.read.expression import read_expression
 from twospls.read.genotypes.formats import open_genotypes
 from twospls.read.genotypes.panel import store_genotypes
 from twospls.read.options import Options
+from twospls.running import command
 
 ROWS, COLUMNS = 1500, 60
 COUNTS = pd.DataFrame(
@@ -170,3 +172,46 @@ def test_confirming_a_few_targets_gets_time_to_fit_the_genes_upstream(tmp_path):
     few, every = (SimpleNamespace(size_file=tmp_path / name) for name in ("few", "all"))
     asked = resources.confirmation_minutes("2spls")({}, few, 1)
     assert 3 * resources.fit_minutes({}, few, 1) < resources.fit_minutes({}, every, 1) < asked
+
+
+@pytest.mark.parametrize("size", [(500, 5000, 15_000, 20_000), (1000, 20_000, 60_000, 20_000)])
+def test_no_job_of_a_large_fit_asks_for_over_four_hours_and_no_retry_of_a_shard_does(tmp_path, size):
+    resources.Size(*size).write(tmp_path / "size.json")
+    given = SimpleNamespace(size_file=tmp_path / "size.json", undecided=[])
+    late_round = Namedlist(fromdict={"replicates": "3201-4000", "chunk": "1-of-1"})
+    for attempt in (1, 3):
+        assert resources.fit_minutes({"replicates": "1-100"}, given, attempt) == 240
+        assert rounds.minutes("2spls")(late_round, given, attempt) == 240
+    for ask in (resources.fit_minutes, resources.confirmation_minutes("2spls"), resources.stage1_minutes):
+        assert ask({}, given, 1) <= 240
+        assert ask({}, given, 1) < ask({}, given, 2)  # it cannot go on from a draft
+    assert resources.fit_minutes({"replicates": "1-100"}, given, 1, "sml") == resources.fit_minutes({}, given, 1, "sml")
+
+
+@pytest.mark.parametrize("ask", [resources.table_minutes, resources.finemap_minutes, resources.merge_minutes])
+def test_no_job_with_huge_inputs_asks_for_over_four_hours_at_first(tmp_path, ask):
+    np.savez(tmp_path / "part.npz", np.zeros(10**7))
+    assert [ask({}, [tmp_path / "part.npz"] * 2000, attempt) for attempt in (1, 2)] == [240, 480]
+    assert ask({}, [tmp_path / "part.npz"], 1) < 30
+
+
+@pytest.mark.parametrize(
+    ("limit", "slurm", "cores", "megabytes"),
+    [
+        (3_200_000_000, {}, 2, 3200),
+        (9e9, {"MEM_PER_NODE": "2000", "CPUS_ON_NODE": "4"}, 1, 2097),
+        (9e9, {"MEM_PER_CPU": "2000", "JOB_CPUS_PER_NODE": "3(x2)"}, 3, 6291),
+        (9e9, {"MEM_PER_NODE": "0"}, 6, 9000),
+    ],
+)
+def test_a_local_run_keeps_within_its_container_or_allocation(tmp_path, monkeypatch, limit, slurm, cores, megabytes):
+    for name, text in {"self/cgroup": "0::/job\n", "job/memory.max": f"{limit:.0f}\n"}.items():
+        (tmp_path / name).parent.mkdir()
+        (tmp_path / name).write_text(text)
+    for name, value in {"PROC": tmp_path, "CONTROL_GROUPS": tmp_path, "_machine": lambda: 512e9}.items():
+        monkeypatch.setattr(memory, name, value)
+    monkeypatch.setattr("snakemake.utils.available_cpu_count", lambda: 64)
+    monkeypatch.setattr(os, "environ", {f"SLURM_{name}": value for name, value in slurm.items()})
+    for given in (None, 16):
+        command._choose_cores(options := SimpleNamespace(executor=None, cores=given, jobs=None, resources={}))
+        assert (options.cores, options.resources) == (given or cores, {"mem_mb": megabytes})

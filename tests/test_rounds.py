@@ -117,9 +117,9 @@ def test_a_fit_without_edges_leaves_nothing_undecided_and_a_shard_may_not_lack_w
 
 
 def test_a_job_asks_for_the_time_and_memory_of_its_undecided_targets(tmp_path):
-    resources.Size(500, 2000, 3000, 2000).write(tmp_path / "size.json")
+    resources.Size(100, 200, 300, 2000).write(tmp_path / "size.json")  # so that all is done within one job's time
     files = SimpleNamespace(size_file=tmp_path / "size.json", undecided=tmp_path / "look.json")
-    job = SimpleNamespace(replicates="3201-4000", chunk="1-of-1")
+    job = SimpleNamespace(replicates="3201-3600", chunk="1-of-1")
     for ask, whole in (rounds.minutes, resources.fit_minutes), (rounds.memory, resources.fit_memory):
         asked = []
         for count in (0, 500, 2000):

@@ -4,8 +4,10 @@ import argparse
 import contextlib
 import io
 import logging
+import os
 import re
 import shlex
+import signal
 import sys
 from pathlib import Path
 
@@ -26,7 +28,13 @@ def main() -> None:
             sys.exit(command.run(sys.argv[2:]))
         arguments = _parser().parse_args()
         logging.basicConfig(stream=sys.stdout, format="%(levelname)s: %(message)s")
-        arguments.action(arguments)
+        try:
+            arguments.action(arguments)
+        finally:
+            sys.stdout.flush()
+    except BrokenPipeError:  # as into `head`, which has all it wants
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(128 + signal.SIGPIPE)
     except InputError as error:
         sys.exit(f"Error: {error}")
 

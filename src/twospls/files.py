@@ -6,6 +6,7 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import NamedTuple
 
 Location = str | os.PathLike[str]
 
@@ -38,6 +39,12 @@ def modified(path: Location) -> int | None:
         return os.stat(path).st_mtime_ns
     except OSError:
         return None
+
+
+class Checksums(NamedTuple):
+    """Of the files that a job has read."""
+
+    by_key: dict[str, str]
 
 
 def sha256(path: Location) -> str:

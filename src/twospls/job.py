@@ -14,6 +14,7 @@ from threadpoolctl import threadpool_limits
 
 from twospls.errors import InputError
 from twospls.plan import messages
+from twospls.plan.basis import refuse_changed_inputs
 from twospls.read.memory import ran_out
 
 log = logging.getLogger("twospls")
@@ -36,8 +37,10 @@ def job(snakemake: Any) -> Iterator[dict[str, Any]]:
     log.debug(messages.STARTED, time.time())  # the date at the start of a line depends on the time zone
     started = time.monotonic()
     try:
+        _check_users_files(snakemake)
         with threadpool_limits(snakemake.threads):
             yield {key: value for key, value in getattr(snakemake, "params", {}).items() if key != "code"}
+        _check_users_files(snakemake)
     except InputError as error:
         _fail(error)
     except MemoryError as error:
@@ -58,6 +61,12 @@ def job(snakemake: Any) -> Iterator[dict[str, Any]]:
 def peak_megabytes() -> int:
     kilobytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1024 if sys.platform == "darwin" else 1)
     return round(kilobytes * 1024 / 1e6)
+
+
+def _check_users_files(snakemake: Any) -> None:
+    """A rule that reads any has their stamps as a parameter."""
+    if getattr(snakemake, "params", {}).get("stamps"):
+        refuse_changed_inputs(snakemake.input, snakemake.output[0])
 
 
 def _fail(error: InputError) -> None:

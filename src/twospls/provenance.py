@@ -9,10 +9,10 @@ import pandas as pd
 
 from twospls import FORMAT_VERSION, __version__
 from twospls.confirm.threshold import default_threshold
-from twospls.files import sha256
 from twospls.plan.config import Config
 from twospls.plan.resources import Size
 from twospls.plan.rounds import looks
+from twospls.privacy import config_without_folders, without_folder
 from twospls.stopping import LEVEL, boundaries, risk
 
 _PACKAGES = ("snakemake", "numpy", "scipy", "numba", "pandas", "networkx")
@@ -48,7 +48,10 @@ def describe_rounds(config: Config, edges: pd.DataFrame, targets: int) -> dict[s
     }
 
 
-def provenance(dataset: str, config: Config, inputs: Mapping[str, str], counts: Mapping[str, int]) -> dict[str, Any]:
+def provenance(
+    dataset: str, config: Config, inputs: Mapping[str, str], checksums: Mapping[str, str], counts: Mapping[str, int]
+) -> dict[str, Any]:
+    """`inputs` and `checksums` go by the config's keys."""
     replicates = config["bootstrap"]["replicates"]
     threshold = config["confirm"]["p_value"] or default_threshold(counts["regulators"])
     return {
@@ -58,8 +61,8 @@ def provenance(dataset: str, config: Config, inputs: Mapping[str, str], counts: 
         "bootstrap": {"replicates": replicates, "skipped": replicates == 0},
         "confirmation": {"threshold": threshold if config["confirm"]["enabled"] else None},
         "counts": dict(counts),
-        "inputs": {key: {"path": path, "sha256": sha256(path)} for key, path in inputs.items()},
+        "inputs": {key: {"path": without_folder(path), "sha256": checksums.get(key)} for key, path in inputs.items()},
         "versions": {"twospls": __version__, "python": platform.python_version()}
         | {package: version(package) for package in _PACKAGES},
-        "config": config,
+        "config": config_without_folders(config),
     }

@@ -43,7 +43,7 @@ def run(tmp_path_factory):
     network[8, 7], network[0, 4] = 0.5, 0.6
     data = simulate(12, 90, noise=0.6, network=network)
     expression = data.expression.rename(columns=GENES)
-    expression.loc[f"sample {ATTACK}"] = 1.0  # it has no genotypes, so a warning names it
+    expression.loc[f"sample {ATTACK}"] = 1.0  # it has no genotypes, so it is left out
     instruments = {GENES.get(gene, gene): markers for gene, markers in data.instruments.items()}
     symbols = pd.DataFrame({"gene": ["g05", "g06"], "symbol": ["ACT1", "<i>TUB1</i>"]})
     positions = pd.DataFrame(
@@ -184,10 +184,11 @@ def test_a_hotspot_without_a_position_opens_and_its_names_stay_text(show, result
     assert page.locator("#finemapped td:first-child").all_inner_texts() == named.tolist() != []
 
 
-def test_names_stay_text(page, run):
+def test_names_stay_text(page, run, show, results):
     assert page.inner_text("h1") == NAME
     assert page.title().startswith(NAME)
-    assert f"sample {ATTACK}" in page.inner_text("ul.warning")
+    assert "Using 90 of 91 samples" in page.inner_text("ul.warning")
+    assert f"sample {ATTACK}" not in page.inner_text("body")
     assert f"set {ATTACK}" in page.inner_text("#enriched")
     for table in ("#rows", "#edges"):
         assert {*GENES.values(), "ACT1", "<i>TUB1</i>"} <= set(page.locator(f"{table} td").all_inner_texts())
@@ -197,6 +198,9 @@ def test_names_stay_text(page, run):
     texts = [text.text for text in drawing.iterfind(".//{*}text")]
     assert {GENES["g03"], "<i>TUB1</i>", "over 90%", "represses"} <= set(texts)
     assert with_code("set `a<b` <i>") == "set <code>a&lt;b</code> &lt;i&gt;"
+    audits = results.audits | {"flags": dataclasses.replace(results.audits["flags"], warnings=[f"gene {ATTACK}"])}
+    warned = show(render(dataclasses.replace(results, audits=audits), 0, 0, None))
+    assert f"gene {ATTACK}" in warned.inner_text("ul.warning")
 
 
 def test_filters(page, results):

@@ -13,6 +13,7 @@ from support import FEW_JOBS, Run, edge_set, needs_tools, write_dataset
 
 from twospls.report.content import Results
 from twospls.report.edge_plots import edge_plots
+from twospls.report.page import render
 from twospls.results import read_table, split_names
 from twospls.simulate.system import Simulation
 
@@ -176,24 +177,34 @@ def test_the_export_has_every_column_and_every_row_of_both_tables(page, run):
         assert_frame_equal(own[expected.columns], expected, check_dtype=False, rtol=1e-12)
 
 
-def test_a_plot_shows_the_samples_by_genotype_without_the_batch(run, config, data):
+def test_a_plot_shows_each_genotypes_mean_and_slope_and_on_request_its_samples_without_the_batch(run, config, data):
     _, expression, genotypes, batch = data
-    plot = next(edge_plots(Results.read(run.path("a"), config["datasets"]["a"]["gene_symbols"]), 1))
+    results = Results.read(run.path("a"), config["datasets"]["a"]["gene_symbols"])
+    plot, with_points = (next(edge_plots(results, 1, shown)) for shown in (False, True))
     pair, calls = [plot.edge["regulator"], plot.edge["target"]], genotypes[plot.edge["marker"]]
     assert (pair[0], plot.figure.axes[0].get_xlabel()) == ("g009", "HUB1 (regulator)")
     assert pair[1] in map(gene, OF_LEVEL)
     values = expression[pair] - expression[pair].groupby(batch["batch"]).transform("mean") + expression[pair].mean()
-    points = {
-        line.get_label(): line.get_xydata() for line in plot.figure.axes[0].lines if line.get_linestyle() == "None"
-    }
-    groups = {f"{call} (n={(calls == call).sum()})": calls == call for call in (0, 1)} | {"no call": calls.isna()}
-    assert list(points) == list(groups)
-    for label, own in groups.items():
-        np.testing.assert_allclose(points[label], values[own].sort_values(pair[0]), atol=1e-9)
+    groups = {f"{call} (n={(calls == call).sum()})": values[calls == call] for call in (0, 1)}
+    lines = plot.figure.axes[0].lines
+    means = {line.get_label(): line.get_xydata()[0] for line in lines if line.get_linestyle() == "None"}
+    slopes = [np.polyfit(*line.get_data(), 1) for line in lines if line.get_linestyle() == "-"]
+    points = [line.get_xydata() for line in with_points.figure.axes[0].lines if line.get_alpha()]
+    assert (list(means), len(points), len(points[2])) == (list(groups), 3, calls.isna().sum())
+    for (label, own), slope, drawn in zip(groups.items(), slopes, points[:2], strict=True):
+        np.testing.assert_allclose(means[label], own.mean())
+        np.testing.assert_allclose(slope, np.polyfit(*own.to_numpy().T, 1))
+        np.testing.assert_allclose(drawn, own.sort_values(pair[0]), atol=1e-9)
 
 
-def test_the_plots_come_with_a_warning_and_an_edge_leads_to_its_plot(page, run):
-    assert "individuals' genotypes" in page.inner_text("#privacy")
+def test_only_a_report_with_individuals_warns_of_them(page, show, run):
+    assert page.locator("#privacy").count() == 0
+    revealing = show(render(Results.read(run.path("a")), 1, 5, None, genotype_plots=1, show_individuals=True))
+    assert "individuals' genotypes" in revealing.inner_text("#privacy")
+    assert "Each point is a sample's" in revealing.inner_text(".sample-pca")
+
+
+def test_an_edge_leads_to_its_plot(page, run):
     assert page.locator(".edges figure svg").count() == 5
     assert page.locator("#edge-2 .gene").first.inner_text() == "g031"  # a hub does not take all the places
     for name in ("edge-5", "genome-map"):
@@ -216,7 +227,7 @@ def test_the_config_takes_the_plots_out_of_both_reports_and_the_figures(run, con
     for name in ("first_report", "report"):
         page = show(again.path(f"a/{name}.html").read_text(encoding="utf-8"))
         assert page.locator(".edges figure, #privacy").count() == 0
-        assert "holds no individual's genotypes" in page.inner_text("#data + p")
+        assert "These plots are left out" in page.inner_text("#data + p")
         assert cells(page, "#ranking tbody tr")[0][0] == "HUB1"
 
 

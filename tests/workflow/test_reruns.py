@@ -18,6 +18,7 @@ CONFIG = FEW_JOBS | {
     "report": {"subnetworks": 1},
 }
 TABLES = ["instruments.tsv", "edges.tsv", "consensus.tsv", "subnetworks.tsv", "finemapped.tsv"]
+PAGES = ["first_report.html", "report.html", "provenance.json"]
 TARGET = "results/a/consensus.tsv"
 MERGE = {"merge_bootstrap", "edges", "consensus"}
 ESTIMATES = {"stage2", "confirm", "bootstrap", *MERGE}
@@ -118,10 +119,10 @@ def test_the_threshold_gene_sets_and_report_options_run_only_what_follows_them(f
     assert Run(folder, config).rules == ["enrichment", "provenance", "report"]
     config |= {"report": {"subnetworks": 1, "top_edges": 2}}
     run, other = Run(folder, config), fresh(folder, config)
-    assert run.rules == ["provenance", "report"]
+    assert run.rules == ["first_report", "provenance", "report"]
     assert len(run.table("a/enrichment.tsv")) >= 2
     assert run.files("a") == other.files("a")
-    assert run.files("a", ["report.html", "provenance.json"]) == other.files("a", ["report.html", "provenance.json"])
+    assert run.files("a", PAGES) == other.files("a", PAGES)
 
 
 def test_a_new_data_set_runs_alone(base, folder):

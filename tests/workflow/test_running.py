@@ -152,7 +152,11 @@ def test_a_terminal_gets_one_bar_and_ctrl_c_one_line(first, folder):
     assert text.splitlines()[-1] == "Stopped. Finished work is kept: give the same command to resume."
     assert text.count("\n") < 10
     assert twospls(folder, "status")[1].startswith("Not running.")
-    assert "Everything is up to date." in Run(folder, first.config, **PLAIN).output
+    back = Run(folder, first.config, **PLAIN)
+    assert "a runs again: `bootstrap: replicates` changed from 300000 to 300" in back.output
+    assert "merge_bootstrap" not in back.rules
+    (previous,) = folder.glob("results/a.previous-*")
+    assert back.path("a/edges.tsv").read_bytes() == (previous / "edges.tsv").read_bytes()
 
 
 def test_a_failure_ends_with_its_cause_and_its_log(first, tmp_path):

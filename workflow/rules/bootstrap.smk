@@ -59,7 +59,7 @@ rule bootstrap_look:
     threads: 1
     resources:
         mem_mb=resources.merge_memory,
-        runtime=resources.table_minutes,
+        runtime=resources.merge_minutes,
     params:
         **ESTIMATOR,
         min_frequency=config["consensus"]["min_frequency"],
@@ -84,7 +84,7 @@ rule merge_bootstrap:
     threads: 1
     resources:
         mem_mb=resources.merge_memory,
-        runtime=resources.table_minutes,
+        runtime=resources.merge_minutes,
     params:
         **ESTIMATOR,
         replicates=config["bootstrap"]["replicates"],

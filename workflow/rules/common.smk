@@ -1,6 +1,8 @@
 import re
 
 from twospls.plan import batches, chunks, code, inputs, report_files, resources, rounds, settings, simulation
+from twospls.plan.config import dataset_config as config_of
+from twospls.plan.snapshot import Snapshot
 from twospls.running.steward import attend
 
 ENVIRONMENT = str(ROOT / "environment.yml")
@@ -23,12 +25,15 @@ RESULTS = [
     "network.graphml",
     "provenance.json",
     "qc/summary.tsv",
+    *(f"qc/dropped_{kind}.tsv" for kind in ("samples", "markers", "genes", "covariates", "instruments")),
+    *(f"qc/{name}.tsv" for name in ("dropped_on_reading", "flagged_samples", "genes_without_instruments")),
+    *["qc/genes_not_candidates.tsv"] * config["finemap"]["enabled"],
     "report.html",
     "report_figures",
 ]
-FIRST_RESULTS = ["work/pace.npz", "first_report.html"] if config["bootstrap"]["replicates"] else []
-AFTER_THE_BOOTSTRAP = ("bootstrap", "consensus", "report")
-READ_LATER = ("targets", "gene_sets", "gene_symbols", "plotted_positions", "placed_markers")
+FIRST_RESULTS = ["work/pace.npz", "first_report.html", "first_edges.tsv"] if config["bootstrap"]["replicates"] else []
+AFTER_THE_BOOTSTRAP = ("bootstrap", "consensus")
+SNAPSHOT = Snapshot(config)
 STUDY = "results/{dataset}/work/study.npz"
 SIZE = "results/{dataset}/work/size.json"
 LOOK = "results/{{dataset}}/{}".format(rounds.look_file("{look}"))
@@ -47,11 +52,11 @@ wildcard_constraints:
 
 
 def all_user_files(wildcards):
-    return inputs.input_files(config, wildcards.dataset)
+    return SNAPSHOT.files(wildcards.dataset)
 
 
 def files_read_first(wildcards):
-    return {key: path for key, path in all_user_files(wildcards).items() if key not in READ_LATER}
+    return {key: path for key, path in all_user_files(wildcards).items() if key not in inputs.READ_LATER}
 
 
 def files_under(keys):
@@ -60,7 +65,7 @@ def files_under(keys):
 
 def stamps_of(files):
     """A parameter that changes with the content of the files that this input function gives."""
-    return lambda w: inputs.stamps(config, w.dataset, files(w))
+    return lambda w: SNAPSHOT.stamps(w.dataset, files(w))
 
 
 def user_files(*keys):
@@ -105,9 +110,7 @@ def reading_options(wildcards):
 
 
 def dataset_config(wildcards):
-    """The settings behind one result, so that another data set or a simulation does not make it stale."""
-    own = {key: value for key, value in config.items() if key != "simulation"}
-    return own | {"datasets": {wildcards.dataset: config["datasets"][wildcards.dataset]}}
+    return config_of(config, wildcards.dataset)
 
 
 def audits(*steps):
@@ -126,8 +129,8 @@ def first_config(wildcards):
     return own | {"datasets": {wildcards.dataset: entry}}
 
 
-# It guards the user's files, keeps valid shards, and puts the first results first.
-steward = attend(workflow, config)
+# It guards the user's files, sets the previous answer aside, keeps valid shards, and puts the first results first.
+steward = attend(workflow, SNAPSHOT)
 
 
 onerror:

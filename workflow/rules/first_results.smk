@@ -46,7 +46,7 @@ rule first_report:
         runtime=resources.table_minutes,
     params:
         config=first_config,
-        genotype_plots=config["report"]["genotype_plots"],  # the one key under `report` that redoes it: it holds private data
+        files=lambda w: {key: path for key, path in all_user_files(w).items() if key != "gene_sets"},
         stamps=stamps("gene_symbols"),
         code=code.stamp("first_report.py"),
     script:

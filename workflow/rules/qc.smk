@@ -7,6 +7,7 @@ rule read_inputs:
         phenotypes="results/{dataset}/work/phenotypes.npz",
         genotypes="results/{dataset}/work/genotypes.npz",
         gene_map="results/{dataset}/work/gene_map.npz",
+        checksums="results/{dataset}/work/checksums.npz",
         table="results/{dataset}/qc/dropped_on_reading.tsv",
     log:
         "logs/{dataset}/read_inputs.log",

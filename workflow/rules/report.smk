@@ -1,7 +1,7 @@
 rule provenance:
     """Record the versions, the settings and the checksums behind a result."""
     input:
-        unpack(all_user_files),
+        checksums="results/{dataset}/work/checksums.npz",
         size_file=SIZE,
         edges="results/{dataset}/edges.tsv",
         consensus="results/{dataset}/consensus.tsv",
@@ -17,10 +17,11 @@ rule provenance:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=resources.provenance_memory,
+        mem_mb=resources.table_memory,
         runtime=resources.table_minutes,
     params:
         config=dataset_config,
+        files=all_user_files,
         stamps=stamps_of(all_user_files),
         code=code.stamp("provenance.py"),
     script:
@@ -94,6 +95,8 @@ rule report:
         runtime=resources.table_minutes,
     params:
         options=config["report"],
+        files=all_user_files,
+        stamps=stamps("gene_symbols"),
         code=code.stamp("report.py"),
     script:
         "../scripts/report.py"

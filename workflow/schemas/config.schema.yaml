@@ -116,6 +116,7 @@ properties:
       subnetworks: *count_or_zero
       top_edges: *count_or_zero
       genotype_plots: *count_or_zero
+      show_individuals: {type: boolean}
   simulation:
     type: object
     additionalProperties: false

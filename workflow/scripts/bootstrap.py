@@ -3,6 +3,7 @@ from typing import Any
 from twospls import store
 from twospls.job import job
 from twospls.plan.chunks import chunk_range, replicate_range
+from twospls.plan.resources import seconds_between_saves
 from twospls.reuse import write_shard
 from twospls.study import Study
 
@@ -12,4 +13,5 @@ with job(snakemake) as settings:
     study = store.load(snakemake.input.study, Study, mapped=True)
     replicates = replicate_range(snakemake.wildcards.replicates)
     part = chunk_range(snakemake.wildcards.chunk, len(study.system.targets))
-    write_shard(snakemake.output[0], study, replicates=replicates, part=part, **settings)
+    every = seconds_between_saves(snakemake.resources.runtime)
+    write_shard(snakemake.output[0], study, replicates=replicates, part=part, save_every=every, **settings)

@@ -4,7 +4,6 @@ from twospls.bootstrap import Support
 from twospls.files import write_text
 from twospls.job import job
 from twospls.network.stored import controls_beside, edges_with_evidence, stored_fit
-from twospls.plan.inputs import input_files
 from twospls.plan.resources import Size
 from twospls.provenance import count_results, provenance
 from twospls.report.content import Results
@@ -23,7 +22,7 @@ with job(snakemake):
     tables["edges"] = read_table(snakemake.output.edges)
     tables["consensus"] = tables["edges"].head(0)
     tables["negative_control"] = controls_beside(files, table, confirm["enabled"], finemap)
-    about = provenance(dataset, config, {}, count_results(Size.read(files.size_file), tables, finemap["fdr"]))
-    about["inputs"] = input_files(config, dataset)
-    results = Results.first(dict(files.items()), about, tables)
+    inputs, counts = snakemake.params.files, count_results(Size.read(files.size_file), tables, finemap["fdr"])
+    results = Results.first(dict(files.items()), provenance(dataset, config, inputs, {}, counts), tables)
+    results = results.without_folders(inputs.values())
     write_text(snakemake.output.page, render(results, folder=None, **config["report"]))

@@ -2,6 +2,7 @@ from typing import Any
 
 from twospls import steps, store
 from twospls.arrays import names
+from twospls.files import Checksums, sha256
 from twospls.job import job
 from twospls.qc.audit import Audit
 from twospls.results import write_table
@@ -9,6 +10,7 @@ from twospls.results import write_table
 snakemake: Any
 
 with job(snakemake):
+    store.save(snakemake.output.checksums, Checksums({key: sha256(path) for key, path in snakemake.input.items()}))
     said = steps.read(dict(snakemake.input.items()), snakemake.params.options, snakemake.output)
     audit = Audit.of("file", names(map(str, snakemake.input)))
     audit.notes, audit.warnings = said.notes, said.warnings

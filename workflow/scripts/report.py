@@ -9,6 +9,6 @@ from twospls.report.page import render
 snakemake: Any
 
 with job(snakemake):
-    results = Results.from_files(dict(snakemake.input.items()))
+    results = Results.from_files(dict(snakemake.input.items())).without_folders(snakemake.params.files.values())
     page = render(results, folder=Path(snakemake.output.figures), **snakemake.params.options)
     write_text(snakemake.output.page, page)

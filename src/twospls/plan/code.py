@@ -25,6 +25,14 @@ def stamp(script: str, fixed: bool = False) -> str:
     return f"twospls {script} {hashlib.sha256(b''.join(digests)).hexdigest()[:16]}"
 
 
+@cache
+def of_analysis() -> str:
+    """It changes with the stamp of any rule that a data set may need."""
+    scripts = sorted(path.name for path in (workflow_root() / "workflow" / "scripts").glob("*.py"))
+    stamps = "".join(stamp(script) for script in scripts if not script.startswith("simulation_"))
+    return hashlib.sha256(stamps.encode()).hexdigest()[:16]
+
+
 def script_of(rule: Any) -> str | None:
     """The name of a rule's script, without `.py`. It is None for a rule of a workflow that imports this one."""
     parameter = rule.params.get("code")

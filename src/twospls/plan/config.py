@@ -45,6 +45,12 @@ def resolve(given: Mapping[str, Any], root: Path) -> Config:
     return config
 
 
+def dataset_config(config: Config, dataset: str) -> Config:
+    """The settings behind one result, so that another data set or a simulation does not make it stale."""
+    own = {key: value for key, value in config.items() if key != "simulation"}
+    return own | {"datasets": {dataset: config["datasets"][dataset]}}
+
+
 def _by_folder(datasets: Config) -> Config:
     """Snakemake reads <word> in a path as a variable. Such a name becomes the title, and the folder gets _word_."""
     folders: Config = {}

@@ -34,7 +34,7 @@ def read_config_files(paths: Iterable[Path]) -> Config:
     """Later files override earlier ones key by key, as in Snakemake."""
     given: Config = {}
     for path in paths:
-        given = _override(given, _render(path, _parse(path, _decode(path, _read(path)))))
+        given = override(given, _render(path, _parse(path, _decode(path, _read(path)))))
     return given
 
 
@@ -221,9 +221,9 @@ def _copy(path: Path, document: Config, folder: Path) -> Path:
     return copy
 
 
-def _override(earlier: Any, later: Mapping[str, Any]) -> Any:
+def override(earlier: Any, later: Mapping[str, Any]) -> Any:
     """Snakemake's `update_config`: mappings merge, and anything else replaces, an empty section included."""
     for key, value in later.items():
         earlier = dict(earlier) if isinstance(earlier, Mapping) else {}
-        earlier[key] = _override(earlier.get(key, {}), value) if isinstance(value, Mapping) else value
+        earlier[key] = override(earlier.get(key, {}), value) if isinstance(value, Mapping) else value
     return earlier

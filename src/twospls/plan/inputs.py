@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Any
 
 from twospls.errors import InputError, Problems
-from twospls.files import sha256
 from twospls.plan import simulation
 from twospls.plan.config import Config
 from twospls.plan.genotype_files import companions, expand, main_files, parts
@@ -18,22 +17,23 @@ BUILTIN_FILES = {
 }
 _POSITIONS = {"gene_positions": "plotted_positions", "marker_positions": "placed_markers"}
 _BATCH_KEYS = ("expression", "covariates", "sample_map")
-_FILE_KEYS = ("instruments", *_POSITIONS, "gene_sets", "gene_symbols")
+_SINGLE_KEYS = ("instruments", *_POSITIONS, "gene_sets", "gene_symbols")
+FILE_KEYS = (*_BATCH_KEYS, "genotypes", *_SINGLE_KEYS)
 READING_KEYS = (
     *("missing_values", "genotype_field", "genotype_codes"),
     *("gene_unit", "marker_unit", "chromosome_names", "prune_instruments"),
 )
 TARGET_GROUPS = ("instrumented", "all")
-_HASHED_BYTES = 20_000_000
+READ_LATER = ("targets", "gene_sets", "gene_symbols", *_POSITIONS.values())  # than by the first job
 
 
 def input_files(config: Config, dataset: str) -> dict[str, str]:
     """The files that the data set uses, by config key. More files of a key are `genotypes_2` and so on."""
     entry = config["datasets"][dataset]
-    files = _builtin_files(entry)
+    files = builtin_files(entry)
     for key in _BATCH_KEYS:
         files |= _numbered(key, expand(entry.get(key) or []))
-    files |= {key: os.path.expanduser(entry[key]) for key in _FILE_KEYS if entry.get(key)}
+    files |= {key: os.path.expanduser(entry[key]) for key in _SINGLE_KEYS if entry.get(key)}
     for key, path in _numbered("genotypes", main_files(entry.get("genotypes") or [])).items():
         beside = companions(path)
         files |= {key: path} | dict(zip((f"{key}_variants", f"{key}_samples")[2 - len(beside) :], beside, strict=True))
@@ -48,19 +48,6 @@ def input_files(config: Config, dataset: str) -> dict[str, str]:
 
 def paths_of(files: Mapping[str, str], key: str) -> list[str]:
     return [path for name, path in files.items() if re.fullmatch(rf"{key}(_\d+)?", name)]
-
-
-def stamps(config: Config, dataset: str, files: Mapping[str, str]) -> dict[str, str]:
-    """What changes when one of the user's files does.
-
-    Snakemake alone notices only a later date, and a corrected file that is copied in often has an earlier one.
-    """
-    made = _builtin_files(config["datasets"][dataset]).values()
-    states = {key: os.stat(path) for key, path in files.items() if path not in made}
-    return {
-        key: sha256(files[key]) if state.st_size < _HASHED_BYTES else f"{state.st_size} bytes at {int(state.st_mtime)}"
-        for key, state in states.items()
-    }
 
 
 def reading_options(config: Config, dataset: str) -> dict[str, Any]:
@@ -84,7 +71,7 @@ def _numbered(key: str, paths: list[str]) -> dict[str, str]:
     return {key if number == 1 else f"{key}_{number}": path for number, path in enumerate(paths, 1)}
 
 
-def _builtin_files(entry: dict[str, Any]) -> dict[str, str]:
+def builtin_files(entry: dict[str, Any]) -> dict[str, str]:
     return {key: f"resources/{entry['builtin']}/{key}.tsv" for key in BUILTIN_FILES.get(entry.get("builtin", ""), ())}
 
 
@@ -98,7 +85,7 @@ def _problems(config: Config) -> Iterator[InputError]:
             if key not in files:
                 yield InputError(f"Config: data set {name!r} has no `{key}`.", "Add the file's path.")
         for key, path in files.items():
-            if path not in _builtin_files(entry).values():
+            if path not in builtin_files(entry).values():
                 yield from _missing(path, key if key == "targets" else f"datasets: {name}: {_config_key(key)}")
         if entry.get("builtin") == "yeast" and config["yeast"]["local_copy"]:
             yield from _missing(os.path.expanduser(config["yeast"]["local_copy"]), "yeast: local_copy")

@@ -15,17 +15,20 @@ from twospls.defaults import SIMULATED_GENES
 from twospls.files import write_text
 from twospls.plan.chunks import chunk_range, replicate_range
 from twospls.plan.extent import extent, stored_block, stored_genes, stored_kept, stored_markers, stored_samples
+from twospls.plan.inputs import READ_LATER
 from twospls.plan.reading_cost import reading_bytes
 from twospls.storage import Storage
 
 _BASE_MB = 1000  # Python, the libraries, compiling the solver, and on SLURM two processes of Snakemake
 _BASE_MINUTES = 10
+MOST_MINUTES = 240  # that a job asks for at first; most partitions allow this much
+_SAVES = 24  # by a shard's job, in the time that it asks for
+_MERGED_PER_MINUTE = 500  # MB of shards; at 20,000 targets with 3 to 60 regulators each, a core merged over 3,000
 _COMPRESSION, _XLSX_SLOWNESS = 5, 10
 # benchmarks/memory.py holds the next three lines, and the formulas for memory, to what jobs use.
 _COPIES, _SQUARES = 8, 5  # of a table, and of a matrix of samples x samples
 _MARKER_BYTES, _FOUND_BYTES, _WINDOW_MB = 600, 20_000, 1000
 _PANEL_MARKERS, _PANEL_CALLS, _PANEL_BYTES = 200_000, 100_000_000, 16  # fine-mapping's most, and what a call takes
-_USERS_FILES = ("targets", "gene_sets", "gene_symbols", "plotted_positions", "placed_markers")
 # Stage 2 per target: about three times or more what benchmarks/peers.py measures on a slow CPU.
 _SECONDS_PER_TARGET, _SECONDS_PER_REGULATOR = 0.005, 2e-5
 _SECONDS_PER_CELL = 7e-8  # a cell is one regulator in one sample
@@ -75,14 +78,8 @@ def components_memory(wildcards: Any, input: Any, attempt: int) -> int:
     return table_memory(wildcards, input, attempt) + math.ceil(attempt * _SQUARES * 8 * samples**2 / 1e6)
 
 
-def provenance_memory(wildcards: Any, input: Any, attempt: int) -> int:
-    """It holds the tables of results. The user's files only pass through a checksum."""
-    tables = input.edges, input.consensus, input.finemapped, input.signals, input.hotspots
-    return math.ceil(attempt * (_BASE_MB + _COPIES * sum(map(_megabytes, tables))))
-
-
 def table_minutes(wildcards: Any, input: Any, attempt: int) -> int:
-    return math.ceil(attempt * (_BASE_MINUTES + sum(map(_work_megabytes, input)) / 20))
+    return _asked(sum(map(_work_megabytes, input)) / 20, attempt)
 
 
 def stage1_memory(wildcards: Any, input: Any, attempt: int) -> int:
@@ -134,26 +131,32 @@ def control_memory(wildcards: Any, input: Any, attempt: int) -> int:
 
 def finemap_minutes(wildcards: Any, input: Any, attempt: int) -> int:
     """Every target meets every row, so the time grows faster than the files."""
-    return math.ceil(attempt * (_BASE_MINUTES + math.pow(sum(map(_megabytes, input)) / 15, 1.3)))
+    return _asked(math.pow(sum(map(_megabytes, input)) / 15, 1.3), attempt)
 
 
 def stage1_minutes(wildcards: Any, input: Any, attempt: int) -> int:
-    return math.ceil(attempt * (_BASE_MINUTES + _stage1_seconds(Size.read(input.size_file)) / 60))
+    return _asked(_stage1_seconds(Size.read(input.size_file)) / 60, attempt)
 
 
 def fit_minutes(wildcards: Any, input: Any, attempt: int, method: str = "2spls") -> int:
-    """For both stages on the job's chunk of targets, times its replicates."""
+    """For both stages on the job's chunk of targets: once, or for each replicate of a shard."""
     size = Size.read(input.size_file)
-    part = chunk_range(wildcards.get("chunk", "1-of-1"), size.targets)
-    return shard_minutes(size, len(part), _replicates(wildcards), attempt, method)
+    targets = len(chunk_range(wildcards.get("chunk", "1-of-1"), size.targets))
+    if wildcards.get("replicates"):
+        return shard_minutes(size, targets, _replicates(wildcards), attempt, method)
+    return _single_minutes(_method_seconds(size, targets, method), attempt, method)
 
 
 def shard_minutes(size: Size, targets: int, replicates: int, attempt: int, method: str = "2spls") -> int:
-    if method in _BY_TARGET:
-        seconds = _BY_TARGET[method] * _fit_seconds(size._replace(targets=targets))
-    else:  # a rival does most of its work however few the targets are
-        seconds = _rival_seconds(size, method)
-    return math.ceil(attempt * (_BASE_MINUTES + replicates * seconds / 60))
+    """A shard that needs longer than `MOST_MINUTES` takes several jobs, each going on from the draft of the last."""
+    seconds = _method_seconds(size, targets, method)
+    unbroken = 0 if method in _BY_TARGET or not replicates else _single_minutes(seconds, attempt, method)
+    return max(min(math.ceil(attempt * (_BASE_MINUTES + replicates * seconds / 60)), MOST_MINUTES), unbroken)
+
+
+def seconds_between_saves(minutes: int) -> float:
+    """For a shard's job that has this long. What it did after its last save is lost if it is cut off."""
+    return min(minutes, MOST_MINUTES) * 60 / _SAVES
 
 
 def confirmation_minutes(method: str) -> Callable[..., int]:
@@ -162,9 +165,13 @@ def confirmation_minutes(method: str) -> Callable[..., int]:
     def minutes(wildcards: Any, input: Any, attempt: int) -> int:
         size = Size.read(input.size_file)
         upstream = size._replace(targets=min(size.regulators, _ANCESTORS * size.targets))
-        return fit_minutes(wildcards, input, attempt, method) + math.ceil(attempt * _fit_seconds(upstream) / 60)
+        return _single_minutes(_method_seconds(size, size.targets, method) + _fit_seconds(upstream), attempt, method)
 
     return minutes
+
+
+def merge_minutes(wildcards: Any, input: Any, attempt: int) -> int:
+    return _asked(sum(map(os.path.getsize, input)) / 1e6 / _MERGED_PER_MINUTE, attempt)
 
 
 def simulation_memory(study: dict[str, Any]) -> Callable[..., int]:
@@ -187,7 +194,7 @@ def _held_megabytes(key: str, path: str) -> float:
     if key == "genotypes":  # the names, a block, and the calls of a gene's window
         held = _MARKER_BYTES * stored_markers(path) + _COPIES * 8 * stored_block(path)
         return held / 1e6 + min(_WINDOW_MB, _COPIES * os.path.getsize(path) / 1e6)
-    return reading_bytes(key, path) / 1e6 if key in _USERS_FILES else _COPIES * _megabytes(path)
+    return reading_bytes(key, path) / 1e6 if key in READ_LATER else _COPIES * _megabytes(path)
 
 
 def _stage1_bytes(size: Size) -> int:
@@ -218,6 +225,22 @@ def _simulated_size(study: dict[str, Any], wildcards: Any) -> Size:
     genes = setting.get("genes", SIMULATED_GENES)
     samples = int(wildcards.samples) if wildcards.samples.isdecimal() else _ASSUMED_SAMPLES
     return Size(samples, genes, genes * setting.get("markers", 1), genes)
+
+
+def _asked(minutes: float, attempt: int, most: float = MOST_MINUTES) -> int:
+    """For a job that cannot go on from another. The estimates are generous, and a retry asks for more."""
+    return math.ceil(attempt * min(_BASE_MINUTES + minutes, most))
+
+
+def _single_minutes(seconds: float, attempt: int, method: str) -> int:
+    """For one fit. A rival's can really take days."""
+    return _asked(seconds / 60, attempt, MOST_MINUTES if method in _BY_TARGET else math.inf)
+
+
+def _method_seconds(size: Size, targets: int, method: str) -> float:
+    if method in _BY_TARGET:
+        return _BY_TARGET[method] * _fit_seconds(size._replace(targets=targets))
+    return _rival_seconds(size, method)  # a rival does most of its work however few the targets are
 
 
 def _fit_seconds(size: Size) -> float:
@@ -251,7 +274,7 @@ def _megabytes(path: Any) -> float:
 
 def _work_megabytes(path: Any) -> float:
     """Time goes by the cell, even where a cell packs to nothing."""
-    if str(path).endswith(".npz"):  # the merge has thousands, too many to open
+    if str(path).endswith(".npz"):
         return os.path.getsize(path) / 1e6
     packed = str(path).endswith((".gz", ".bgz", ".bz2", ".xz", ".bcf", ".pgen", ".bgen", ".zip", ".xlsx"))
     held = extent(path)

@@ -45,13 +45,14 @@ class Audit:
                 self.value[failed] = value[failed]
             log.info("%s %d of %d %ss: %s", verb, failed.sum(), len(failed), self.kind, reason)
 
-    def note(self, text: str) -> None:
+    def note(self, text: str, shareable: str = "") -> None:
+        """`shareable` is for the report, if the text names a sample or gives an individual's value."""
         log.info("%s", text)
-        self.notes.append(text)
+        self.notes.append(shareable or text)
 
-    def warn(self, text: str) -> None:
+    def warn(self, text: str, shareable: str = "") -> None:
         log.warning("%s", text)
-        self.warnings.append(text)
+        self.warnings.append(shareable or text)
 
     def counts(self, among: Booleans | slice = _ALL) -> dict[str, int]:
         """How many each reason dropped."""

@@ -29,7 +29,10 @@ def check_covariates(covariates: Matrix, levels: Mapping[str, list[str]] = NO_CA
     audit.drop(redundant, "constant, or collinear with those before it")
     _check_size(audit, levels, samples)
     if not audit.kept.all():
-        audit.warn(f"Dropped covariates that add nothing to the others: {first_names(audit.names[~audit.kept], 10)}.")
+        lead, dropped = "Dropped covariates that add nothing to the others", audit.names[~audit.kept]
+        counts = by_covariate(dropped, levels).items()  # a level may be one individual's
+        counted = ", ".join(f"{name!r}" + f" ({count:,} of its levels)" * (name in levels) for name, count in counts)
+        audit.warn(f"{lead}: {first_names(dropped, 10)}.", shareable=f"{lead}: {counted}.")
     return covariates.take(audit.kept_names, covariates.columns), audit
 
 

@@ -13,6 +13,7 @@ from twospls.qc import normalise, scale
 from twospls.qc.audit import Audit
 from twospls.qc.components import principal_components
 from twospls.qc.covariates import NO_CATEGORIES, check_covariates
+from twospls.qc.losses import by_covariate
 from twospls.read.dataset import Phenotypes
 
 _FEW_GENES = 100  # fewer are too few for size factors, unless they are most of the genes
@@ -50,7 +51,8 @@ def clean_phenotypes(
             "Principal components of the expression can hold true trans effects. Adjusting for them removes those too."
         )
     if usable.rows.size:
-        audit.note(f"Used: {first_names(usable.rows, 30)}.")
+        whole = by_covariate(usable.rows, levels)
+        audit.note(f"Used: {first_names(usable.rows, 30)}.", shareable=f"Used: {first_names(whole, 30)}.")
     return Phenotypes(expression, usable), gene_audit, audit
 
 
@@ -103,7 +105,8 @@ def _transform(expression: Matrix, audit: Audit, treatment: ExpressionSettings) 
             )
         sizes = sizes / np.exp(np.log(sizes).mean())
         values = values / sizes
-        audit.note(f"Normalised by {name}; size factors run from {sizes.min():.2f} to {sizes.max():.2f}.")
+        span = f"size factors run from {sizes.min():.2f} to {sizes.max():.2f}"
+        audit.note(f"Normalised by {name}; {span}.", shareable=f"Normalised by {name}.")
     if treatment.log:
         values = np.log2(values + 1)
         audit.note("Transformed to log2(value + 1).")

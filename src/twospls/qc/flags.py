@@ -63,17 +63,22 @@ def flag_samples(clean: Phenotypes, study: Study, outlier_z: float, check_swaps:
         swaps(study) if check_swaps else None,
     )
     if outlier_z:
-        audit.note(f"Outlying in expression (robust z over {outlier_z:g}): {first_names(outlying)}.")
+        lead = f"Outlying in expression (robust z over {outlier_z:g})"
+        audit.note(f"{lead}: {first_names(outlying)}.", shareable=f"{lead}: {len(outlying) or 'none'}.")
     if check_swaps:
         found = "cannot be told, as the cis effects are too few or weak" if swapped is None else f"{len(swapped):,}"
         audit.note(f"Likely swaps: {found}.")
     if outlying:
-        audit.warn(f"Samples with outlying expression were kept: {first_names(outlying)}. See qc/flagged_samples.tsv.")
+        lead, advice = "Samples with outlying expression were kept", "See qc/flagged_samples.tsv."
+        audit.warn(f"{lead}: {first_names(outlying)}. {advice}", shareable=f"{lead}: {len(outlying):,}. {advice}")
     if swapped:
+        rest = (
+            "does not fit their own cis genotypes, so they may be swapped. qc/flagged_samples.tsv has their best "
+            "matches; a `sample_map` can correct them."
+        )
         audit.warn(
-            f"The expression of {first_names(study.samples[list(swapped)])} does not fit their own cis genotypes, "
-            "so they may be swapped. qc/flagged_samples.tsv has their best matches; "
-            "a `sample_map` can correct them."
+            f"The expression of {first_names(study.samples[list(swapped)])} {rest}",
+            shareable=f"The expression of {len(swapped):,} of the samples {rest}",
         )
     rows = [(name, "outlier", score, "") for name, score in outlying.items()]
     rows += [

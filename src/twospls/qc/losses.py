@@ -8,6 +8,7 @@ import pandas as pd
 
 from twospls.arrays import Booleans, Matrix, Names, among, names
 from twospls.errors import first_names
+from twospls.privacy import FEWEST
 from twospls.qc.audit import Audit
 from twospls.read.chromosomes import in_order
 
@@ -32,17 +33,20 @@ def warn_of_losses(audit: Audit, chrom: Names) -> None:
 def warn_of_levels(audit: Audit, covariates: Matrix, levels: Mapping[str, list[str]]) -> None:
     """`audit` is of the samples. Warn of a level that loses all its samples, or most at twice the others' rate."""
     kept, hit = among(covariates.columns, audit.kept_names), defaultdict[str, list[str]](list)
+    rare = set[str]()
     for name, level, members, others in _levels(covariates, levels):
         share, elsewhere = (1 - kept[group].mean() if group.any() else 0 for group in (members, others))
         if members.sum() >= _FEWEST and (share == 1 or share > max(0.5, 2 * elsewhere)):
             lost = covariates.columns[members & ~kept]
+            rare |= {name} if members.sum() < FEWEST else set()
             hit[name].append(
                 f"{len(lost):,} of the {members.sum():,} samples whose {name!r} is {level!r} were left out "
                 f"({audit.explain(among(audit.names, lost))})."
             )
-    for said in hit.values():
+    for name, said in hit.items():
         more = f" Another {len(said) - _SHOWN:,} levels also lost most of their samples." * (len(said) > _SHOWN)
-        audit.warn(" ".join(said[:_SHOWN]) + more)
+        counted = f"Of the levels of {name!r}, {len(said):,} lost most of their samples."
+        audit.warn(" ".join(said[:_SHOWN]) + more, shareable=counted if name in rare else "")
 
 
 def empty_levels(covariates: Matrix, levels: Mapping[str, list[str]]) -> Names:

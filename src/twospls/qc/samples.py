@@ -44,8 +44,11 @@ def check_samples(
             "Check that the files name the samples alike, or relax the limits under `qc`.",
         )
     if kept < len(audit.names):
-        left_out = first_names(audit.names[~audit.kept])
-        audit.warn(f"Using {kept:,} of {len(audit.names):,} samples. Left out {left_out} ({audit.explain()}).{which}")
+        lead, reasons = f"Using {kept:,} of {len(audit.names):,} samples.", f"({audit.explain()}).{which}"
+        audit.warn(
+            f"{lead} Left out {first_names(audit.names[~audit.kept])} {reasons}",
+            shareable=f"{lead} qc/dropped_samples.tsv names those left out {reasons}",
+        )
         warn_of_levels(audit, covariates, phenotypes.levels)
     log.info("Usable samples: %s", f"{kept:,}")
     return audit

@@ -4,6 +4,7 @@ import numpy as np
 
 from twospls.arrays import Floats, Matrix, impute_means
 from twospls.errors import first_names
+from twospls.privacy import FEWEST
 from twospls.qc.audit import Audit
 
 # In units of the gene's spread: far beyond biology on a log scale, so probably a code for "missing".
@@ -42,9 +43,10 @@ def warn_of_absurd_values(expression: Matrix, audit: Audit) -> None:
     absurd = (distance > _ABSURD * typical) & (typical > 0)
     if absurd.any():
         values, counts = np.unique(expression.values[absurd], return_counts=True)
-        audit.warn(
-            f"{absurd.sum():,} expression values, such as {values[counts.argmax()]:g}, lie over {_ABSURD:,} median "
-            f"deviations from their gene's median, in {first_names(expression.rows[absurd.any(axis=1)])}. "
-            "They were kept and dominate those genes. If they stand for missing values, "
-            "list them under `missing_values`."
+        lead, example = f"{absurd.sum():,} expression values", f", such as {values[counts.argmax()]:g},"
+        rest = (
+            f" lie over {_ABSURD:,} median deviations from their gene's median, in "
+            f"{first_names(expression.rows[absurd.any(axis=1)])}. They were kept and dominate those genes. "
+            "If they stand for missing values, list them under `missing_values`."
         )
+        audit.warn(lead + example + rest, shareable=lead + example * bool(counts.max() >= FEWEST) + rest)

@@ -10,6 +10,7 @@ import numpy as np
 
 from twospls.arrays import Booleans, Floats, Names, among, names
 from twospls.errors import InputError, first_names
+from twospls.privacy import FEWEST
 from twospls.read import ledger
 from twospls.read.delimited import plain_key
 
@@ -67,9 +68,12 @@ def category(name: str, cells: Cells, missing: Booleans) -> Encoded:
             f"{missing.sum():,} samples means missing. If that is a second level, give it a name such as `no`."
         )
     _warn_of_typos(name, counts)
-    shown = ", ".join(f"{level} ({counts[level]:,})" for level in levels[:12])
+    shown = "the levels " + ", ".join(f"{level} ({counts[level]:,})" for level in levels[:12])
     shown += f" and {len(levels) - 12:,} more" * (len(levels) > 12)
-    ledger.note(f"Covariate {name!r}: a category with the levels {shown}{_missing(text, missing)}")
+    shareable = shown if min(counts.values(), default=0) >= FEWEST else f"{len(levels):,} levels"
+    ledger.note(
+        *(f"Covariate {name!r}: a category with {each}{_missing(text, missing)}" for each in (shown, shareable))
+    )
     if len(levels) < 2:  # QC drops it by name, and no sample is lost to it
         return Encoded({name: np.zeros(len(text))}, [])
     return Encoded({f"{name}={level}": np.where(missing, np.nan, text == level) for level in levels[1:]}, levels)
@@ -79,7 +83,8 @@ def _number(name: str, cells: Cells, worded: Booleans) -> Encoded:
     missing = np.isnan(cells.values)
     known = cells.values[~missing]
     span = f" from {known.min():g} to {known.max():g}" if len(known) else ""
-    ledger.note(f"Covariate {name!r}: a number{span}{_missing(cells.text, missing)}")
+    lead, gaps = f"Covariate {name!r}: a number", _missing(cells.text, missing)
+    ledger.note(lead + span + gaps, shareable=lead + gaps)
     if words := sorted(word for word in set(cells.text[worded]) if word.isalpha()):
         ledger.warn(
             f"Among the numbers of the covariate {name!r}, {first_names(words)} is read as missing, so "
@@ -89,10 +94,11 @@ def _number(name: str, cells: Cells, worded: Booleans) -> Encoded:
         others = known[known != code]
         stands_apart = (others >= 0) if code < 0 else (np.abs(others) < code / 5)
         if 0 < len(others) < len(known) and stands_apart.all():
+            lead = f"The covariate {name!r} is {code} in {len(known) - len(others):,} samples"
+            advice = "It is used as a number. If it stands for a missing value, list it under `missing_values`."
             ledger.warn(
-                f"The covariate {name!r} is {code} in {len(known) - len(others):,} samples, and otherwise runs from "
-                f"{others.min():g} to {others.max():g}. It is used as a number. "
-                "If it stands for a missing value, list it under `missing_values`."
+                f"{lead}, and otherwise runs from {others.min():g} to {others.max():g}. {advice}",
+                shareable=f"{lead}, far from its other values. {advice}",
             )
     return Encoded({name: cells.values}, [])
 
@@ -103,7 +109,10 @@ def _warn_of_typos(name: str, counts: Counter[str]) -> None:
     for level, count in counts.most_common():
         key = plain_key(unicodedata.normalize("NFKC", level))
         if (other := usual.setdefault(key, level)) != level and count == 1 < counts[other] and key:
-            ledger.warn(f"The covariate {name!r} is {level!r} in one sample, a level of its own. Is it {other!r}?")
+            ledger.warn(
+                f"The covariate {name!r} is {level!r} in one sample, a level of its own. Is it {other!r}?",
+                shareable=f"In one sample, the covariate {name!r} has a level of its own that looks like a typo.",
+            )
 
 
 def _missing(text: Names, missing: Booleans) -> str:
@@ -119,9 +128,10 @@ def _in_one_case(name: str, text: Names, missing: Booleans) -> Names:
     for folded, (usual, *others) in spellings.items():
         if others and not re.fullmatch(r"(.)/?\1", folded):
             merged |= dict.fromkeys(others, usual)
+            lead = f"The covariate {name!r} has levels that differ only in case"
+            advice = "If they are different levels, rename one."
             ledger.warn(
-                f"The covariate {name!r} has levels that differ only in case: "
-                f"{first_names(others)} counts as {usual!r}. "
-                "If they are different levels, rename one."
+                f"{lead}: {first_names(others)} counts as {usual!r}. {advice}",
+                shareable=f"{lead}, and count as one. {advice}",
             )
     return names(merged.get(level, level) for level in text.tolist())

@@ -158,5 +158,6 @@ def _not_data(path: Location, grid: Names) -> tuple[list[int], list[int]]:
         ledger.leave_out("covariate", [grid[row, 0] or "(no name)"], path, reason)
     ledger.leave_out("row", grid[0, totals], path, "a total or summary")
     if unused := [grid[row, 0] or "(no name)" for row in reasons] + grid[0, totals].tolist():
-        ledger.note(f"Left out parts of {path} that are not data: {first_names(unused)}")
+        lead = f"Left out parts of {path} that are not data"
+        ledger.note(f"{lead}: {first_names(unused)}", shareable=f"{lead}: {len(unused):,}")
     return list(reasons), totals

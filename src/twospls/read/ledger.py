@@ -20,6 +20,7 @@ log = logging.getLogger(__name__)
 class Ledger:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    logged: set[str] = field(default_factory=set, init=False)
     left_out: dict[tuple[str, str, str], str] = field(default_factory=dict)  # by kind, name and file: the reason
 
     def table(self) -> pd.DataFrame:
@@ -51,12 +52,13 @@ def renaming(temporary: str, path: str) -> Iterator[None]:
         _RENAMED.reset(token)
 
 
-def note(text: str) -> None:
-    _add(_OPEN.get(Ledger()).notes, logging.INFO, text)
+def note(text: str, shareable: str = "") -> None:
+    """`shareable` is for the report, if the text names a sample or gives an individual's value."""
+    _add(_OPEN.get(Ledger()), logging.INFO, text, shareable)
 
 
-def warn(text: str) -> None:
-    _add(_OPEN.get(_UNREAD).warnings, logging.WARNING, text)
+def warn(text: str, shareable: str = "") -> None:
+    _add(_OPEN.get(_UNREAD), logging.WARNING, text, shareable)
 
 
 def leave_out(kind: str, names: Iterable[str], path: Location, reason: str) -> None:
@@ -64,7 +66,10 @@ def leave_out(kind: str, names: Iterable[str], path: Location, reason: str) -> N
     _OPEN.get(Ledger()).left_out.update(((kind, name, file), reason) for name in names)
 
 
-def _add(said: list[str], level: int, text: str) -> None:
-    if (text := text.replace(*_RENAMED.get())) not in said:
+def _add(ledger: Ledger, level: int, text: str, shareable: str) -> None:
+    text, shareable = (each.replace(*_RENAMED.get()) for each in (text, shareable or text))
+    if text not in ledger.logged:
+        ledger.logged.add(text)
         log.log(level, "%s", text)
-        said.append(text)
+    if shareable not in (said := ledger.warnings if level == logging.WARNING else ledger.notes):
+        said.append(shareable)

@@ -102,7 +102,8 @@ class MatrixReader:
         ledger.leave_out("row", self.summaries, path, "a total or summary")
         for kind, found in {"columns": columns, "rows": self.summaries}.items():
             if found:
-                ledger.note(f"Left out {kind} of {path} that are not data: {first_names(found, 10)}")
+                lead = f"Left out {kind} of {path} that are not data"
+                ledger.note(f"{lead}: {first_names(found, 10)}", shareable=f"{lead}: {len(found):,}")
 
 
 def check_names(path: Location, found: list[str], place: str) -> None:

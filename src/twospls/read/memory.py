@@ -42,15 +42,20 @@ class Room(NamedTuple):
 def room() -> Room:
     """Under the tightest limit. What other processes use is not counted, as they may give it back."""
     own, swap = _sizes(PROC / "self" / "status"), _sizes(PROC / "meminfo").get("SwapTotal", 0)
-    resident, machine = own.get("RssAnon", 0), os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+    resident = own.get("RssAnon", 0)
     rooms = [
-        Room(machine + swap, resident, "this machine has {}", "use a machine with more"),
+        Room(_machine() + swap, resident, "this machine has {}", "use a machine with more"),
         Room(_group_limit(swap), resident, "this job or container may use {}", "ask for more"),
     ]
     for flag, kind, used in (("v", resource.RLIMIT_AS, "VmSize"), ("d", resource.RLIMIT_DATA, "VmData")):
         if (limit := resource.getrlimit(kind)[0]) != resource.RLIM_INFINITY:
             rooms.append(Room(limit, own.get(used, 0), f"`ulimit -{flag}` allows {{}}", "raise that limit"))
     return min(rooms, key=lambda each: each.left)
+
+
+def memory_limit() -> float:
+    """The bytes that this process and those it starts may hold together, without swapping."""
+    return min(_machine(), _group_limit(swap=0))
 
 
 def check_room(path: Location, needed: float, may_get_more: bool = True) -> None:
@@ -75,6 +80,10 @@ def explained(doing: str) -> Iterator[None]:
         yield
     except MemoryError as error:
         raise ran_out(error, doing) from None
+
+
+def _machine() -> int:
+    return os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
 
 
 def _group_limit(swap: int) -> float:

@@ -61,7 +61,8 @@ def match_samples(
             )
     renamed = dict(zip(source.samples, genotyped, strict=True)) | dict(zip(matrix.columns, measured, strict=True))
     if changed := [(old, new) for old, new in renamed.items() if old != new and old not in donors]:
-        ledger.note(f"Samples matched under another spelling: {len(changed):,}, such as {first_names(changed[0], 2)}")
+        counted = f"Samples matched under another spelling: {len(changed):,}"
+        ledger.note(f"{counted}, such as {first_names(changed[0], 2)}", shareable=counted)
     return MatchedSamples(matrix._replace(columns=names(measured)), genotyped, joined | renamed, turned)
 
 

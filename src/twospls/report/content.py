@@ -1,7 +1,7 @@
 """All that a report is made from."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -18,6 +18,7 @@ from twospls.finemap.regulators import rank_regulators
 from twospls.finemap.tables import Tables
 from twospls.network.loci import gene_places
 from twospls.plan import report_files
+from twospls.privacy import text_without_folders
 from twospls.qc.audit import Audit
 from twospls.read.gene_sets import symbols_of
 from twospls.report.chromosomes import Chromosomes
@@ -90,6 +91,23 @@ class Results:
             atlas=store.load(files["atlas"], Atlas) if "atlas" in files else None,
             files=files,
         )
+
+    def without_folders(self, paths: Collection[str]) -> "Results":
+        """With messages that call the user's files, which have these paths, by their names alone."""
+
+        def shortened(texts: list[str]) -> list[str]:
+            return [text_without_folders(text, paths) for text in texts]
+
+        audits = {
+            step: replace(
+                audit,
+                reasons=shortened(audit.reasons),
+                notes=shortened(audit.notes),
+                warnings=shortened(audit.warnings),
+            )
+            for step, audit in self.audits.items()
+        }
+        return replace(self, audits=audits)
 
     @property
     def is_first(self) -> bool:

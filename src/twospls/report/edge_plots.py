@@ -1,4 +1,4 @@
-"""The data behind the best supported edges: the target against the regulator, coloured by genotype."""
+"""The data behind the best supported edges: the target against the regulator, summed up for each genotype."""
 
 from collections.abc import Iterator
 from typing import Any, NamedTuple
@@ -7,19 +7,23 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.patches import Ellipse
 from matplotlib.ticker import MaxNLocator
 
 from twospls import store
 from twospls.arrays import Floats, positions
 from twospls.estimator.sample import full_sample
 from twospls.figures import BLACK, BLUE, GREEN, GREY, VERMILION
+from twospls.privacy import FEWEST
 from twospls.read.dataset import Phenotypes
 from twospls.read.genotypes.panel import Panel
 from twospls.report.content import Results
 from twospls.report.drawing import shortened
+from twospls.report.pooling import genotype_classes
 from twospls.report.ranking import shortlist
 
-_OF_ONE_REGULATOR, _MOST_VECTOR_POINTS, _LEAST_FOR_A_LINE = 3, 300, 5
+_OF_ONE_REGULATOR, _MOST_VECTOR_POINTS = 3, 300
+_REACH = 1.5  # of an ellipse, in standard deviations; it holds two thirds of a normal cloud
 _LOOKS = ((BLUE, "o"), (VERMILION, "^"), (GREEN, "s"))  # the shapes tell genotypes apart in print
 
 
@@ -37,7 +41,7 @@ class Individuals(NamedTuple):
     genotype: Floats  # NaN if it was not called
 
 
-def edge_plots(results: Results, most: int) -> Iterator[EdgePlot]:
+def edge_plots(results: Results, most: int, show_individuals: bool = False) -> Iterator[EdgePlot]:
     if (edges := best_edges(results, most)).empty:
         return
     clean, panel = store.load(results.files["clean"], Phenotypes, True), store.load(results.files["genotypes"], Panel)
@@ -48,9 +52,8 @@ def edge_plots(results: Results, most: int) -> Iterator[EdgePlot]:
         regulator, target = _less_covariates(clean, pair)
         genotypes = f"{shortened(edge['marker'])}, copies of {shortened(alleles[number], 6)}"
         title = genotypes if alleles[number] else f"Genotype at {shortened(edge['marker'])}"
-        figure = draw(
-            Individuals(regulator, target, calls[number]), results.label(pair[0]), results.label(pair[1]), title
-        )
+        data = Individuals(regulator, target, calls[number])
+        figure = draw(data, results.label(pair[0]), results.label(pair[1]), title, show_individuals)
         yield EdgePlot(f"edge-{number + 1}", edge, figure)
 
 
@@ -72,39 +75,46 @@ def best_edges(results: Results, most: int) -> pd.DataFrame:
     return chosen.groupby("regulator").head(_OF_ONE_REGULATOR).head(most)
 
 
-def draw(data: Individuals, regulator: str, target: str, genotypes: str) -> Figure:
+def draw(data: Individuals, regulator: str, target: str, genotypes: str, show_individuals: bool = False) -> Figure:
     figure = Figure(figsize=(3.3, 3.1))  # a layout engine would take longer than all the rest
     axes = figure.add_axes((0.19, 0.14, 0.74, 0.7))
     # In the order of the samples, the points of several plots could be joined into one individual's genotypes.
-    across, up, genotype = (values[np.lexsort((data.target, data.regulator))] for values in data)
-    classes, many = np.rint(genotype), len(across) > _MOST_VECTOR_POINTS
-    about = "≈" * bool(np.any(np.abs(genotype - classes) > 0.1))  # dosages
-    points: dict[str, Any] = {"ls": "", "ms": 2.2 if many else 3.6, "mew": 0, "alpha": 0.65, "rasterized": many}
+    order = np.lexsort((data.target, data.regulator))
+    points, calls = np.column_stack([data.regulator, data.target])[order], np.rint(data.genotype[order]) + 0.0
+    about = "≈" * bool(np.any(np.abs(data.genotype[order] - calls) > 0.1))  # dosages
+    many = len(points) > _MOST_VECTOR_POINTS
+    small: dict[str, Any] = {"ls": "", "ms": 2.2 if many else 3.6, "mew": 0, "alpha": 0.65, "rasterized": many}
     means = []
-    for value, (colour, shape) in zip(np.unique(classes[~np.isnan(classes)]), _LOOKS, strict=False):
-        own = classes == value
-        axes.plot(
-            across[own], up[own], color=colour, marker=shape, label=f"{about}{value:.0f} (n={own.sum()})", **points
-        )
-        _draw_slope(axes, across[own], up[own], colour)
-        means.append((across[own].mean(), up[own].mean()))
-    if (uncalled := np.isnan(classes)).any():
-        axes.plot(across[uncalled], up[uncalled], color=GREY, marker="X", label="no call", **points)
-    axes.plot(*np.transpose(means), color=BLACK, ls="dashed", lw=1, marker="D", ms=4.5, mfc="white")
+    for values in genotype_classes(calls, 1 if show_individuals else FEWEST):
+        own, (colour, shape) = points[np.isin(calls, values)], _LOOKS[int(values[0]) % len(_LOOKS)]
+        label = f"{about}{' or '.join(f'{value:.0f}' for value in values)} (n={len(own)})"
+        means.append(own.mean(axis=0))
+        if show_individuals:
+            axes.plot(*own.T, color=colour, marker=shape, **small)
+        if len(own) >= FEWEST:
+            _draw_spread(axes, own, colour)
+        axes.plot(*means[-1], color=colour, marker=shape, ls="", ms=6, mec="white", mew=0.6, zorder=3, label=label)
+    if show_individuals and np.isnan(calls).any():
+        axes.plot(*points[np.isnan(calls)].T, color=GREY, marker="X", label="no call", **small)
+    axes.plot(*np.reshape(means, (-1, 2)).T, color=BLACK, ls="dashed", lw=1)
     axes.set(xlabel=f"{shortened(regulator)} (regulator)", ylabel=f"{shortened(target)} (target)")
     for axis in (axes.xaxis, axes.yaxis):
         axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
     spacing = {"columnspacing": 0.5, "handletextpad": 0.1, "handlelength": 1, "borderaxespad": 0}
-    figure.legend(
-        loc="upper center", ncols=4, title=genotypes, fontsize=7.5, title_fontsize=8, markerscale=1.5, **spacing
-    )
+    figure.legend(loc="upper center", ncols=4, title=genotypes, fontsize=7.5, title_fontsize=8, **spacing)
     return figure
 
 
-def _draw_slope(axes: Axes, across: Floats, up: Floats, colour: str) -> None:
-    if len(across) >= _LEAST_FOR_A_LINE and np.ptp(across) > 0:
-        ends, centred = np.array([across.min(), across.max()]), across - across.mean()
-        axes.plot(ends, up.mean() + (ends - across.mean()) * (centred @ up) / (centred @ centred), color=colour, lw=1.4)
+def _draw_spread(axes: Axes, points: Floats, colour: str) -> None:
+    """An ellipse and the line of least squares. Both rest on the mean and the covariance alone."""
+    mean, covariance = points.mean(axis=0), np.cov(points.T)
+    variances, directions = np.linalg.eigh(covariance)
+    width, height = 2 * _REACH * np.sqrt(variances.clip(0))
+    angle = np.degrees(np.arctan2(directions[1, 0], directions[0, 0]))
+    axes.add_patch(Ellipse(tuple(mean), width, height, angle=angle, fc=(colour, 0.14), ec=(colour, 0.5), lw=0.7))
+    if np.ptp(points[:, 0]) > 0:
+        half = _REACH * covariance[0] / np.sqrt(covariance[0, 0])
+        axes.plot(*np.transpose([mean - half, mean + half]), color=colour, lw=1.4)
 
 
 def _less_covariates(clean: Phenotypes, genes: tuple[str, str]) -> Floats:

@@ -12,6 +12,7 @@ from markupsafe import Markup, escape
 from twospls import figures
 from twospls.instruments.strength import WEAK
 from twospls.network.enrichment import SIGNIFICANT, SMALLEST_SET
+from twospls.privacy import FEWEST
 from twospls.qc.summary import STEPS
 from twospls.report import drawing, explorer, locus_map
 from twospls.report.causes import causes
@@ -28,16 +29,24 @@ _SCRIPTS = ("data", "words", "tables", "edges", "export", "canvas", "details", "
 
 
 @figures.style()
-def render(results: Results, subnetworks: int, top_edges: int, folder: Path | None, genotype_plots: int = 0) -> str:
+def render(
+    results: Results,
+    subnetworks: int,
+    top_edges: int,
+    folder: Path | None,
+    genotype_plots: int = 0,
+    show_individuals: bool = False,
+) -> str:
     """The page. Each figure also goes to `folder`, if there is one, as SVG and PDF.
 
-    `subnetworks`, `top_edges` and `genotype_plots` are the config's keys under `report`.
+    The other arguments are the config's keys under `report`.
     """
     about, tables, found = results.provenance, results.tables, evidence(results)
     min_frequency = about["config"]["consensus"]["min_frequency"]
-    drawn, always, diagnostics = list(panels(results, subnetworks)), in_every_replicate(results), list(plots(results))
+    drawn, always = list(panels(results, subnetworks)), in_every_replicate(results)
+    diagnostics = list(plots(results, show_individuals))
     drawings = {panel.name: panel.drawing for panel in (*drawn, always) if panel}
-    behind_edges, points = list(edge_plots(results, genotype_plots)), len(results.chromosomes.points)
+    behind_edges, points = list(edge_plots(results, genotype_plots, show_individuals)), len(results.chromosomes.points)
     on_page = {plot.name: plot.figure for plot in diagnostics} | {plot.name: plot.figure for plot in behind_edges}
     if folder:
         alone = {name: each.figure(min_frequency) for name, each in drawings.items()}
@@ -74,6 +83,7 @@ def render(results: Results, subnetworks: int, top_edges: int, folder: Path | No
         mapped={"points": points, "most": locus_map.MOST_SIGNALS},
         edge_plots=behind_edges,
         genotype_plots=genotype_plots,
+        show_individuals=show_individuals,
         subnetwork_count=tables["subnetworks"]["subnetwork"].nunique(),
         panels=drawn,
         listing=list(listing(results)),
@@ -86,7 +96,7 @@ def render(results: Results, subnetworks: int, top_edges: int, folder: Path | No
         top_edges=results.ranked.head(top_edges).to_dict("records"),
         colours={"activation": drawing.ACTIVATION, "repression": drawing.REPRESSION},
         lowest_band=drawing.lowest_band(min_frequency),
-        limits={"weak": WEAK, "q_value": SIGNIFICANT, "set": SMALLEST_SET},
+        limits={"weak": WEAK, "q_value": SIGNIFICANT, "set": SMALLEST_SET, "group": FEWEST},
         cytoscape=CYTOSCAPE_VERSION,
         scripts=_SCRIPTS,
     )

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -11,13 +12,17 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter, PercentFormatter
 
+from twospls.arrays import Floats
 from twospls.figures import BLUE, GREY, VERMILION
 from twospls.instruments.strength import WEAK
 from twospls.network.consensus import stable
 from twospls.network.tables import confirmed
+from twospls.privacy import FEWEST
 from twospls.report.content import Results
+from twospls.report.pooling import group_means
 
 MOST_POINTS = 2000  # more go into the figure as a picture
+_MOST_STEPS = 200
 _SMALLEST_LABELLED = 0.014  # a chromosome's share of the axis
 
 
@@ -28,12 +33,13 @@ class Plot(NamedTuple):
     figure: Figure
 
 
-def plots(results: Results) -> Iterator[Plot]:
+def plots(results: Results, show_individuals: bool = False) -> Iterator[Plot]:
     """Those that this run has the data for."""
     edges, has_bootstrap = len(results.tables["edges"]), results.provenance["bootstrap"]["replicates"] > 0
+    components = _each_sample if show_individuals else _pooled_samples
     wanted: list[tuple[str, str, Callable[[Axes, Results], str], object]] = [
-        ("sample-pca", "Samples", _components, len(results.diagnostics.components) == 2),
-        ("missingness", "Missing values", _missingness, True),
+        ("sample-pca", "Samples", components, len(results.diagnostics.components) == 2),
+        ("missingness", "Missing values", partial(_missingness, fewest=1 if show_individuals else FEWEST), True),
         ("instrument-strength", "Instrument strength", _strength, True),
         ("stage1-freedom", "Stage 1", _freedom, len(results.diagnostics.freedom)),
         ("frequencies", "Bootstrap frequencies", _frequencies, edges and has_bootstrap),
@@ -46,26 +52,43 @@ def plots(results: Results) -> Iterator[Plot]:
             yield Plot(name, title, draw(figure.add_subplot(), results), figure)
 
 
-def _components(axes: Axes, results: Results) -> str:
-    data = results.diagnostics
+def _pooled_samples(axes: Axes, results: Results) -> str:
+    _plot_components(axes, results, group_means(results.diagnostics.components.T, FEWEST), size=26)
+    return (
+        f"Each point is the mean expression of {FEWEST} to {2 * FEWEST - 1} similar samples, less the covariates. "
+        "Clusters suggest a hidden batch."
+    )
+
+
+def _each_sample(axes: Axes, results: Results) -> str:
+    points = results.diagnostics.components.T
     flagged = np.isin(results.audits["flags"].names, results.tables["flagged_samples"]["sample"])
-    across, up = data.components
-    axes.scatter(across[~flagged], up[~flagged], 10, BLUE, alpha=0.7, lw=0, rasterized=len(up) > MOST_POINTS)
-    axes.scatter(across[flagged], up[flagged], 26, VERMILION, marker="x")
-    axes.set(xlabel=f"PC 1 ({data.explained[0]:.0%} of the variance)", ylabel=f"PC 2 ({data.explained[1]:.0%})")
+    _plot_components(axes, results, points[~flagged], size=10)
+    axes.scatter(points[flagged, 0], points[flagged, 1], 26, VERMILION, marker="x")
     crosses = " Crosses are the samples that QC flagged." * bool(flagged.any())
     return f"Each point is a sample's expression, less the covariates. Clusters suggest a hidden batch.{crosses}"
 
 
-def _missingness(axes: Axes, results: Results) -> str:
-    shares = [results.diagnostics.missing_expression, results.diagnostics.missing_genotypes]
-    top = max(float(np.max(shares)), 0.01)
-    axes.hist(shares, np.linspace(0, top, 16).tolist(), color=[BLUE, VERMILION], label=["expression", "genotypes"])
-    axes.xaxis.set_major_locator(MaxNLocator(4))
-    axes.xaxis.set_major_formatter(PercentFormatter(1))
-    axes.legend()
-    _count_axis(axes, "Missing values of a sample", "Samples")
-    return "Of the samples kept, in the files as given." + " No value was missing." * (not np.any(shares))
+def _plot_components(axes: Axes, results: Results, points: Floats, size: int) -> None:
+    explained = results.diagnostics.explained
+    axes.scatter(points[:, 0], points[:, 1], size, BLUE, alpha=0.7, lw=0, rasterized=len(points) > MOST_POINTS)
+    axes.set(xlabel=f"PC 1 ({explained[0]:.0%} of the variance)", ylabel=f"PC 2 ({explained[1]:.0%})")
+
+
+def _missingness(axes: Axes, results: Results, fewest: int) -> str:
+    shares = {"expression": results.diagnostics.missing_expression, "genotypes": results.diagnostics.missing_genotypes}
+    for (label, own), colour, line in zip(shares.items(), (BLUE, VERMILION), ("solid", "dashed"), strict=True):
+        groups = np.array_split(np.sort(own), min(len(own) // fewest, _MOST_STEPS))
+        ends = np.cumsum([0, *map(len, groups)])
+        axes.stairs([group.mean() for group in groups], ends, baseline=None, color=colour, ls=line, lw=1.5, label=label)
+    top = max(axes.get_ylim()[1], 0.01)
+    axes.set(xlabel="Samples, the most complete first", ylabel="Missing values", ylim=(-top / 30, top))
+    axes.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
+    axes.yaxis.set_major_formatter(PercentFormatter(1))
+    _legend_above(axes)
+    if not np.any(list(shares.values())):
+        return "Of the samples kept, in the files as given. No value was missing."
+    return "Of the samples kept, in the files as given." + f" Each step is the mean of {fewest} or more." * (fewest > 1)
 
 
 def _strength(axes: Axes, results: Results) -> str:

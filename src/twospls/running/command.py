@@ -1,6 +1,8 @@
 """`twospls run`: Snakemake in this process, with a default config, a number of cores, and our terminal."""
 
 import io
+import os
+import re
 import signal
 import sys
 import types
@@ -12,6 +14,7 @@ from typing import Any
 from twospls.errors import InputError
 from twospls.launch import snakemake_command
 from twospls.plan.config_files import for_snakemake
+from twospls.read.memory import memory_limit
 
 DEFAULT_CONFIG = Path("config.yaml")
 HELP = """\
@@ -23,7 +26,7 @@ so the same command also resumes. `twospls status` follows it from elsewhere.
   --configfile FILE   the data sets and settings (default: config.yaml)
   --cores N           cores to use here (default: those that the machine can
                       spare and has memory for, at most 8)
-  -n, --dry-run       list the jobs, and run none
+  -n, --dry-run       say what would run and why, and run nothing
 
 On a SLURM cluster, in place of --cores:
   --partition NAME    the queue that takes the jobs; `sinfo -s` lists them
@@ -69,6 +72,17 @@ def sensible_cores(cores: int, memory: float) -> int:
     return max(1, min(cores - (cores > 4), int(memory / _BYTES_PER_JOB), _MOST_CORES))
 
 
+def within_allocation(cores: int, memory: float) -> tuple[int, float]:
+    """Less, if SLURM has given less. Not every cluster enforces that, and `salloc` may leave the shell outside."""
+
+    def given(name: str) -> int:
+        return int(found[0]) if (found := re.match(r"\d+", os.environ.get(f"SLURM_{name}", ""))) else 0
+
+    own_cores = given("CPUS_ON_NODE") or given("JOB_CPUS_PER_NODE")
+    own_memory = 2**20 * (given("MEM_PER_NODE") or given("MEM_PER_CPU") * own_cores)
+    return min(cores, own_cores or cores), min(memory, own_memory or memory)
+
+
 def _run(words: list[str]) -> int:
     from snakemake.cli import args_to_api
     from snakemake.exceptions import print_exception
@@ -109,7 +123,7 @@ def _parse(words: list[str]) -> Any:
 
 
 def _choose_config(options: Namespace) -> None:
-    from twospls.running.record import FOLDER
+    from twospls.running.record import FOLDER, copied_configs
 
     folder = Path(options.directory or "")
     paths = options.configfile or default_config(Path()) or default_config(folder)
@@ -117,22 +131,27 @@ def _choose_config(options: Namespace) -> None:
         print("There is no config.yaml here, so this is the built-in demo. `twospls init` writes one.", file=sys.stderr)
     if paths:
         options.configfile = for_snakemake(list(map(Path, paths)), (folder / FOLDER).absolute())
+        copied_configs.update(
+            (at.absolute(), Path(own).absolute()) for at, own in zip(options.configfile, paths, strict=True)
+        )
 
 
 def _choose_cores(options: Namespace) -> None:
-    import psutil
     from snakemake.utils import available_cpu_count
 
-    if options.cores is None and options.jobs is None and options.executor in (None, "local"):
-        memory = psutil.virtual_memory().total
-        options.cores = sensible_cores(available_cpu_count(), memory)
+    if options.executor not in (None, "local"):
+        return
+    cores, memory = within_allocation(available_cpu_count(), memory_limit())
+    if options.cores is None and options.jobs is None:
+        options.cores = sensible_cores(cores, memory)
+    if "mem" not in options.resources:
         options.resources.setdefault("mem_mb", int(memory / 1e6))  # a large study's jobs need more than their share
 
 
 def _asks_for_details(options: Namespace) -> bool:
     """Whether a setting is about Snakemake's own output, or needs the terminal for itself."""
-    asked = any(getattr(options, name) for name in ("dryrun", "touch", "verbose", "debug", "debug_dag", "logger"))
-    return asked or options.quiet is not None or options.executor in ("dryrun", "touch")
+    asked = any(getattr(options, name) for name in ("touch", "verbose", "debug", "debug_dag", "logger"))
+    return asked or options.quiet is not None or options.executor == "touch"
 
 
 def _register(handler: type) -> str:

@@ -1,5 +1,6 @@
 """What a failed run prints at its end: each cause once, with its log."""
 
+import errno
 import logging
 import os
 import re
@@ -7,7 +8,7 @@ import shutil
 from pathlib import Path
 
 from twospls.errors import InputError
-from twospls.plan.messages import DISK_FULL
+from twospls.plan.messages import DISK_FULL, cannot_write
 from twospls.running.tasks import Task
 from twospls.running.wording import plural
 
@@ -15,6 +16,8 @@ _MOST_CAUSES = 5
 _FULL_BYTES = 100_000
 _SAYS_NOTHING_NEW = re.compile(r"Exiting because a job execution failed|At least one job did not|Error in group")
 _PLACE = re.compile(r'\AWorkflowError(?: in file .*)?:\n|\n  File ".*Snakefile", line \d+, in <module>\Z')
+_PROTECTED = re.compile(r"ProtectedOutputException.*affected files:\s+(.+?)$", re.DOTALL | re.MULTILINE)
+_CANNOT_KEEP_RECORDS = re.compile(rf"\[Errno ({errno.EACCES}|{errno.EROFS})\] [^:]+: '.*\.snakemake\b")
 _LOCKED = InputError(
     "Another run is working in this directory, or one was killed.",
     "If `twospls status` says that none is running, give the same command once with --unlock, and once more without.",
@@ -40,7 +43,7 @@ class Failures:
         if "CalledProcessError" in text:
             self._of_next_job = str(_KILLED) if re.search("SIGKILL|exit status 137", text) else ""
         elif not (_SAYS_NOTHING_NEW.search(text) or hasattr(entry, "twospls_repeats")):
-            self._others.append(str(_LOCKED) if kind == "LockException" else text.removeprefix("Error: "))
+            self._others.append(str(_LOCKED) if kind == "LockException" else in_our_words(text))
 
     def of_job(self, task: Task, entry: logging.LogRecord) -> None:
         said = (getattr(entry, "rule_msg", "") or "").partition("For further error details")[0].strip()
@@ -71,6 +74,13 @@ class Failures:
         if snakemake_log:
             lines.append(f"Snakemake's log: {os.path.relpath(snakemake_log)}")
         return "\n".join(lines)
+
+
+def in_our_words(error: str) -> str:
+    """Snakemake meets a read-only folder before the steward can."""
+    if (protected := _PROTECTED.search(error)) or _CANNOT_KEEP_RECORDS.search(error):
+        return str(cannot_write(PermissionError(errno.EACCES, "it is read-only", protected[1] if protected else None)))
+    return error.removeprefix("Error: ")
 
 
 def _without_log(said: str, stray: str) -> str:

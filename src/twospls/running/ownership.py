@@ -67,6 +67,19 @@ def user_files_at_output(path: Path, written_at: float | None, log: Path) -> Ite
         yield from _check_receipt(path, receipt)
 
 
+def with_receipt(folder: Path) -> list[Path]:
+    return [folder / name for name in _receipts(folder) if name == Path(name).name != ".."]
+
+
+def is_intermediate(path: Path) -> bool:
+    """Whether a file under `work/` is ours."""
+    from twospls.store import could_be_stored
+
+    if path.is_symlink() or not path.is_file():
+        return False
+    return could_be_stored(path) if path.suffix == ".npz" else _receipts(path.parent).get(path.name) == sha256(path)
+
+
 def adopt(folder: Path, outputs: Iterable[Path]) -> None:
     """Give receipts to a data set's results that a release without them wrote."""
     with suppress(OSError, ValueError, LookupError, TypeError):

@@ -5,10 +5,10 @@ import os
 import platform
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from twospls import FORMAT_VERSION
 from twospls.files import write_text
@@ -16,6 +16,7 @@ from twospls.running.tasks import Task
 
 FOLDER = Path(".snakemake", "twospls")
 _PLAN, _ALIVE = FOLDER / "plan.json", FOLDER / "alive.json"
+copied_configs: dict[Path, Path] = {}  # the user's own file, for each that `twospls run` gave Snakemake in its place
 _BEAT_SECONDS, _SILENT_SECONDS = 15, 120  # a shared file system may show a file's date a minute late
 
 
@@ -24,9 +25,16 @@ class Plan(NamedTuple):
     whole: list[Task]
     workers: int  # cores, or jobs at a time on a cluster
     cluster: bool
+    config_files: Sequence[str] = ()  # none, if the config cannot be read again
+    overrides: Mapping[str, Any] | None = None  # from the command line
+
+    def with_config(self, files: Iterable[Path], overrides: Mapping[str, Any]) -> "Plan":
+        paths = (Path(copied_configs.get(Path(file).absolute(), file)).absolute() for file in files)
+        nearby = (path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path for path in paths)
+        return self._replace(config_files=list(map(str, nearby)), overrides=dict(overrides))
 
     def write(self) -> None:
-        write_text(_PLAN, json.dumps({"format_version": FORMAT_VERSION} | self._asdict()))
+        write_text(_PLAN, json.dumps({"format_version": FORMAT_VERSION} | self._asdict(), default=str))
 
     @classmethod
     def read(cls) -> "Plan | None":
@@ -34,7 +42,9 @@ class Plan(NamedTuple):
         try:
             noted = json.loads(_PLAN.read_bytes())
             due, whole = ([Task(*task) for task in noted[key]] for key in ("due", "whole"))
-            return cls(due, whole, noted["workers"], noted["cluster"])
+            return cls(
+                due, whole, noted["workers"], noted["cluster"], noted.get("config_files", ()), noted.get("overrides")
+            )
         except (OSError, ValueError, LookupError, TypeError):
             return None
 

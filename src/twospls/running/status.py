@@ -1,12 +1,16 @@
 """`twospls status`: what is done, what is left, and the time to go."""
 
+import os
 from collections.abc import Iterator
 from pathlib import Path
 
 from twospls.defaults import workflow_root
+from twospls.errors import InputError
+from twospls.plan.basis import Basis
 from twospls.plan.config import Config, resolve
-from twospls.plan.config_files import read_config_files
-from twospls.running import outlook, wording
+from twospls.plan.config_files import override, read_config_files
+from twospls.plan.snapshot import Snapshot
+from twospls.running import changes, outlook, wording
 from twospls.running.command import default_config
 from twospls.running.record import Plan, is_alive
 from twospls.running.tasks import BOOTSTRAP, Task, by_step, whole_analysis
@@ -28,17 +32,46 @@ def describe(given: Config | None) -> Iterator[str]:
     )
     left = [task for task in tasks if not task.done]
     failed = [(task, error) for task in left if (error := task.said().error)]
-    if running or not left:
+    outdated = list(_changes(plan, given, tasks))
+    if running or not (left or outdated):
         yield "Running." if running else "Finished."
+    elif not left:
+        yield "Out of date."
     else:
         yield "Not running: the last run failed." if failed else "Not running."
+    if outdated:
+        yield f"Since the {'run began' if running else 'last run'}:"
+        yield from (f"  {line}" for line in outdated)
+        yield f"`twospls run` brings the results up to date{', once this run has ended' * running}."
     for dataset in dict.fromkeys(task.dataset for task in tasks):
         yield from _steps(dataset, [task for task in tasks if task.dataset == dataset], running)
     for task, error in failed[:_MOST_ERRORS]:
         yield f"\nError: {error}\n  Log: {task.log}"
-    if left:
+    if left and (running or not outdated):
         yield ""
         yield from _to_go(tasks, plan, running)
+
+
+def _changes(plan: Plan, given: Config | None, tasks: list[Task]) -> Iterator[str]:
+    """A line for each data set whose config or inputs are not those of its results."""
+    folders = {task.dataset: Path(task.output).parent for task in tasks if task.output.endswith("/report.html")}
+    try:
+        if given is None and plan.config_files and all(map(os.path.isfile, plan.config_files)):
+            given = override(read_config_files(map(Path, plan.config_files)), plan.overrides or {})
+        if given is not None:
+            snapshot = Snapshot(resolve(given, workflow_root()))
+            for dataset in snapshot.config["datasets"]:
+                if dataset not in folders:
+                    yield f"{dataset}: the data set is new"
+                elif all(map(os.path.isfile, snapshot.files(dataset).values())):
+                    found = changes.since_results(folders.pop(dataset), snapshot, dataset)
+                    yield from [f"{dataset}: {changes.in_a_line(found)}"] * bool(found)
+    except InputError as error:
+        yield f"The config was edited, and has an error. {error}"
+    for dataset, folder in folders.items():  # without its config or one of its files, the inputs can still be checked
+        if (basis := Basis.read(folder)) and (paths := basis.changed_files()):
+            said = [f"{path} {'changed' if os.path.exists(path) else 'is gone'}" for path in paths]
+            yield f"{dataset}: {changes.in_a_line(said)}"
 
 
 def _tasks(plan: Plan) -> list[Task]:
@@ -74,8 +107,8 @@ def _steps(dataset: str, tasks: list[Task], running: bool) -> Iterator[str]:
 
 def _replicates(tasks: list[Task]) -> str:
     shards = [task for task in tasks if task.is_shard]
-    shares = [(task.replicates / task.gene_chunks, task.done) for task in shards]
-    done, total = round(sum(share for share, done in shares if done)), round(sum(share for share, _ in shares))
+    shares = [(task.replicates / task.gene_chunks, task.done or outlook.drafted(task)) for task in shards]
+    done, total = round(sum(share * done for share, done in shares)), round(sum(share for share, _ in shares))
     if not any(shard.look for shard in shards):
         return f"{done:,} of {total:,} replicates"
     if all(task.done for task in tasks):

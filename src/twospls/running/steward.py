@@ -4,6 +4,7 @@
 The steward listens to Snakemake's logger instead, whose events come before the act that they announce.
 """
 
+import errno
 import logging
 import os
 from collections.abc import Iterator
@@ -19,16 +20,19 @@ from snakemake_interface_logger_plugins.common import LogEvent
 from twospls.errors import InputError
 from twospls.plan import kept_scores, messages, shards
 from twospls.plan.code import script_of
+from twospls.plan.snapshot import Snapshot
 from twospls.running import order, outlook, ownership, record, unrecorded, wording
+from twospls.running.renewal import Renewal
 from twospls.running.tasks import SIMULATION, Task, whole_analysis
 
 Job = Any
 
 
-def attend(workflow: Any, config: dict[str, Any]) -> "Steward":
+def attend(workflow: Any, snapshot: Snapshot) -> "Steward":
     """One steward serves a workflow, however often that imports this one."""
     steward = next((handler for handler in logger.handlers if isinstance(handler, Steward)), None) or Steward(workflow)
-    steward.analyses[str(workflow.modifier.path_modifier.replace_prefix("results/", "output")).rstrip("/")] = config
+    steward.analyses[str(workflow.modifier.path_modifier.replace_prefix("results/", "output")).rstrip("/")] = snapshot
+    steward.is_imported |= not workflow.modifier.is_main_snakefile()
     if workflow.is_main_process:
         logger.addHandler(steward)
     return steward
@@ -37,7 +41,8 @@ def attend(workflow: Any, config: dict[str, Any]) -> "Steward":
 class Steward(logging.Handler):
     def __init__(self, workflow: Any) -> None:
         super().__init__()
-        self.analyses: dict[str, dict[str, Any]] = {}  # each config, by its folder of results
+        self.analyses: dict[str, Snapshot] = {}  # by their folders of results
+        self.is_imported, self._previewed, self._renewals = False, False, list[Renewal]()
         self._workflow, self._at_the_end = workflow, ExitStack()
         self._jobs, self._unsigned, self._failed = dict[int, Job](), set[int](), set[int]()
 
@@ -46,16 +51,22 @@ class Steward(logging.Handler):
         try:
             if entry.msg == "Building DAG of jobs...":
                 unrecorded.force_rerun(self._workflow, self._datasets())
-            elif self._workflow.dag is None or self._workflow.scheduler is None or self._runs_no_jobs():
+            elif self._workflow.dag is None or self._workflow.scheduler is None or self._workflow.touch:
                 return
             elif event == LogEvent.RUN_INFO:
-                self._begin()
+                self._preview() if self._workflow.dryrun else self._begin()
             elif str(entry.msg).startswith("Nothing to be done"):
+                for renewal in [] if self._workflow.dryrun else self._all_renewals():
+                    renewal.confirm()
                 self.conclude("Everything is up to date.")
+            elif event == LogEvent.PROGRESS and entry.__dict__["done"] == entry.__dict__["total"]:
+                self._warn_of_changed_inputs()
             elif number in self._jobs:
                 self._follow(event, number)
         except InputError as error:
             raise ApiError(str(error)) from None  # the kind that Snakemake prints without a traceback
+        except OSError as error:
+            raise ApiError(str(messages.cannot_write(error))) from None
 
     def conclude(self, *lines: str) -> None:
         """Say what the reports that were asked for have found."""
@@ -74,16 +85,51 @@ class Steward(logging.Handler):
         super().close()
 
     def _datasets(self) -> set[str]:
-        return {name for config in self.analyses.values() for name in config["datasets"]}
+        return {name for snapshot in self.analyses.values() for name in snapshot.config["datasets"]}
 
-    def _runs_no_jobs(self) -> bool:
-        return bool(self._workflow.dryrun or self._workflow.touch)
+    def _all_renewals(self) -> list[Renewal]:
+        return [
+            Renewal(self._workflow, Path(results, name), snapshot, name)
+            for results, snapshot in self.analyses.items()
+            for name in snapshot.config["datasets"]
+        ]
+
+    def _due_jobs(self) -> dict[int, Job]:
+        return {self._workflow.dag.jobid(job): job for job in self._workflow.dag.needrun_jobs() if script_of(job.rule)}
+
+    def _preview(self) -> None:
+        if not self._previewed:  # a dry run counts its jobs twice
+            self._previewed = True
+            _say(*(line for renewal in self._all_renewals() if renewal.due for line in renewal.account(dry=True)))
+            _say(*wording.preview([_task(job) for job in self._due_jobs().values()]))
+
+    def _make_way(self) -> None:
+        """Nothing is moved until all is known to be ours, and writable."""
+        unrecorded.adopt(self._workflow, self._datasets())
+        renewals = self._all_renewals()
+        self._renewals = [renewal for renewal in renewals if renewal.due]
+        strangers = [line for job in self._jobs.values() for line in self._user_files(job)]
+        ownership.refuse(strangers + [line for renewal in self._renewals for line in renewal.user_files()])
+        _check_writable({Path(file) for job in self._jobs.values() for file in (*job.output, *job.log)})
+        for renewal in renewals:
+            if not renewal.due:
+                renewal.confirm()
+                continue
+            renewal.clear()
+            _say(*renewal.account())
+            if renewal.study_is_current:
+                renewal.sort_shards()
+
+    def _warn_of_changed_inputs(self) -> None:
+        for path in dict.fromkeys(path for renewal in self._renewals for path in renewal.changed_inputs()):
+            logger.warning(
+                f"{path} has changed during the run. The results are those of the file as it was read, whose checksum "
+                "is in provenance.json.\n  Fix: Give the same command again, for the results of the file as it is now."
+            )
 
     def _begin(self) -> None:
-        dag = self._workflow.dag
-        self._jobs = {dag.jobid(job): job for job in dag.needrun_jobs() if script_of(job.rule)}
-        unrecorded.adopt(self._workflow, self._datasets())
-        ownership.refuse([line for job in self._jobs.values() for line in self._user_files(job)])
+        self._jobs = self._due_jobs()
+        self._make_way()
         due = [job for job in self._jobs.values() if script_of(job.rule) in ("bootstrap", "bootstrap_round")]
         files = [job.output[0] for job in due]
         shards.make_spares(files)
@@ -92,10 +138,12 @@ class Steward(logging.Handler):
             kept_scores.keep_single_scores(lambda path: self._workflow.persistence.metadata(IOFile(path)))
 
         tasks = {number: _task(job) for number, job in self._jobs.items()}
-        whole = [task for results, config in self.analyses.items() for task in whole_analysis(config, results)]
+        whole = [task for results, each in self.analyses.items() for task in whole_analysis(each.config, results)]
         cluster = not self._workflow.local_exec
         workers = (self._workflow.nodes if cluster else self._workflow.cores) or 1
         plan = record.Plan(list(tasks.values()), whole, min(workers, len(tasks)) if cluster else workers, cluster)
+        if not self.is_imported:  # or else its config is some part of another's
+            plan = plan.with_config(self._workflow.config_settings.configfiles, self._workflow.config_settings.config)
         with suppress(OSError):  # only `twospls status` needs these
             plan.write()
             self._at_the_end.enter_context(record.alive())
@@ -125,8 +173,18 @@ class Steward(logging.Handler):
             ownership.write_receipts(_outputs(job))
             self._unsigned.discard(number)
             self._failed.discard(number)
+            for renewal in self._renewals:
+                if renewal.study in _outputs(job):
+                    renewal.sort_shards()
             if script_of(job.rule) == "first_report":
                 _say(f"First results: {Path(job.output[0]).resolve()}")
+
+
+def _check_writable(files: set[Path]) -> None:
+    for path in sorted(files | {file.parent for file in files}):
+        there = next(each for each in (path, *path.parents) if each.exists())
+        if not os.access(there, os.W_OK):
+            raise PermissionError(errno.EACCES, "it is read-only", str(there))
 
 
 def _forecast(plan: record.Plan) -> None:

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from twospls.plan.rounds import FIRST
 from twospls.running.outlook import Cost
+from twospls.running.tasks import Task, by_step
 
 _LONG_SECONDS = 3600
 _ROUNDS_TAKE = 4  # times a whole shard, about, however many cores there are
@@ -49,6 +50,13 @@ def where(workers: int, cluster: bool) -> str:
 
 def price(cost: Cost) -> str:
     return f"{_rough(cost.cpu_seconds / 3600)} core-hours and {size(cost.stored_bytes)} of disk"
+
+
+def preview(tasks: list[Task]) -> Iterator[str]:
+    """What a dry run says."""
+    yield f"{plural(len(tasks), 'job')} would run. Add --snakemake-output to list each."
+    for step, own in by_step(tasks).items():
+        yield f"  {step:<29}{plural(len(own), 'job')}"
 
 
 def forecast(cost: Cost, workers: int, cluster: bool, at_most: bool = False) -> Iterator[str]:

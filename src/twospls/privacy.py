@@ -1,0 +1,32 @@
+"""What may stand in the files that users pass on: the reports, their figures and `provenance.json`.
+
+They hold no sample's name, no individual's value, and no folder of the user's machine. A message that has one of the
+first two comes with a `shareable` wording, which is the one that is stored for the report.
+"""
+
+import os
+from collections.abc import Iterable
+from typing import Any
+
+FEWEST = 5  # samples in a group that is shown; the mean of fewer says too much about each
+_FREE_TEXT = ("title", "missing_values", "genotype_codes", "chromosome_names")
+
+
+def without_folder(path: str) -> str:
+    return os.path.basename(path) if path.startswith(("/", "~", "file:")) else path
+
+
+def config_without_folders(config: Any) -> Any:
+    if isinstance(config, dict):
+        return {key: item if key in _FREE_TEXT else config_without_folders(item) for key, item in config.items()}
+    if isinstance(config, list):
+        return list(map(config_without_folders, config))
+    return without_folder(config) if isinstance(config, str) else config
+
+
+def text_without_folders(text: str, paths: Iterable[str]) -> str:
+    """`paths` are those of the files that the text may speak of."""
+    spellings = {spelling for path in filter(os.path.isabs, paths) for spelling in (path, os.path.normpath(path))}
+    for path in sorted(spellings, key=len, reverse=True):
+        text = text.replace(path, without_folder(path))
+    return text

@@ -1,0 +1,147 @@
+"""One folder, one answer: what a run must take out of a data set's folder before it writes there.
+
+Snakemake replaces a job's files when that job starts, so a run that stops would leave new results beside old ones.
+"""
+
+import os
+import shutil
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from snakemake.io import IOFile
+from snakemake.settings.enums import RerunTrigger
+
+from twospls.plan import shards
+from twospls.plan.basis import Basis
+from twospls.plan.code import script_of
+from twospls.plan.snapshot import Snapshot
+from twospls.running import changes, ownership, previous
+
+_STORES = ("work", "bootstrap")  # all else in the folder is the answer
+
+
+class Renewal:
+    def __init__(self, workflow: Any, folder: Path, snapshot: Snapshot, dataset: str) -> None:
+        self._workflow, self.folder, self._snapshot, self._dataset = workflow, folder, snapshot, dataset
+        own = (job for job in workflow.dag.jobs if script_of(job.rule) and job.wildcards.get("dataset") == dataset)
+        self._jobs = [job for job in own if Path(job.output[0]).is_relative_to(folder)]
+        self.due = [job for job in self._jobs if workflow.dag.needrun(job)]
+        self._rewritten = {Path(file) for job in self.due for file in job.output}
+        # A file that the run was not asked for is in neither set. Snakemake has not checked whether it still holds.
+        self._current = {Path(file) for job in self._jobs for file in (*job.input, *job.output)} - self._rewritten
+        self._had_results = any(os.path.exists(folder / name) for name in (previous.RECORD, "work"))
+
+    def user_files(self) -> Iterator[str]:
+        """Among the outdated results that no job of this run writes."""
+        for path in set(self._outdated) - self._rewritten:
+            noted = self._workflow.persistence.metadata(IOFile(str(path)))
+            log = Path(noted.log[0] if noted and noted.log else "")
+            yield from ownership.user_files_at_output(path, noted.endtime if noted else None, log)
+
+    def account(self, dry: bool = False) -> Iterator[str]:
+        """Why it runs, and where the previous answer is. It is silent on a first run."""
+        if self._had_results:
+            yield f"{self._dataset} {'would run' if dry else 'runs'} again: {self._reason}."
+            if dry and self._displaces_answer:
+                place = previous.place_for(self.folder, self.folder / previous.RECORD)
+                yield f"  Its present answer would move to {place}"
+            elif not (self.folder / previous.RECORD).exists() and (home := previous.latest(self.folder)):
+                yield f"  Its previous answer is in {home}"
+
+    def clear(self) -> None:
+        """Before the first job."""
+        outdated, _ = self._outdated, self._reason  # both go by the old files
+        if self._displaces_answer:
+            previous.keep_answer(self.folder, self._answer)
+        for path in sorted(outdated, key=lambda path: path.name != previous.RECORD):  # without it, no answer is whole
+            shutil.rmtree(path) if path.is_dir() else path.unlink()
+        ownership.write_receipts(outdated)
+        if self._is_whole:
+            self._remove_unused_work()
+        self._snapshot.basis(self._dataset).write(self.folder)
+
+    def confirm(self) -> None:
+        """For a data set without jobs: if Snakemake has checked all its results, they hold for today's basis."""
+        if self._is_whole and RerunTrigger.PARAMS in self._workflow.rerun_triggers:
+            with suppress(OSError):
+                if (basis := self._snapshot.basis(self._dataset)) != Basis.read(self.folder):
+                    basis.write(self.folder)
+
+    @property
+    def study(self) -> Path:
+        return self.folder / "work" / "study.npz"
+
+    @property
+    def study_is_current(self) -> bool:
+        return self.study in self._current and self.study.exists()
+
+    def sort_shards(self) -> None:
+        """Once the study is current, as only that shows which shards are valid."""
+        from twospls import store
+
+        settings = (self._snapshot.config[key] for key in ("seed", "rule", "method"))
+        fingerprint = shards.fingerprint(store.plain_fields(self.study)["checksum"], *settings)
+        previous.set_shards_aside(self.folder, fingerprint, self._current)
+        if any(path.parent == self.folder / "bootstrap" for path in self._rewritten):
+            previous.take_shards_back(self.folder, fingerprint)
+
+    def changed_inputs(self) -> list[str]:
+        return self._snapshot.basis(self._dataset).changed_files()
+
+    @cached_property
+    def _changes(self) -> list[str]:
+        return changes.since_results(self.folder, self._snapshot, self._dataset)
+
+    @cached_property
+    def _reason(self) -> str:
+        reasons = [self._workflow.dag.reason(job) for job in self.due]
+        dated = sorted({file for reason in reasons for file in reason.updated_input - reason.updated_input_run})
+        if self._changes:
+            return changes.in_a_line(self._changes)
+        if not (self.folder / "report.html").exists():
+            return "its last run did not finish, or its report is missing"
+        if not self._workflow.persistence.metadata(IOFile(str(self.folder / "report.html"))):
+            return "Snakemake's records in .snakemake/ are gone"
+        if any(reason.forced for reason in reasons):
+            return "you asked for it"
+        if dated:
+            return changes.in_a_line([f"{file} has a new date" for file in dated])
+        return "some of its files are missing, or older than the workflow"
+
+    @cached_property
+    def _is_whole(self) -> bool:
+        """Whether the run was asked for all results."""
+        last = {"report", *["first_report", "pace"] * bool(self._snapshot.config["bootstrap"]["replicates"])}
+        return last <= {script_of(job.rule) for job in self._jobs} and not self._workflow.dag_settings.allowed_rules
+
+    @cached_property
+    def _answer(self) -> list[Path]:
+        """The results in the folder that this or an earlier version wrote."""
+        patterns = [file for rule in self._workflow.rules if script_of(rule) for file in rule.output]
+        single = [file for file in patterns if file.get_wildcard_names() == {"dataset"}]
+        files = [file.apply_wildcards({"dataset": self._dataset}) for file in single]
+        paths = {Path(file) for file in files if self._workflow.persistence.metadata(file)} | self._rewritten
+        paths |= {*ownership.with_receipt(self.folder), *ownership.with_receipt(self.folder / "qc")}
+        inside = (path for path in paths if path.is_relative_to(self.folder) and path.exists())
+        return sorted(path for path in inside if path.relative_to(self.folder).parts[0] not in _STORES)
+
+    @cached_property
+    def _outdated(self) -> list[Path]:
+        if self._changes or self._is_whole:
+            return [path for path in self._answer if path not in self._current]
+        return [path for path in self._answer if path in self._rewritten]
+
+    @cached_property
+    def _displaces_answer(self) -> bool:
+        """A run that only finishes an answer, such as by writing its report, displaces none."""
+        finished = (self.folder / "report.html").exists() or bool(self._changes)
+        return self.folder / previous.RECORD in self._answer and finished and bool(self._outdated)
+
+    def _remove_unused_work(self) -> None:
+        for path in sorted((self.folder / "work").rglob("*"), reverse=True):
+            if path not in self._current and path not in self._rewritten and ownership.is_intermediate(path):
+                path.unlink()
+                ownership.write_receipts([path])
