@@ -47,7 +47,7 @@ SlurmdParameters=config_overrides
 AccountingStorageType=accounting_storage/slurmdbd
 AccountingStorageHost=localhost
 AccountingStoragePass={folder}/munge.socket
-AccountingStorageEnforce=associations
+AccountingStorageEnforce=associations,limits
 AccountingStoreFlags=job_comment
 NodeName=localhost CPUs=4 RealMemory=16000
 PartitionName=other Nodes=localhost Default=YES State=DOWN
