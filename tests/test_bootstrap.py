@@ -10,6 +10,7 @@ from twospls.bootstrap import Shard, fingerprint, merge, run_shard
 from twospls.errors import InputError
 from twospls.estimator.both_stages import estimate
 from twospls.estimator.sample import bootstrap_sample, full_sample
+from twospls.methods import prepare
 from twospls.plan.chunks import chunk_names, chunk_range
 from twospls.simulate.system import simulate
 
@@ -93,3 +94,12 @@ def test_the_merge_refuses_repeated_and_missing_shards(study, edges):
         merged(study, edges, [first, ("copy", first[1]), second])
     with pytest.raises(InputError, match="4 replicates of a target, not 7"):
         merged(study, edges, [first])
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_resample_that_leaves_nothing_to_fit_has_no_edges(study):
+    system = study.system
+    covariates = np.random.default_rng(1).normal(size=(system.expression.shape[1],) * 2)
+    sample = bootstrap_sample(covariates, 1, 0)
+    assert sample.freedom < 2
+    assert len(prepare(system, sample, "min").select(system.targets).target) == 0

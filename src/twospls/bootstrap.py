@@ -138,9 +138,9 @@ def run_in_blocks(
     system: System, seed: int, rule: str, replicate: int, blocks: Sequence[Integers], method: str = "2spls"
 ) -> Iterator[tuple[Integers, Integers, Floats]]:
     """The same for one block of targets after another, which share stage 1."""
-    sample, index = bootstrap_sample(system.covariates, seed, replicate), np.min_scalar_type(system.regulators)
-    # A resample of a tiny study can leave nothing to fit.
-    fitter = prepare(system, sample, rule, method) if sample.freedom >= 2 and any(map(len, blocks)) else None
+    index, fitter = np.min_scalar_type(system.regulators), None
+    if any(map(len, blocks)):
+        fitter = prepare(system, bootstrap_sample(system.covariates, seed, replicate), rule, method)
     for targets in blocks:
         edges = fitter.select(targets) if fitter else Edges.join([])
         counts = np.bincount(edges.target, minlength=len(system.expression))[targets]

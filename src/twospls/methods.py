@@ -14,14 +14,14 @@ _Select = Callable[[Iterable[int]], Edges]
 
 
 def prepare(system: System, sample: Sample, rule: str, method: str = "2spls") -> Fitter:
+    if sample.freedom < 2:  # a resample of a tiny study can leave nothing to fit
+        return _Deferred(system, sample, lambda: _no_edges)
     if method == "2spls":
         return both_stages.prepare(system, sample, rule)
     return _Deferred(system, sample, partial(_rival, system, sample, rule, method))
 
 
 def estimate(system: System, sample: Sample, targets: Iterable[int], rule: str, method: str = "2spls") -> Edges:
-    if sample.freedom < 2:  # a resample of a tiny study can leave nothing to fit
-        return Edges.join([])
     return prepare(system, sample, rule, method).select(targets)
 
 
@@ -33,6 +33,10 @@ class _Deferred:
 
     def select(self, targets: Iterable[int]) -> Edges:
         return self._started()(targets)
+
+
+def _no_edges(_: Iterable[int]) -> Edges:
+    return Edges.join([])
 
 
 def _rival(system: System, sample: Sample, rule: str, method: str) -> _Select:

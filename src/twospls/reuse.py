@@ -182,12 +182,9 @@ def _others(path: Location, assembly: _Assembly) -> Iterator[tuple[Shard, bool]]
 
 def _cut(shard: Shard, replicates: range, part: range) -> Draft:
     rows, columns = np.isin(shard.replicates, replicates), np.isin(shard.part, part)
-    edges, fitted = (
-        np.repeat(np.outer(rows, columns).ravel(), shard.counts.ravel()),
-        _fitted(shard)[np.ix_(rows, columns)],
-    )
+    edges = np.repeat(np.outer(rows, columns).ravel(), shard.counts.ravel())
     found = shard.counts[np.ix_(rows, columns)], shard.regulator[edges], shard.effect[edges]
-    return Draft(shard.fingerprint, replicates.start, part.start, *found, fitted)
+    return Draft(shard.fingerprint, replicates.start, part.start, *found, _fitted(shard)[np.ix_(rows, columns)])
 
 
 def _fitted(shard: Shard) -> Booleans:
