@@ -1,5 +1,8 @@
 """What a report is made of gives no individual away. tests/workflow/test_one_answer.py searches a whole one."""
 
+from types import SimpleNamespace
+from unittest.mock import MagicMock
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -9,6 +12,7 @@ from scipy.linalg import sqrtm
 from twospls import figures
 from twospls.privacy import config_without_folders, text_without_folders
 from twospls.report.edge_plots import Individuals, draw
+from twospls.report.plots import plots
 from twospls.report.pooling import genotype_classes, group_means
 
 
@@ -56,6 +60,17 @@ def test_each_sample_is_in_one_group_of_five_to_nine(samples, seed):
     weights = group_means(np.hstack([points, 1e-9 * np.eye(samples)]), 5)[:, 2:]
     assert set((weights > 0).sum(axis=0)) == {1}
     assert set((weights > 0).sum(axis=1)) <= set(range(5, 10))
+
+
+@pytest.mark.parametrize(("show_individuals", "highest"), [(False, 0.02), (True, 0.1)])
+def test_the_one_sample_with_missing_values_is_plotted_only_in_a_mean_of_five(show_individuals, highest):
+    missing = np.r_[0.1, np.zeros(19)]
+    shares = SimpleNamespace(missing_expression=missing, missing_genotypes=missing, components=[], freedom=[])
+    results = MagicMock(diagnostics=shares, provenance={"bootstrap": {"replicates": 0}})
+    with figures.style():
+        plot = next(plots(results, show_individuals))
+    assert plot.name == "missingness"
+    assert [steps.get_data().values.max() for steps in plot.figure.axes[0].patches] == pytest.approx([highest] * 2)
 
 
 def test_pooling_keeps_two_batches_apart():

@@ -1,5 +1,6 @@
 """The limits that a site sets: on a job's time, on the jobs in the queue, and on how memory is asked for."""
 
+import re
 import subprocess
 from contextlib import contextmanager
 
@@ -73,6 +74,13 @@ def test_jobs_wait_for_room_in_the_queue_and_get_their_memory_under_a_sites_defa
     assert all(run.path(f"{name}/work/genotypes.npz").exists() for name in "abc")
     assert len(jobs) == 3
     assert all(float(memory.rstrip("Mc")) >= 1000 for _, memory in jobs)
+
+
+def test_a_local_run_inside_salloc_keeps_to_what_it_was_given(cluster, config, tmp_path):
+    given = ["salloc", "--partition", cluster["partition"], "--account", cluster["account"], "--mem=2000", "-c1"]
+    run = Run(tmp_path, config, *READ, command=[*given, *TWOSPLS, "run"], cores=None)
+    assert "Provided cores: 1" in run.details
+    assert re.search(r"Provided resources: mem_mb=\D*2097\b", run.details)
 
 
 def test_a_shard_outlasts_its_time_limit_and_equals_one_that_was_not_cut_off(submit, config, tmp_path):
