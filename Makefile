@@ -1,13 +1,13 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-PYTEST := $(BIN)/pytest --numprocesses 2 --dist loadfile
+PYTEST := $(BIN)/pytest --numprocesses 2 --dist worksteal
 LOWEST := $(VENV)-lowest
 # Between them, these use every dependency.
 LOWEST_TESTS ?= tests/test_config.py tests/test_config_files.py tests/test_cli.py tests/test_api.py tests/test_network.py \
 	tests/test_expression_formats.py tests/test_genotype_formats.py tests/test_yeast_conversion.py \
 	tests/inputs/test_tables.py tests/inputs/test_dosages_and_batches.py tests/workflow/test_quoting.py \
-	tests/workflow/test_running.py tests/test_download.py tests/test_job.py tests/test_simulate.py
+	tests/workflow/test_running.py tests/test_snakemake_internals.py tests/test_download.py tests/test_job.py tests/test_simulate.py
 
 ifneq ($(words $(VENV)),1)
 $(error make cannot handle a space in VENV. Give it a relative path)
@@ -69,12 +69,9 @@ lint-workflow: $(VENV)/installed-dev
 benchmark: $(VENV)/installed-dev
 	$(BIN)/python -m benchmarks.peers
 
-$(VENV)/installed: pyproject.toml constraints.txt
+$(VENV)/installed-dev: EXTRAS = [dev]
+$(VENV)/installed $(VENV)/installed-dev: pyproject.toml constraints.txt
 	@$(PYTHON) tools/check_wheels.py
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/pip install --quiet --constraint constraints.txt --editable .
-	touch $@
-
-$(VENV)/installed-dev: $(VENV)/installed
-	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[dev]'
-	touch $@
+	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.$(EXTRAS)'
+	touch $(VENV)/installed $@

@@ -10,8 +10,8 @@ VERSION = "0.2.0"
 if {"--lint", "--rulegraph"} & set(sys.argv):  # the workflow catalog runs these in a clone, with nothing installed
     sys.path.append(os.path.join(str(workflow.current_basedir), "src"))
 try:
-    from twospls.errors import InputError
-    from twospls.plan.start import start
+    from twospls.base.errors import InputError
+    from twospls.running.start import start
 except ImportError as error:
     raise WorkflowError(
         f"This Snakefile needs the library twospls {VERSION}, and {sys.executable} does not have it ({error}).\n"

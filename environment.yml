@@ -20,7 +20,6 @@ dependencies:
   - pyarrow>=16
   - pyyaml>=6.0.3
   - rdata>=0.11.2
-  - rich>=13.7
   - scikit-learn>=1.5.2
   - scipy>=1.15
   - threadpoolctl>=3.5
@@ -32,6 +31,7 @@ dependencies:
       - bgen>=1.10
       - cyvcf2>=0.31.1
       - pgenlib>=0.92
-      - snakemake>=9.27,<10
-      - snakemake-executor-plugin-slurm>=2.8
+      - snakemake>=9.27,<9.28
+      - snakemake-executor-plugin-slurm>=2.8,<2.9
       - snakemake-interface-logger-plugins>=2.0
+      - snakemake-interface-scheduler-plugins>=2.0.2

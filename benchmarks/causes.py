@@ -13,9 +13,9 @@ from matplotlib.figure import Figure
 
 from benchmarks import first_screen, truth
 from benchmarks.common import isolated, job_costs, run_workflow, scratch, show, timed, warm_up
-from twospls import figures
 from twospls.report.ranking import MOST_REGULATORS, shortlist
-from twospls.results import read_table
+from twospls.storage import figures
+from twospls.storage.tables import read_table
 
 BINS = [0.01, 0.05, 0.2, 0.4, 0.6, 0.8, 0.95, 1]
 _MOST_PAIRS = 2_000_000

@@ -7,8 +7,8 @@ import pandas as pd
 
 from benchmarks.common import isolated, run_workflow, scratch, setting, show, warm_up, write_inputs
 from benchmarks.truth import FDR
-from twospls.results import read_table
 from twospls.simulate.counts import count_tables
+from twospls.storage.tables import read_table
 
 PEOPLE, SEED, WITH_TRANS, WITHOUT = 500, 1, range(1, 6), range(1, 11)
 RECIPE = {

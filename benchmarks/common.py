@@ -18,15 +18,16 @@ from threadpoolctl import threadpool_limits
 
 import twospls
 from benchmarks.data import FOLDER, PAPER_FILE
+from twospls.base.arrays import Matrix
+from twospls.config.simulation import setting_of
 from twospls.estimator.system import Edges
-from twospls.job import peak_megabytes
-from twospls.plan.simulation import setting_of
 from twospls.read import yeast as yeast_source
-from twospls.read.frames import instrument_pairs, study_from_frames
-from twospls.results import write_table
+from twospls.read.frames import listing_of, read_frames
+from twospls.read.memory import peak_megabytes
 from twospls.simulate.setting import Setting
 from twospls.simulate.system import Simulation, simulate
-from twospls.study import Study
+from twospls.storage.tables import write_table
+from twospls.study import Study, assemble
 
 ROOT = Path(__file__).parents[1]
 Result = TypeVar("Result")
@@ -64,8 +65,12 @@ def write_inputs(folder: Path, tables: dict[str, pd.DataFrame]) -> dict[str, str
     return {key: str(folder / f"{key}.tsv") for key in tables}
 
 
-def study_of(data: Simulation) -> Study:
-    return study_from_frames(data.expression, data.genotypes, instrument_pairs(data.instruments), None, "all")
+def study_of(data: Simulation, covariates: pd.DataFrame | None = None, targets: str = "all") -> Study:
+    """Straight to the estimator's arrays, as a simulation needs no QC. `targets` is "all" or "instrumented"."""
+    phenotypes, panel, _, calls, _ = read_frames(data.expression, data.genotypes, covariates)
+    pairs, genotypes = listing_of(data.instruments).pairs, Matrix(panel.markers, panel.samples, calls)
+    wanted = phenotypes.expression.rows.tolist() if targets == "all" else [gene for gene, _ in pairs]
+    return assemble(phenotypes.expression, genotypes, phenotypes.covariates, pairs, wanted, {})
 
 
 def fit(data: Simulation, finemap: bool = False, **options: Any) -> pd.DataFrame:
@@ -88,6 +93,12 @@ def timed(function: Callable[..., Result], *arguments: Any, **options: Any) -> t
     return function(*arguments, **options), time.process_time() - started
 
 
+def with_childrens_cpu(function: Callable[..., Result], *arguments: Any, **options: Any) -> tuple[Result, float]:
+    """The result, and the CPU seconds of the processes that the call ran."""
+    before, result, after = os.times(), function(*arguments, **options), os.times()
+    return result, after.children_user + after.children_system - before.children_user - before.children_system
+
+
 def isolated(function: Callable[..., Result], *arguments: Any) -> tuple[Result, int]:
     """The result of a call in a new process, and that process's peak memory in MB."""
     # A process inherits its parent's peak. The fork server's is next to nothing.
@@ -108,7 +119,7 @@ def run_workflow(folder: Path, config: dict[str, Any], *arguments: str) -> float
     (folder / "config.yaml").write_text(yaml.safe_dump(config))
     command = [sys.executable, "-m", "snakemake", "-s", str(ROOT / "Snakefile"), "--configfile", "config.yaml"]
     started = time.monotonic()
-    done = subprocess.run([*command, *arguments], cwd=folder, capture_output=True, text=True)
+    done = subprocess.run([*command, "--scheduler", "twospls", *arguments], cwd=folder, capture_output=True, text=True)
     if done.returncode:
         sys.exit(done.stderr)
     return time.monotonic() - started

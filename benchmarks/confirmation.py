@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.common import fit, show, study_of, timed, warm_up, yeast
+from twospls.confirm.findings import ERROR_RATE
 from twospls.confirm.negative_control import run_control
 from twospls.confirm.refit import confirm
-from twospls.confirm.threshold import ERROR_RATE
 from twospls.estimator.both_stages import prepare
 from twospls.estimator.sample import full_sample
 from twospls.simulate.system import Simulation, simulate

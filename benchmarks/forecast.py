@@ -4,11 +4,11 @@ from pathlib import Path
 from typing import Any
 
 from benchmarks.common import job_costs, run_workflow, scratch, show, warm_up, write_inputs, yeast_file
-from twospls import store
-from twospls.plan.messages import Log
-from twospls.running.outlook import Cost, Pace
 from twospls.running.tasks import BOOTSTRAP, Task
+from twospls.running.time_left import Cost, Pace
 from twospls.simulate.system import simulate
+from twospls.storage import npz
+from twospls.storage.job_logs import Log
 
 CORES, SHARDS = 2, 4
 
@@ -17,7 +17,7 @@ def compare(folder: Path, entry: dict[str, str], replicates: int, **settings: An
     config = {"datasets": {"a": entry}, "bootstrap": {"replicates": replicates, "shard_size": replicates // SHARDS}}
     config |= {"chunks": {"stage1": 1, "stage2": 1}, "yeast": {"local_copy": str(yeast_file())}} | settings
     run_workflow(folder, config, "--cores", str(CORES), "--", "results/a/work/pace.npz", "results/a/work/support.npz")
-    pace = store.load(folder / "results/a/work/pace.npz", Pace)
+    pace = npz.load(folder / "results/a/work/pace.npz", Pace)
     shards, logs = list(folder.glob("results/a/bootstrap/*.npz")), folder / "logs/a/bootstrap"
     said = Cost.of((Task(BOOTSTRAP, "a", shard.name), pace) for shard in shards)
     began = min(Log.read(log).started for log in logs.iterdir()) - pace.start_seconds

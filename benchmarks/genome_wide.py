@@ -5,7 +5,7 @@ from pathlib import Path
 
 from benchmarks.common import isolated, job_costs, run_workflow, scratch, setting, show, warm_up, write_inputs
 from benchmarks.truth import FDR
-from twospls.results import read_table
+from twospls.storage.tables import read_table
 
 
 def main() -> None:

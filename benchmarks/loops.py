@@ -13,7 +13,7 @@ import pandas as pd
 
 from benchmarks import machine
 from benchmarks.common import show, timed, warm_up
-from twospls.arrays import Floats, Integers
+from twospls.base.arrays import Floats, Integers
 from twospls.lasso import batch, rough, simd, vectors
 from twospls.lasso.simd import times_plus
 

@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 
 from benchmarks.common import show
-from twospls.results import read_table
+from twospls.storage.tables import read_table
 
 
 def main(folder: Path) -> None:

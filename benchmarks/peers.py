@@ -19,7 +19,7 @@ import pandas as pd
 from benchmarks import machine
 from benchmarks.common import isolated, pairs, show, study_of, timed, warm_up, yeast
 from benchmarks.scripted import Found, Problem, glmnet, lars
-from twospls.arrays import Integers
+from twospls.base.arrays import Integers
 from twospls.estimator.both_stages import estimate, prepare
 from twospls.estimator.sample import Sample, bootstrap_sample, full_sample
 from twospls.estimator.system import System

@@ -1,6 +1,5 @@
 """What Snakemake needs to plan a run, and what each cluster job pays to parse the workflow."""
 
-import os
 import subprocess
 import sys
 import time
@@ -10,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import yaml
 
-from benchmarks.common import ROOT, run_workflow, scratch, show
+from benchmarks.common import ROOT, run_workflow, scratch, show, with_childrens_cpu
 
 ROUNDS = 3
 SHARD = "results/demo/bootstrap/replicates-1-1.genes-1-of-1.npz"
@@ -23,11 +22,6 @@ def bare_snakemake(folder: Path) -> float:
         [sys.executable, "-m", "snakemake", "-s", "bare.smk", "-n"], cwd=folder, capture_output=True, check=True
     )
     return time.monotonic() - started
-
-
-def clock_and_cpu(measure: Callable[[], float]) -> tuple[float, float]:
-    before, seconds, after = os.times(), measure(), os.times()
-    return seconds, after.children_user + after.children_system - before.children_user - before.children_system
 
 
 def main() -> None:
@@ -47,7 +41,7 @@ def main() -> None:
             "The full simulation grid": lambda: run_workflow(folder, grid, "--dry-run"),
             "The same with the SLURM profile": lambda: run_workflow(folder, grid, "--dry-run", *slurm),
         }
-        rounds = [{case: clock_and_cpu(measure) for case, measure in cases.items()} for _ in range(ROUNDS)]
+        rounds = [{case: with_childrens_cpu(measure) for case, measure in cases.items()} for _ in range(ROUNDS)]
     medians = {case: np.median([each[case] for each in rounds], axis=0) for case in cases}
     _, bare = medians["A Snakefile of one rule"]
     rows = [{"case": case, "seconds": clock, "cpu": cpu, "ratio": cpu / bare} for case, (clock, cpu) in medians.items()]

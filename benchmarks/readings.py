@@ -13,11 +13,11 @@ import pandas as pd
 
 from benchmarks import truth
 from benchmarks.common import pairs, run_workflow, scratch, show, study_of, warm_up, yeast
-from twospls import store
-from twospls.arrays import Booleans
+from twospls.base.arrays import Booleans
+from twospls.baselines.readings import BIGSEM, Reading, prepare
 from twospls.estimator.sample import bootstrap_sample, full_sample
 from twospls.estimator.system import Edges, System
-from twospls.rivals.readings import BIGSEM, Reading, prepare
+from twospls.storage import npz
 from twospls.study import Study
 
 REPLICATES, NEEDED, SEED = 100, 80, 1
@@ -43,7 +43,7 @@ def mapped(name: str) -> Study:
     with scratch() as folder:
         path = "results/known/work/study.npz"
         run_workflow(Path(folder), {"datasets": {"known": truth.files(name)}}, "--cores", "1", path)
-        return store.load(Path(folder, path), Study)
+        return npz.load(Path(folder, path), Study)
 
 
 def measure(name: str, study: Study, reading: Reading) -> dict[str, object]:

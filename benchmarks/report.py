@@ -10,15 +10,16 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.common import run_workflow, scratch, show, timed
-from twospls.bootstrap import Settling
-from twospls.finemap.genome import Atlas
-from twospls.job import peak_megabytes
+from twospls.bootstrap.tally import Settling
+from twospls.finemap.atlas import Atlas
 from twospls.network.communities import communities
 from twospls.network.consensus import stable, subnetworks
 from twospls.qc.audit import Audit
+from twospls.read.memory import peak_megabytes
 from twospls.read.positions import Positions
 from twospls.report.content import Results
 from twospls.report.page import render
+from twospls.storage import report_files
 
 
 def enlarged(small: Results, edges: int = 200_000, genes: int = 20_000) -> Results:
@@ -93,13 +94,19 @@ def _finemapping(atlas: Atlas, count: int, random: np.random.Generator) -> dict[
     return {"finemapped": pairs.sort_values("probability", ascending=False), "signals": signals, "hotspots": hotspots}
 
 
+def results_in(folder: Path, **more: Path | str) -> Results:
+    """Of a data set that was fine-mapped. `more` are the user's files, such as `gene_symbols`."""
+    paths = report_files.after_bootstrap(finemap=True, genotype_plots=True)
+    return Results.from_files({**{key: folder / path for key, path in paths.items()}, **more})
+
+
 def main() -> None:
     from playwright.sync_api import sync_playwright
 
     with scratch() as name, sync_playwright() as playwright:
         folder, rows = Path(name), []
         run_workflow(folder, {"bootstrap": {"replicates": 10}}, "--cores", "2")
-        large, split_seconds = timed(enlarged, Results.read(folder / "results" / "demo"))
+        large, split_seconds = timed(enlarged, results_in(folder / "results" / "demo"))
         html, seconds = timed(render, large, 6, 50, folder / "figures")
         (folder / "large.html").write_text(html, encoding="utf-8")
         print(f"Communities took {split_seconds:.0f} CPU s, and the report {seconds:.0f}; peak {peak_megabytes()} MB")

@@ -17,25 +17,31 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from benchmarks.common import show, timed
-from twospls import store
-from twospls.arrays import Floats
-from twospls.bootstrap import Shard, Support, fingerprint, merge, run_replicate
+from twospls.base.arrays import Floats
+from twospls.base.chunks import chunk_names
+from twospls.bootstrap.looks import looks
+from twospls.bootstrap.replicates import run_replicate
+from twospls.bootstrap.shards import Shard, fingerprint
+from twospls.bootstrap.stopping import LEVEL, boundaries, risk
+from twospls.bootstrap.tally import Support, merge
 from twospls.estimator.sample import bootstrap_sample
 from twospls.estimator.system import Edges
 from twospls.methods import prepare
 from twospls.network.consensus import stable
-from twospls.plan.chunks import chunk_names, shard_names
-from twospls.plan.rounds import looks, round_shards
-from twospls.stopping import LEVEL, boundaries, risk
+from twospls.plan.rounds import round_shards
+from twospls.storage import npz
+from twospls.storage.shard_files import shard_names
 from twospls.study import Study
 
 # What every job does before its work: it starts Python and loads the compiled solver.
 START = """
 import sys
-from twospls import job, reuse, store
-from twospls.bootstrap import run_replicate
+from twospls import job
+from twospls.bootstrap import reuse
+from twospls.storage import npz
+from twospls.bootstrap.replicates import run_replicate
 from twospls.study import Study
-system = store.load(sys.argv[1], Study, mapped=True).system
+system = npz.load(sys.argv[1], Study, mapped=True).system
 run_replicate(system, 1, "min", 0, system.targets[:1])
 """
 
@@ -46,7 +52,7 @@ def replay(folder: Path, study: Study, edges: Edges, config: dict[str, Any], lev
 
     def shards() -> Iterator[tuple[str, Shard]]:
         for name in shard_names(config["bootstrap"]):
-            yield name, store.load(folder / "bootstrap" / f"{name}.npz", Shard)
+            yield name, npz.load(folder / "bootstrap" / f"{name}.npz", Shard)
 
     stops = boundaries(looks(replicates), config["consensus"]["min_frequency"], level)
     return merge(study, edges, shards(), stamp, replicates), merge(
@@ -84,12 +90,12 @@ def start_seconds(folder: Path) -> float:
 def main(folder: Path, repeats: int, level: float) -> None:
     config = json.loads((folder / "provenance.json").read_bytes())["config"]
     bootstrap, min_frequency = config["bootstrap"], config["consensus"]["min_frequency"]
-    replicates, study = bootstrap["replicates"], store.load(folder / "work" / "study.npz", Study)
+    replicates, study = bootstrap["replicates"], npz.load(folder / "work" / "study.npz", Study)
     if bootstrap.get("stop_early") or not looks(replicates):
         sys.exit(f"{folder} is not of a full run with more than one round's replicates.")
     stage2 = [f"stage2/{name}" for name in chunk_names(config["chunks"]["stage2"])]
-    fit = stage2 if estimator(config)["method"] == "2spls" else ["rival_fit"]
-    edges = Edges.join(store.load(folder / "work" / f"{name}.npz", Edges) for name in fit)
+    fit = stage2 if estimator(config)["method"] == "2spls" else ["baseline_fit"]
+    edges = Edges.join(npz.load(folder / "work" / f"{name}.npz", Edges) for name in fit)
 
     full, early = replay(folder, study, edges, config, level)
     theirs, ours = (stable(pd.DataFrame({"frequency": each.frequency}), min_frequency) for each in (full, early))

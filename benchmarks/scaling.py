@@ -3,11 +3,13 @@
 from pathlib import Path
 
 from benchmarks.common import fit, isolated, scratch, show, study_of, timed, warm_up
-from twospls import store
-from twospls.bootstrap import Shard, fingerprint, merge, run_shard
+from twospls.bootstrap.replicates import run_shard
+from twospls.bootstrap.shards import Shard, fingerprint
+from twospls.bootstrap.tally import merge
 from twospls.estimator.both_stages import estimate
 from twospls.estimator.sample import full_sample
 from twospls.simulate.system import simulate
+from twospls.storage import npz
 
 SHARD_SIZE = 10
 
@@ -26,8 +28,8 @@ def bootstrap(replicates: int) -> float:
     def through_disk(folder: str) -> None:
         paths = {first: str(Path(folder, str(first))) for first in range(0, replicates, SHARD_SIZE)}
         for first, path in paths.items():
-            store.save(path, run_shard(study, 1, "min", range(first, first + SHARD_SIZE), range(100)), compress=True)
-        shards = ((path, store.load(path, Shard)) for path in paths.values())
+            npz.save(path, run_shard(study, 1, "min", range(first, first + SHARD_SIZE), range(100)), compress=True)
+        shards = ((path, npz.load(path, Shard)) for path in paths.values())
         merge(study, edges, shards, fingerprint(study, 1, "min"), replicates)
 
     with scratch() as folder:

@@ -10,7 +10,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from benchmarks.common import scratch, timed
-from twospls.arrays import Floats, Integers
+from twospls.base.arrays import Floats, Integers
 from twospls.estimator import stage1
 from twospls.estimator.sample import Sample
 from twospls.estimator.system import System

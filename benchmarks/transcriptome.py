@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from benchmarks.common import isolated, job_costs, run_workflow, scratch, show, warm_up, write_inputs
-from twospls.results import read_table
 from twospls.simulate.system import simulate
+from twospls.storage.tables import read_table
 
 
 def main() -> None:

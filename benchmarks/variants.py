@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.common import job_costs, run_workflow, scratch, show
-from twospls.results import write_table
 from twospls.simulate.system import numbered
+from twospls.storage.tables import write_table
 
 VARIANTS, SAMPLES, GENES = 1_000_000, 500, 20_000
 # plink2 puts its dummy variants 1 bp apart. This window holds as many as 1 Mb does in a 3 Gb genome.

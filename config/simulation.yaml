@@ -82,12 +82,12 @@ simulation:
 
   figures:
     acyclic:
-      methods: &rivals [2spls-min, 2spls-1se, 2spls-confirmed, 2sal, 2sls, al, sml]
+      methods: &baselines [2spls-min, 2spls-1se, 2spls-confirmed, 2sal, 2sls, al, sml]
       rows:
         sparse networks: {1 marker: acyclic-sparse-1, 3 markers: acyclic-sparse-3}
         dense networks: {1 marker: acyclic-dense-1, 3 markers: acyclic-dense-3}
     cyclic:
-      methods: *rivals
+      methods: *baselines
       rows:
         sparse networks: {1 marker: cyclic-sparse-1, 3 markers: cyclic-sparse-3}
         dense networks: {1 marker: cyclic-dense-1, 3 markers: cyclic-dense-3}
@@ -109,7 +109,7 @@ simulation:
           one of three markers: uncertain-dense
           hubs: hubs-dense
     realistic:
-      methods: *rivals
+      methods: *baselines
       rows:
         hidden confounders: {"": confounded}
         linked markers: {"": linked}

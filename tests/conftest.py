@@ -1,11 +1,12 @@
 import functools
+import subprocess
 import threading
 from http.server import HTTPServer, SimpleHTTPRequestHandler
 
 import pytest
 from threadpoolctl import threadpool_limits
 
-pytest_plugins = ["pytester", "selection", "pages"]
+pytest_plugins = ["pytester", "selection", "pages", "finished"]
 
 
 @pytest.fixture(autouse=True, scope="session")
@@ -40,3 +41,17 @@ def write(tmp_path):
         return tmp_path / name
 
     return write
+
+
+@pytest.fixture
+def mount():
+    mounted = []
+
+    def mount(*arguments):
+        if subprocess.run(["mount", *arguments], capture_output=True).returncode:
+            pytest.skip("only root can mount a folder read-only, or a small disk")
+        mounted.append(arguments[-1])
+
+    yield mount
+    for path in mounted:
+        subprocess.run(["umount", "--lazy", path], check=True)

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 import twospls
-from twospls.arrays import Matrix, names
+from twospls.base.arrays import Matrix, names
 from twospls.finemap.genome import Placement, assemble
 from twospls.finemap.run import finemap
 from twospls.read.placed_frames import positions_from_frame

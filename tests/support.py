@@ -1,6 +1,8 @@
 """Shared by the tests: small studies, tables on disk, and a way to run the workflow."""
 
+import inspect
 import os
+import pickle
 import re
 import shutil
 import signal
@@ -14,29 +16,31 @@ import numpy as np
 import pandas as pd
 import pytest
 import yaml
+from filelock import FileLock
 
-from benchmarks import data
-from twospls import store
-from twospls.arrays import Matrix, names
-from twospls.plan.inputs import input_files
-from twospls.read.dataset import read_dataset
-from twospls.read.frames import instrument_pairs, study_from_frames
-from twospls.results import read_table
+from benchmarks import common, data
+from twospls.base.arrays import Matrix, names
+from twospls.config.inputs import input_files
+from twospls.read import ledger
+from twospls.read.dataset import read_files as read_into
+from twospls.read.options import Options
+from twospls.storage import npz
+from twospls.storage.tables import read_table
 
 ROOT = Path(__file__).parents[1]
 DATA = data.FOLDER
 SNAKEMAKE = [sys.executable, "-m", "snakemake", "-s", ROOT / "Snakefile"]
 TWOSPLS = [sys.executable, "-c", "from twospls.cli import main; main()"]
+PLAIN = {"command": [*TWOSPLS, "run"], "cores": None, "named": False}  # for `Run`
 FEW_JOBS = {"chunks": {"stage1": 1, "stage2": 1, "finemap": 1}, "negative_control": {"permutations": 1}}
-FEW_JOBS |= {"report": {"genotype_plots": 1}}  # each takes a third of a second
+FEW_JOBS |= {"report": {"genotype_plots": 1}}
 needs_data = pytest.mark.needs_data  # takes paths under DATA; selection.py skips the test if one is absent
 needs_paper_yeast = needs_data(data.PAPER_FILE, *data.PAPER_TABLES)
 needs_full_yeast = needs_data(*data.FULL_TABLES)
 
 
 def study_of(simulation, covariates=None, targets="instrumented"):
-    pairs = instrument_pairs(simulation.instruments)
-    return study_from_frames(simulation.expression, simulation.genotypes, pairs, covariates, targets)
+    return common.study_of(simulation, covariates, targets)
 
 
 def matrix(values, rows="r", columns="s"):
@@ -76,17 +80,45 @@ def read_files(files, missing_values=(), genotype_field="auto"):
         "datasets": {"a": {key: value if isinstance(value, list) else str(value) for key, value in files.items()}}
     }
     with tempfile.TemporaryDirectory() as folder:
-        with store.writing(f"{folder}/store") as writer:
+        with npz.writing(f"{folder}/store") as writer, ledger.recording(ledger.Ledger()):
             paths = input_files(config | {"targets": "all"}, "a")
-            dataset = read_dataset(paths, missing_values, genotype_field, writer, [])
+            dataset = read_into(paths, Options(missing_values, genotype_field), writer)
             writer.finish(dataset.panel)
-        return dataset, np.concatenate(list(store.blocks(f"{folder}/store")))
+        return dataset, np.concatenate(list(npz.blocks(f"{folder}/store")))
+
+
+def shared(make):
+    """A fixture that only one of pytest's workers makes, and that no test may change.
+
+    Its function gets a new folder and then other fixtures, and returns something that can be pickled.
+    """
+
+    @pytest.fixture(scope="session", name=make.__name__)
+    def fixture(tmp_path_factory, request):
+        others = list(map(request.getfixturevalue, list(inspect.signature(make).parameters)[1:]))
+        top = tmp_path_factory.getbasetemp()
+        top = top.parent if "PYTEST_XDIST_WORKER" in os.environ else top
+        folder = top / f"{make.__module__.rpartition('.')[2]}-{make.__name__}"
+        with FileLock(folder.with_suffix(".lock")):
+            if not (kept := folder.with_suffix(".pickle")).exists():
+                folder.mkdir()  # this fails if another worker has failed to make it
+                kept.write_bytes(pickle.dumps(make(folder, *others)))
+        return pickle.loads(kept.read_bytes())
+
+    return fixture
+
+
+def twospls_says(folder, *arguments):
+    """The exit code, and all that the command prints."""
+    command = [*TWOSPLS, *arguments]
+    done = subprocess.run(command, cwd=folder, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
+    return done.returncode, done.stdout
 
 
 class Run:
     """One call of Snakemake in `folder`."""
 
-    def __init__(self, folder, config, *arguments, cores=2, check=True, meanwhile=None, command=SNAKEMAKE, named=True):
+    def __init__(self, folder, config, *arguments, cores=1, check=True, meanwhile=None, command=SNAKEMAKE, named=True):
         """`meanwhile` is called with the process, again and again, until it returns True.
 
         `named` says whether the command line names the config.
@@ -120,6 +152,10 @@ class Run:
     def logs(self):
         """The log of each job that was started, such as "a/stage2/1-of-1"."""
         return set(re.findall(r"^ +log: logs/(.+)\.log$", self.details, re.MULTILINE))
+
+    def rules_of(self, dataset):
+        """The same for one data set, by the names of the logs."""
+        return {log.split("/")[1] for log in self.logs if log.startswith(f"{dataset}/")}
 
     def files(self, dataset, names=None):
         """The bytes of these results, or of all tables."""

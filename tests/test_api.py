@@ -7,7 +7,7 @@ from pandas.testing import assert_frame_equal
 from support import edge_set
 
 import twospls
-from twospls import bootstrap
+from twospls import methods
 from twospls.simulate.system import simulate
 
 
@@ -154,13 +154,13 @@ def test_bad_arguments_name_the_cause(small, change, message):
 
 
 def test_stopping_early_fits_only_the_undecided_targets_and_nothing_once_all_are_decided(monkeypatch):
-    network, fitted, prepare = fit(simulate(6, 60), finemap=False, confirm=False), [], bootstrap.prepare
+    network, fitted, prepare = fit(simulate(6, 60), finemap=False, confirm=False), [], methods.prepare
 
     def watched(*settings):
         select = prepare(*settings).select
         return SimpleNamespace(select=lambda targets: fitted.append(len(targets)) or select(targets))
 
-    monkeypatch.setattr(bootstrap, "prepare", watched)
+    monkeypatch.setattr("twospls.bootstrap.replicates.prepare", watched)
     edges = twospls.run_bootstrap(network, 10_000, stop_early=True).edges
     used = edges.groupby("target")["boot_replicates"].max()
     assert (sum(fitted), len(fitted)) == (used.sum(), used.max())

@@ -6,7 +6,7 @@ import pytest
 from support import read_files
 from writers import vcf_of, write_bcf, write_bed
 
-from twospls.errors import InputError
+from twospls.base.errors import InputError
 
 EXPRESSION = ["gene,a,b\ng1,1,2\ng2,3,4\nlost,0,0\n", "sample\tg2\tg1\nc\t7\t5\nd\t8\t6\n"]
 GENOTYPES = ["marker,a,b\nm1,0,1\nm2,2,1\n", "marker,c,d\nextra,0,0\nm2,0,NA\nm1,2,2\n"]

@@ -5,14 +5,16 @@ import numpy as np
 import pytest
 from support import study_of
 
-from twospls import store
-from twospls.bootstrap import Shard, fingerprint, merge, run_shard
-from twospls.errors import InputError
+from twospls.base.chunks import chunk_names, chunk_range
+from twospls.base.errors import InputError
+from twospls.bootstrap.replicates import run_shard
+from twospls.bootstrap.shards import Shard, fingerprint
+from twospls.bootstrap.tally import merge
 from twospls.estimator.both_stages import estimate
 from twospls.estimator.sample import bootstrap_sample, full_sample
 from twospls.methods import prepare
-from twospls.plan.chunks import chunk_names, chunk_range
 from twospls.simulate.system import simulate
+from twospls.storage import npz
 
 REPLICATES = 7
 
@@ -76,9 +78,9 @@ def test_no_replicates_invent_no_frequency(study, edges):
 
 def test_a_stored_shard_takes_a_few_bytes_an_edge(tmp_path, study):
     shard = run_shard(study, 1, "min", range(40), range(12))
-    store.save(tmp_path / "shard.npz", shard, compress=True)
+    npz.save(tmp_path / "shard.npz", shard, compress=True)
     assert (tmp_path / "shard.npz").stat().st_size < 1500 + 6 * shard.counts.sum()
-    for ours, theirs in zip(*map(dataclasses.astuple, (shard, store.load(tmp_path / "shard.npz", Shard))), strict=True):
+    for ours, theirs in zip(*map(dataclasses.astuple, (shard, npz.load(tmp_path / "shard.npz", Shard))), strict=True):
         assert np.array_equal(ours, theirs)
 
 

@@ -9,10 +9,10 @@ import pytest
 from snakemake.cli import parse_args
 from support import ROOT, TWOSPLS
 
+from twospls.base.errors import InputError
 from twospls.compare import Result, compare, describe
-from twospls.errors import InputError
-from twospls.launch import snakemake_command
-from twospls.results import read_table, write_table
+from twospls.running.arguments import snakemake_command
+from twospls.storage.tables import read_table, write_table
 
 COLUMNS = ["regulator", "target", "effect", "frequency", "confirmed"]
 OLD = [("a", "b", 1, 0.9, True), ("a", "c", 1, 0.85, False), ("NA", "b", -1, 0.95, True), ("b", "c", 1, 0.2, False)]

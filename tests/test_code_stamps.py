@@ -40,7 +40,8 @@ def test_a_stamp_covers_all_that_the_import_linter_finds():
 
 def test_a_stamp_leaves_out_what_a_script_cannot_reach():
     scripts = {path.stem: reached(path) for path in SCRIPTS}
-    assert {"lasso/homotopy.py", "__init__.py"} <= scripts["bootstrap"]
+    assert all("__init__.py" in files for files in scripts.values())  # it has the version
+    assert {"lasso/homotopy.py", "baselines/likelihood.py"} <= scripts["bootstrap"]
     assert not [file for file in scripts["bootstrap"] if file.startswith(("report/", "finemap/", "confirm/"))]
     assert {"report/templates/qc.html.j2", "report/static/canvas.js"} <= scripts["report"]
     assert "lasso/homotopy.py" not in scripts["read_inputs"]

@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from twospls import compiler
+from twospls.base import compiler
 
 pytestmark = pytest.mark.slow
 CODE = """
@@ -26,7 +26,7 @@ def refuse(*_): raise OSError(errno.ENOSYS, "no flock")
 fcntl.flock, socket.gethostname = refuse, lambda: f"node{os.getpid()}"
 """
 KILLED = """
-from twospls import compiler
+from twospls.base import compiler
 compiler._compile_or_load = lambda *_: os.kill(os.getpid(), signal.SIGKILL)
 """
 
@@ -80,7 +80,7 @@ def test_without_flock_a_killed_job_leaves_no_lock_that_keeps_the_next_from_the_
     killed = start(NO_FLOCK + KILLED, TWOSPLS_CACHE_DIR=folder)
     killed.communicate()
     assert (killed.returncode, len(list(folder.rglob("*.lock")))) == (-9, 1)
-    impatient = "from twospls import compiler; compiler._SILENT_SECONDS, compiler._LOCK_TIMEOUT_SECONDS = 1, 20\n"
+    impatient = "from twospls.base import compiler as c; c._SILENT_SECONDS, c._LOCK_TIMEOUT_SECONDS = 1, 20\n"
     assert "loaded from" in finish(start(NO_FLOCK + impatient, TWOSPLS_CACHE_DIR=folder))
 
 

@@ -10,14 +10,15 @@ import yaml
 from support import ROOT
 
 import twospls
-from twospls.defaults import DEFAULTS
-from twospls.errors import InputError
-from twospls.plan.chunks import chunk_names, chunk_range, shard_names
-from twospls.plan.config import resolve
-from twospls.plan.inputs import READING_KEYS, check_inputs
-from twospls.plan.settings import QC_KEYS
+from twospls.base.chunks import chunk_names, chunk_range
+from twospls.base.errors import InputError
+from twospls.config.defaults import DEFAULTS
+from twospls.config.inputs import READING_KEYS, check_inputs
+from twospls.config.schema import resolve
+from twospls.config.settings import qc_settings
 from twospls.read.options import Options
 from twospls.simulate.setting import Setting
+from twospls.storage.shard_files import shard_names
 
 
 def test_the_demo_runs_only_when_no_data_set_is_named():
@@ -65,11 +66,11 @@ def test_more_replicates_keep_the_names_of_full_shards():
 
 
 def test_planning_does_not_import_the_numerical_stack():
-    code = "from twospls.plan import chunks, config, inputs, messages, resources, settings, shards, start, code"
-    modules = subprocess.check_output(
-        [sys.executable, "-c", f"{code}; import sys; print(*sys.modules)"], text=True
-    ).split()
-    assert not {"numpy", "pandas", "numba", "snakemake"} & set(modules)
+    imports = re.findall(r"(?m)^ *(from twospls.+)", (ROOT / "workflow/rules/common.smk").read_text())
+    code = "; ".join([*imports, "import twospls.running.start, sys", "print(*sys.modules)"])
+    modules = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert {"twospls.plan.resources", "twospls.running.supervisor"} < set(modules)
+    assert not {"numpy", "pandas", "numba"} & set(modules)
 
 
 def test_the_conda_environment_names_the_same_dependencies():
@@ -157,7 +158,7 @@ def test_the_schema_and_the_steps_have_the_keys_of_the_defaults_and_the_schema_n
         if isinstance(section, dict)
     )
     assert set(READING_KEYS) == set(Options._fields) < schema["datasets"]["additionalProperties"]["properties"].keys()
-    assert DEFAULTS["qc"].keys() - {key for keys in QC_KEYS.values() for key in keys} == {"outlier_z", "check_swaps"}
+    assert DEFAULTS["qc"].keys() - qc_settings(DEFAULTS).keys() == {"outlier_z", "check_swaps"}
 
 
 def test_the_python_interface_has_the_configs_defaults():

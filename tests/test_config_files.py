@@ -9,8 +9,8 @@ import pytest
 from snakemake.settings.types import ConfigSettings
 from support import SNAKEMAKE, TWOSPLS
 
-from twospls.errors import InputError
-from twospls.plan.config_files import for_snakemake, read_config_files
+from twospls.base.errors import InputError
+from twospls.config.loading import for_snakemake, read_config_files
 
 YAML = "# Größe\ndatasets:\n  Leber–März: {title: 5 €}\ncis: {p_value: 1e-3}\n"  # noqa: RUF001
 VALUES = {"datasets": {"Leber–März": {"title": "5 €"}}, "cis": {"p_value": "1e-3"}}  # noqa: RUF001
@@ -71,9 +71,7 @@ def test_a_copy_is_named_by_its_content_and_mended(write, tmp_path):
 
 
 def test_the_locale_does_not_matter(write):
-    code = (
-        "import sys, pathlib, twospls.plan.config as c; print(ascii(c.read_config_files([pathlib.Path(sys.argv[1])])))"
-    )
+    code = "import sys, twospls.config.loading as c; print(ascii(c.read_config_files([c.Path(sys.argv[1])])))"
     plain = os.environ | {"LC_ALL": "C", "PYTHONCOERCECLOCALE": "0", "PYTHONUTF8": "0"}
     assert subprocess.check_output([sys.executable, "-c", code, write(YAML)], env=plain, text=True) == f"{VALUES!a}\n"
 

@@ -9,8 +9,8 @@ from support import edge_set, study_of
 
 import twospls
 from twospls.confirm import linkage
-from twospls.confirm.negative_control import permuted
 from twospls.confirm.refit import confirm
+from twospls.confirm.shuffles import permuted
 from twospls.estimator.both_stages import prepare
 from twospls.estimator.sample import full_sample
 from twospls.estimator.system import Edges

@@ -3,7 +3,7 @@ import socket
 
 import pytest
 
-from twospls.errors import InputError
+from twospls.base.errors import InputError
 from twospls.read import yeast
 
 CONTENT = b"not really an R file"

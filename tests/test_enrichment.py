@@ -7,8 +7,8 @@ import pytest
 from scipy import stats
 from statsmodels.stats.multitest import multipletests
 
-from twospls.arrays import names
-from twospls.errors import InputError
+from twospls.base.arrays import names
+from twospls.base.errors import InputError
 from twospls.network.communities import MOST_GENES, communities
 from twospls.network.consensus import subnetworks
 from twospls.network.enrichment import Enrichment

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 from support import DATA, needs_data, read_yeast
 
-from twospls.errors import InputError
+from twospls.base.errors import InputError
 from twospls.read.annotation import read_gene_positions
 from twospls.read.chromosomes import common_names
 from twospls.read.expression import check_gene_names, read_expression

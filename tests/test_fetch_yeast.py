@@ -8,8 +8,8 @@ from support import DATA, ROOT, needs_data, needs_tools
 
 from benchmarks import data
 from tools import fetch_yeast
-from twospls import files
-from twospls.errors import InputError
+from twospls.base import files
+from twospls.base.errors import InputError
 
 # Small files in the layouts of the real ones. The first deletion has two signatures.
 R_FILES = """

@@ -7,7 +7,7 @@ from crosses import Cross, gene, marker, passed
 from pandas.testing import assert_frame_equal
 from support import edge_set, study_of
 
-from twospls.confirm.negative_control import with_cis_kept
+from twospls.confirm.shuffles import with_cis_kept
 from twospls.finemap import genome, run, search
 from twospls.finemap.design import Explanations
 from twospls.finemap.miscalls import correct_miscalls

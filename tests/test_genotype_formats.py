@@ -9,7 +9,7 @@ import pytest
 from support import ROOT, read_files
 from writers import vcf
 
-from twospls.errors import InputError
+from twospls.base.errors import InputError
 from twospls.read import limits
 
 SAMPLES = [f"s{number}" for number in range(12)]

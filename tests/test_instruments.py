@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 from scipy import stats
 from support import matrix, study_of
 
-from twospls.arrays import names
-from twospls.errors import InputError
+from twospls.base.arrays import names
+from twospls.base.errors import InputError
 from twospls.estimator.sample import full_sample
 from twospls.instruments.cis import Settings, map_instruments
 from twospls.instruments.given import usable_pairs

@@ -1,18 +1,21 @@
 """What surrounds a job: threads, progress and resources."""
 
 import logging
+import re
 import subprocess
 import sys
 from types import SimpleNamespace
 
 import pytest
 
-from twospls import progress
+from twospls.base import progress
 from twospls.plan import resources
+from twospls.storage import notes
+from twospls.storage.notes import Size
 
 JOB = """
 import sys, types, threadpoolctl
-from twospls.bootstrap import run_shard
+from twospls.bootstrap.replicates import run_shard
 from twospls.job import job
 {before}
 with job(types.SimpleNamespace(log=[sys.argv[1]], threads=1)):
@@ -63,7 +66,7 @@ def test_short_work_shows_nothing(monkeypatch, capsys, caplog, terminal):
 def test_long_work_logs_plain_lines_with_the_time_left(monkeypatch, capsys, caplog):
     caplog.set_level(logging.INFO)
     track_genes(monkeypatch, 60, terminal=False)
-    assert caplog.messages == [f"{done} of 3 genes, 0:0{3 - done}:00 left" for done in (1, 2, 3)]
+    assert caplog.messages == ["1 of 3 genes, 2 min left", "2 of 3 genes, 60 s left"]
     assert capsys.readouterr() == ("", "")
 
 
@@ -71,15 +74,14 @@ def test_long_work_draws_one_line_that_a_notebook_can_show_too(monkeypatch, caps
     caplog.set_level(logging.INFO)
     track_genes(monkeypatch, 60, terminal=True)
     drawn = capsys.readouterr().err
-    assert "1 of 3 genes, 02:00 left\r" in drawn
-    assert drawn.endswith("3 of 3 genes, 00:00 left\n")
-    assert (drawn.count("\n"), drawn.count("\x1b"), caplog.text) == (1, 0, "")
+    assert re.search(r"\r\|.+\| 1 of 3 genes, 2 min left\r", drawn)
+    assert (drawn.count("\n"), drawn.count("\x1b"), caplog.text) == (0, 0, "")
 
 
 def test_a_bar_leaves_the_caller_no_thread_and_the_choice_of_how_processes_start():
     code = """
 import multiprocessing, threading
-from twospls.progress import track
+from twospls.base.progress import track
 list(track(range(3), "genes", terminal=True))
 print(threading.active_count(), multiprocessing.get_start_method(allow_none=True))
 """
@@ -88,9 +90,11 @@ print(threading.active_count(), multiprocessing.get_start_method(allow_none=True
 
 def test_resources_follow_the_size_of_the_study_and_grow_on_retry(tmp_path):
     def asked(size, attempt=1, **wildcards):
-        resources.Size(*size).write(tmp_path / "size.json")
+        notes.write(tmp_path / "size.json", Size(*size))
         given = SimpleNamespace(size_file=tmp_path / "size.json")
-        return resources.fit_memory(wildcards, given, attempt), resources.fit_minutes(wildcards, given, attempt)
+        return resources.method_memory("2spls")(wildcards, given, attempt), resources.fit_minutes(
+            wildcards, given, attempt
+        )
 
     small, large = (112, 722, 732, 722), (500, 10_000, 10_000, 20_000)
     assert asked(small)[0] < asked(large)[0] < 4000

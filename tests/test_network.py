@@ -6,9 +6,9 @@ import pandas as pd
 import pytest
 
 from twospls.network.consensus import stable, subnetworks
-from twospls.network.graphml import write_graphml
 from twospls.report import drawing
 from twospls.report.layout import place
+from twospls.storage.graphml import write_graphml
 
 
 def edges_of(*pairs):

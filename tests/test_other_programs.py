@@ -8,8 +8,8 @@ import pandas as pd
 from pandas.testing import assert_frame_equal
 from support import needs_tools
 
-from twospls.network.graphml import write_graphml
-from twospls.results import read_table, write_table
+from twospls.storage.graphml import write_graphml
+from twospls.storage.tables import read_table, write_table
 
 EDGES = pd.DataFrame(
     {

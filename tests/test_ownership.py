@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 from support import matrix
 
-from twospls import store
-from twospls.errors import InputError
+from twospls.base.errors import InputError
 from twospls.running import ownership
+from twospls.storage import npz
 
 
 def strangers(path, written_at=None):
@@ -64,7 +64,7 @@ def test_a_folder_is_judged_file_by_file(tmp_path):
 
 def test_records_and_logs_are_known_by_their_content(tmp_path):
     record, log = tmp_path / "study.npz", tmp_path / "job.log"
-    store.save(record, matrix([[1]]))
+    npz.save(record, matrix([[1]]))
     assert strangers(record) == []
     record.write_bytes(record.read_bytes()[:50])
     assert strangers(record) == []

@@ -10,16 +10,18 @@ import numpy as np
 import pytest
 from support import ROOT, write_dataset
 
-from twospls import steps, store
-from twospls.bootstrap import Shard
-from twospls.errors import InputError
-from twospls.files import sha256, write_text
+from twospls import steps
+from twospls.base.errors import InputError
+from twospls.base.files import sha256, write_text
+from twospls.bootstrap.shards import Shard
+from twospls.config.schema import resolve
 from twospls.plan import basis
-from twospls.plan.config import resolve
-from twospls.plan.shards import draft_of, make_spares
 from twospls.plan.snapshot import Snapshot
 from twospls.running import changes, previous
 from twospls.simulate.system import simulate
+from twospls.storage import npz
+from twospls.storage.headers import plain_fields
+from twospls.storage.shard_files import draft_of, make_spares
 
 FOLDER = Path("results", "a")
 DATA = simulate(4, 70)
@@ -99,7 +101,7 @@ def keep(folder):
 
 def shard(folder, number, fingerprint):
     none, path = np.zeros(0), folder / f"bootstrap/replicates-{number}-{number}.genes-1-of-1.npz"
-    store.save(path, Shard(fingerprint, number - 1, 0, np.zeros((1, 1), int), none, none))
+    npz.save(path, Shard(fingerprint, number - 1, 0, np.zeros((1, 1), int), none, none))
     return path
 
 
@@ -142,5 +144,5 @@ def test_the_shards_of_an_unfinished_run_are_kept_apart_from_an_answer_that_has_
     for analysis in ("first", "second"):
         shard(folder, 1, analysis)
         previous.set_shards_aside(folder, "third", ())
-    found = {store.plain_fields(path)["fingerprint"]: path.parents[1] for path in folder.parent.rglob("*.npz")}
+    found = {plain_fields(path)["fingerprint"]: path.parents[1] for path in folder.parent.rglob("*.npz")}
     assert found["first"] == home == previous.latest(folder) != found["second"]

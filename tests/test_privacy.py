@@ -9,11 +9,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.linalg import sqrtm
 
-from twospls import figures
-from twospls.privacy import config_without_folders, text_without_folders
+from twospls.base.privacy import config_without_folders, text_without_folders
 from twospls.report.edge_plots import Individuals, draw
 from twospls.report.plots import plots
 from twospls.report.pooling import genotype_classes, group_means
+from twospls.storage import figures
 
 
 def drawn(points, calls, show_individuals=False):

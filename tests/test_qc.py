@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from support import matrix
 
-from twospls.arrays import Matrix, names
-from twospls.errors import InputError
+from twospls.base.arrays import Matrix, names
+from twospls.base.errors import InputError
 from twospls.qc.expression import ExpressionSettings, check_covariates, check_genes
 from twospls.qc.genotypes import check_markers, clean_blocks
 from twospls.qc.samples import check_samples

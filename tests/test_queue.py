@@ -3,17 +3,17 @@
 import asyncio
 import os
 import shutil
-import sys
 from contextlib import nullcontext
 from pathlib import Path
 from types import SimpleNamespace
 from unittest.mock import Mock
 
 import pytest
+import snakemake_executor_plugin_slurm as plugin
 
-from twospls.plan.queue import Queue, Submission, written_anew
-from twospls.plan.shards import draft_of
-from twospls.plan.slurm import watch_jobs, with_all_memory
+from twospls.running.slurm.executor import Executor
+from twospls.running.slurm.queue import Queue, Submission, written_anew
+from twospls.storage.shard_files import draft_of
 
 DOWN = None
 # It prints the file of its name, and fails without one. A filter in the environment hides everything.
@@ -168,20 +168,6 @@ def test_a_full_queue_costs_no_retry_and_is_given_up_only_if_it_holds_no_job_of_
 
 
 @pytest.mark.parametrize(
-    ("given", "resources", "asked"),
-    [
-        ("--mem-per-cpu 500", {}, "--mem-per-cpu 3000"),
-        ("--mem-per-cpu 500", {"cpus_per_task": 2}, "--mem-per-cpu 1500"),
-        ("--mem-per-cpu 4000", {}, "--mem-per-cpu 4000"),
-        ("--mem 3000", {}, "--mem 3000"),
-    ],
-)
-def test_a_sites_memory_for_each_cpu_is_raised_to_what_the_job_needs(given, resources, asked):
-    job = new_job(resources={"mem_mb": 3000} | resources)
-    assert with_all_memory(f"sbatch -t 10 {given} --ntasks=1", job) == f"sbatch -t 10 {asked} --ntasks=1"
-
-
-@pytest.mark.parametrize(
     ("look", "warning"),
     [
         ((DOWN,), "squeue does not answer"),
@@ -213,25 +199,19 @@ def test_an_old_file_or_an_unfinished_folder_is_no_result(tmp_path):
 
 @pytest.fixture
 def executor(monkeypatch):
-    class Executor:
-        run_uuid, next_seconds_between_status_checks, status_rate_limiter = "run", 40, nullcontext()
-        workflow, logger, run_job, report_job_success, submit = Mock(), Mock(), Mock(), Mock(), Mock()
-        wait, errors = True, list[str]()
-        workflow.executor_settings.init_seconds_before_status_checks = 40
+    """Ours, on a stand-in for the plugin's."""
 
-        def run_jobs(self, jobs):
-            self.submit(jobs)
+    def start(self, workflow, logger):
+        self.run_uuid, self.next_seconds_between_status_checks, self.status_rate_limiter = "run", 40, nullcontext()
+        self.logger, self.wait, self.errors, self._failed_nodes = logger, True, [], set()
+        self.run_job, self.report_job_success = Mock(), Mock()
 
-        def report_job_error(self, info, msg=None, **more):
-            self.errors.append(msg)
-
-        async def check_active_jobs(self, active):
-            yield "its own check"
-
-    plugin = SimpleNamespace(Executor=Executor, get_submit_command=None)
-    monkeypatch.setitem(sys.modules, "snakemake_executor_plugin_slurm", plugin)
-    watch_jobs()
-    return Executor()
+    monkeypatch.setattr(plugin.Executor, "__init__", start)
+    monkeypatch.setattr(plugin.Executor, "format_job_exec", lambda self, job: "python -m snakemake")
+    monkeypatch.setattr(plugin.Executor, "report_job_error", lambda self, info, msg, **_: self.errors.append(msg))
+    workflow = Mock()
+    workflow.executor_settings.init_seconds_before_status_checks = 40
+    return Executor(workflow, Mock())
 
 
 def new_job(**fields):
@@ -242,8 +222,7 @@ def new_job(**fields):
 
 def submitted(executor, **fields):
     job = new_job(**fields)
-    executor.run_jobs([job])
-    executor.submit.assert_called_once_with([job])
+    assert executor.format_job_exec(job) == "python -m snakemake"
     return SimpleNamespace(job=job, external_jobid="7", aux=None)
 
 
@@ -256,7 +235,6 @@ def still_active(executor, *infos):
 
 @pytest.mark.parametrize(("attempt", "sequel"), [(2, " It is submitted again."), (3, "\n  Fix: Give the same")])
 def test_the_executor_keeps_its_jobs_through_an_outage_and_fails_a_lost_one(answer, executor, attempt, sequel):
-    executor._failed_nodes = set()
     info = submitted(executor, attempt=attempt, restart_times=2)
     answer(DOWN)
     assert still_active(executor, info) == [info]
@@ -266,8 +244,3 @@ def test_the_executor_keeps_its_jobs_through_an_outage_and_fails_a_lost_one(answ
     assert len(executor.errors) == 1
     assert f"was on a node that failed.{sequel}" in executor.logger.warning.call_args.args[0]
     assert (executor._failed_nodes, executor.next_seconds_between_status_checks) == ({"node3"}, 40)
-
-
-def test_an_executor_of_another_make_keeps_its_own_check(executor):
-    del type(executor).run_uuid
-    assert still_active(executor, submitted(executor)) == ["its own check"]

@@ -8,13 +8,15 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from support import read_files
 
-from twospls.errors import InputError
+from twospls.base.errors import InputError
 from twospls.read import records
 from twospls.read.annotation import read_gene_positions
 from twospls.read.covariates import read_covariates
 from twospls.read.matrices import MatrixReader
+from twospls.read.pairs import read_listing
 from twospls.read.positions import parse_positions
 from twospls.read.tables import open_table
+from twospls.read.text import lines
 
 GENES, SAMPLES = ["YAL009W", "NA", "MF(ALPHA)1", "ADE5,7", "Zoë"], ["001", "s2", "s 3", "4"]
 VALUES = np.array(
@@ -85,6 +87,7 @@ def test_every_spelling_of_a_table_reads_the_same(
         ("gene\ta\tb\n", "a header but no rows"),
         ("", "has no rows"),
         (b"\x89PNG\0\0\0\x01", "not a text table"),
+        (b"gene,a1,b\x002\ng1,1.5,2.5\ng2,3.5,4.5\n", "not a text table"),
         (gzip.compress(b"gene\ta\tb\n" + bytes(range(48, 58)) * 99, mtime=0)[:-12], "truncated"),
     ],
 )
@@ -170,14 +173,24 @@ def test_positions_by_column_name_on_either_strand(write):
     ]
 
 
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be"])
+@pytest.mark.parametrize("start", ["", "\ufeff"])
+def test_a_header_in_any_script_is_decoded(write, encoding, start):
+    assert list(lines(write(f"{start}一因名\tΩ\r\ng1\t1".encode(encoding)))) == [(1, "一因名\tΩ"), (2, "g1\t1")]
+
+
+def read_pairs(path):
+    return read_listing(path, ["a", "b"], None, may_share=False)
+
+
 @pytest.mark.parametrize(
     ("reader", "content", "message"),
     [
         (read_marker_positions, "marker,chrom,position\nm,1,12.500\n", "line 2: '12.500' is not a position"),
         (read_marker_positions, "marker,chrom,position\nm,1,5\nm,2,5\n", "line 2 and another on line 3"),
         (read_marker_positions, "marker,chrom,cM\nm,1,5\n", "columns marker, chrom, position"),
-        (records.read_pairs, "gene,marker\na,m\nb,m\n", r"both 'a' \(line 2\) and 'b' \(line 3\)"),
-        (records.read_pairs, "gene,marker\na,m\nb,\n", "line 3: the gene or the marker is empty"),
+        (read_pairs, "gene,marker\na,m\nb,m\n", r"both 'a' \(line 2\) and 'b' \(line 3\)"),
+        (read_pairs, "gene,marker\na,m\n,n\n", "line 3: the gene is empty"),
     ],
 )
 def test_bad_records_are_refused(write, reader, content, message):

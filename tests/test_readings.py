@@ -9,9 +9,9 @@ from sklearn.linear_model import Ridge
 from support import edge_set, needs_data, needs_paper_yeast, read_yeast, study_of
 
 import twospls
+from twospls.baselines.readings import Reading, prepare
 from twospls.estimator.both_stages import estimate
 from twospls.estimator.sample import bootstrap_sample, full_sample
-from twospls.rivals.readings import Reading, prepare
 from twospls.simulate.system import simulate
 
 SYSTEM = study_of(simulate(14, 70, markers=2, noise=0.5)).system
@@ -83,7 +83,9 @@ def test_the_narrow_range_ends_at_a_tenth_for_markers_of_variance_1(monkeypatch)
     system = study_of(
         simulate(14, 70, cis_effect=0, noise=1, degree=0)
     ).system  # GCV wants all the shrinkage it can get
-    monkeypatch.setattr("twospls.rivals.readings.Selector", lambda system, sample, predictions, *_, **__: predictions)
+    monkeypatch.setattr(
+        "twospls.baselines.readings.Selector", lambda system, sample, predictions, *_, **__: predictions
+    )
     ours = prepare(system, full_sample(system.covariates), "min", Reading(narrow_ridge=True))
     x = system.genotypes.T / system.genotypes.std(axis=1)
     theirs = Ridge(alpha=0.1).fit(x, system.expression.T).predict(x) - system.expression.mean(axis=1)

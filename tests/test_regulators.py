@@ -6,12 +6,13 @@ import pytest
 from crosses import Cross, gene
 from scipy import stats
 
-from twospls.arrays import names
+from twospls.base.arrays import names
 from twospls.finemap.regulators import rank_regulators
 from twospls.finemap.tables import Tables
 from twospls.network.enrichment import hotspot_enrichment
 from twospls.read.gene_sets import GeneSet
-from twospls.results import read_table, split_names, write_table
+from twospls.results import split_names
+from twospls.storage.tables import read_table, write_table
 
 PLACE = {"marker": "m", "chrom": "1", "start": 10, "end": 20}
 

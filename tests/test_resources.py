@@ -11,22 +11,24 @@ import numpy as np
 import pandas as pd
 import pytest
 from snakemake.iocontainers import Namedlist
+from support import matrix
 from tidy import SAMPLES, Tidy
 from writers import vcf_of, write_bcf, write_bed
 
-from twospls import steps, store
-from twospls.defaults import DEFAULTS
-from twospls.plan import extent as extents
+from twospls import steps
+from twospls.config.defaults import DEFAULTS
+from twospls.config.table_size import table_size
 from twospls.plan import resources, rounds
-from twospls.plan.extent import extent
 from twospls.plan.reading_cost import reading_bytes
-from twospls.qc.audit import Audit
 from twospls.read import matrices, memory, sheets
+from twospls.read.dataset import Phenotypes
 from twospls.read.expression import read_expression
 from twospls.read.genotypes.formats import open_genotypes
 from twospls.read.genotypes.panel import store_genotypes
 from twospls.read.options import Options
 from twospls.running import command
+from twospls.storage import headers, notes, npz
+from twospls.storage.notes import Size
 
 ROWS, COLUMNS = 1500, 60
 COUNTS = pd.DataFrame(
@@ -57,15 +59,17 @@ def files(**named):
 @pytest.mark.parametrize("pack", [bytes, gzip.compress, in_streams, bz2.compress, lzma.compress])
 @pytest.mark.parametrize("sampled", [40_000, 10**7])
 def test_the_cells_of_text_are_estimated_however_it_is_packed(write, monkeypatch, pack, sampled):
-    monkeypatch.setattr(extents, "_SAMPLED_BYTES", sampled)
-    found = extent(write(pack(TEXT)))
+    monkeypatch.setattr("twospls.config.table_size._SAMPLED_BYTES", sampled)
+    found = table_size(write(pack(TEXT)))
     assert found.columns == COLUMNS + 1
     assert (found.rows, found.bytes) == pytest.approx((ROWS, len(TEXT)), rel=0.2)
 
 
 def test_a_header_that_packs_badly_does_not_hide_rows_that_pack_well(write):
     header, row = "\t".join(f"s{number}" for number in range(50_000)), gzip.compress(b"g" + b"\t0" * 50_000 + b"\n")
-    assert extent(write(gzip.compress(f"gene\t{header}\n".encode()) + 3000 * row)).rows == pytest.approx(3000, rel=0.1)
+    assert table_size(write(gzip.compress(f"gene\t{header}\n".encode()) + 3000 * row)).rows == pytest.approx(
+        3000, rel=0.1
+    )
 
 
 def test_variants_are_counted_and_their_calls_are_not_taken_as_held(tmp_path):
@@ -73,10 +77,10 @@ def test_variants_are_counted_and_their_calls_are_not_taken_as_held(tmp_path):
     text = tidy.write("calls.vcf", vcf_of(tidy.calls, tidy.markers))
     write_bcf(tmp_path / "calls.bcf", text)
     write_bed(tmp_path / "calls.bed", tidy.calls, tidy.markers)
-    assert extent(text)[2:4] == (16, 60)
-    assert extent(tmp_path / "calls.bcf").columns == 60
-    assert 16 <= extent(tmp_path / "calls.bcf").rows < 32
-    assert extent(tmp_path / "calls.bim").rows == 16
+    assert table_size(text)[2:4] == (16, 60)
+    assert table_size(tmp_path / "calls.bcf").columns == 60
+    assert 16 <= table_size(tmp_path / "calls.bcf").rows < 32
+    assert table_size(tmp_path / "calls.bim").rows == 16
     by_marker, by_sample = tidy.write("calls.tsv", tidy.calls), tidy.write("turned.csv", tidy.calls.T.to_csv())
     streamed = max(reading_bytes("genotypes", path) for path in (text, by_marker))
     assert streamed + 16 * tidy.calls.size < reading_bytes("genotypes", by_sample)
@@ -114,7 +118,7 @@ def test_the_allowance_for_a_file_covers_what_reading_it_allocates(tmp_path, mon
     def read():
         if key == "expression":
             return read_expression(path, [])
-        with store.writing(tmp_path / "genotypes.npz") as writer:
+        with npz.writing(tmp_path / "genotypes.npz") as writer:
             return store_genotypes({name: open_genotypes(str(path), list(COUNTS), Options())}, list(COUNTS), writer)
 
     peak = peak_of(read)
@@ -124,51 +128,55 @@ def test_the_allowance_for_a_file_covers_what_reading_it_allocates(tmp_path, mon
 def test_the_store_shows_its_numbers_of_markers_and_samples(tmp_path):
     inputs = steps.Stored.in_folder(tmp_path)
     steps.read(Tidy(tmp_path).entry(), {}, inputs.paths)
-    assert extents.stored_markers(inputs.paths["genotypes"]) == pytest.approx(16, abs=16)
-    assert extents.stored_markers(inputs.paths["genotypes"]) >= 16
-    assert extents.stored_samples(inputs.paths["phenotypes"]) == 60
+    assert headers.stored_markers(inputs.paths["genotypes"]) == pytest.approx(16, abs=16)
+    assert headers.stored_markers(inputs.paths["genotypes"]) >= 16
+    assert headers.stored_samples(inputs.paths["phenotypes"]) == 60
 
 
 def test_genotypes_with_samples_in_rows_are_one_block_that_later_jobs_get_room_for(tmp_path):
     tidy, inputs = Tidy(tmp_path), steps.Stored.in_folder(tmp_path)
     calls = pd.concat([tidy.calls, COUNTS.set_axis(SAMPLES, axis=1)]).T.rename_axis("sample")
     steps.read(tidy.entry(genotypes=calls.mask(calls.cumsum() == 2)), {}, inputs.paths)
-    assert extents.stored_block(inputs.paths["genotypes"]) == calls.size
+    assert headers.stored_block(inputs.paths["genotypes"]) == calls.size
     qc = DEFAULTS["qc"] | {"genotype_pcs": 2, "min_maf": 0, "min_marker_call_rate": 0, "min_sample_call_rate": 0}
     peak = peak_of(lambda: steps.quality_control(inputs, qc))
     asked = resources.table_memory({}, files(genotypes=inputs.paths["genotypes"]), 1000)  # in kB, by the retries
     assert peak < 1000 * (asked - resources.table_memory({}, files(), 1000)) < 3 * peak
 
 
-def test_components_get_room_for_the_samples_that_were_kept(tmp_path):
-    audit = Audit.of("sample", np.arange(50_000).astype(str).astype(object))
-    audit.drop(np.arange(50_000) >= 10_000, "no expression")
-    store.save(tmp_path / "samples.npz", audit)
+@pytest.mark.parametrize("later", [False, True])
+def test_components_get_room_for_the_samples_with_expression_and_after_qc_for_those_kept(tmp_path, later):
+    paths = {"phenotypes": 50_000, "clean": 10_000} if later else {"phenotypes": 10_000}
+    for key, samples in paths.items():
+        paths[key], table = tmp_path / f"{key}.npz", matrix(np.zeros((1, samples)))
+        npz.save(paths[key], Phenotypes(table, table))
     square = 8 * 10_000**2 / 1e6
-    asked = resources.components_memory({}, files(samples=tmp_path / "samples.npz"), 1)
+    asked = resources.components_memory({}, files(**paths), 1)
     assert 4 * square < asked < 8 * square
-    assert resources.components_memory({}, files(samples=tmp_path / "samples.npz"), 2) == pytest.approx(
-        2 * asked, abs=2
-    )
+    assert resources.components_memory({}, files(**paths), 2) == pytest.approx(2 * asked, abs=2)
 
 
-def test_rivals_get_room_for_their_matrices_of_genes_by_genes(tmp_path):
-    resources.Size(112, 3000, 3000, 3000).write(tmp_path / "size.json")
+def test_baselines_get_room_for_their_matrices_of_genes_by_genes(tmp_path):
+    notes.write(tmp_path / "size.json", Size(112, 3000, 3000, 3000))
     given, square = SimpleNamespace(size_file=tmp_path / "size.json"), 8 * 3000**2 / 1e6
     asked = {method: resources.method_memory(method)({}, given, 1) for method in ("2spls", "sml", "al")}
-    assert asked["2spls"] == resources.fit_memory({}, given, 1)
+
     assert asked["al"] > asked["sml"] > asked["2spls"] + 24 * square
 
 
 def test_the_solver_gets_room_for_its_tables_and_stays_under_4_gb(tmp_path):
-    resources.Size(500, 10_000, 10_000, 20_000).write(tmp_path / "size.json")
+    notes.write(tmp_path / "size.json", Size(500, 10_000, 10_000, 20_000))
     given = SimpleNamespace(size_file=tmp_path / "size.json")
-    assert resources.stage1_memory({}, given, 1) + 8 * 10_000**2 / 1e6 < resources.fit_memory({}, given, 1) < 4000
+    assert (
+        resources.stage1_memory({}, given, 1) + 8 * 10_000**2 / 1e6
+        < resources.method_memory("2spls")({}, given, 1)
+        < 4000
+    )
 
 
 def test_confirming_a_few_targets_gets_time_to_fit_the_genes_upstream(tmp_path):
     for name, targets in {"few": 200, "all": 10_000}.items():
-        resources.Size(500, 10_000, 10_000, targets).write(tmp_path / name)
+        notes.write(tmp_path / name, Size(500, 10_000, 10_000, targets))
     few, every = (SimpleNamespace(size_file=tmp_path / name) for name in ("few", "all"))
     asked = resources.confirmation_minutes("2spls")({}, few, 1)
     assert 3 * resources.fit_minutes({}, few, 1) < resources.fit_minutes({}, every, 1) < asked
@@ -176,7 +184,7 @@ def test_confirming_a_few_targets_gets_time_to_fit_the_genes_upstream(tmp_path):
 
 @pytest.mark.parametrize("size", [(500, 5000, 15_000, 20_000), (1000, 20_000, 60_000, 20_000)])
 def test_no_job_of_a_large_fit_asks_for_over_four_hours_and_no_retry_of_a_shard_does(tmp_path, size):
-    resources.Size(*size).write(tmp_path / "size.json")
+    notes.write(tmp_path / "size.json", Size(*size))
     given = SimpleNamespace(size_file=tmp_path / "size.json", undecided=[])
     late_round = Namedlist(fromdict={"replicates": "3201-4000", "chunk": "1-of-1"})
     for attempt in (1, 3):

@@ -7,11 +7,14 @@ import numpy as np
 import pytest
 from support import study_of
 
-from twospls import reuse, store
-from twospls.bootstrap import RoundShard, Shard, run_in_blocks, run_shard
-from twospls.plan.chunks import ShardName, chunk_range
-from twospls.plan.shards import draft_of, drop_spares, make_spares
+from twospls.base.chunks import chunk_range
+from twospls.bootstrap import reuse
+from twospls.bootstrap.replicates import run_in_blocks, run_shard
+from twospls.bootstrap.shards import RoundShard, Shard
 from twospls.simulate.system import simulate
+from twospls.storage import npz
+from twospls.storage.headers import plain_fields
+from twospls.storage.shard_files import ShardName, draft_of, drop_spares, make_spares
 
 GENES = 6
 ALL = list(range(GENES))
@@ -24,7 +27,7 @@ def study():
 
 @pytest.fixture
 def job(study, tmp_path, monkeypatch):
-    """Runs one as Snakemake and the steward would. It returns the pairs that were fitted, but for the spot checks."""
+    """Runs one as a run would. It returns the pairs that were fitted, but for the spot checks."""
     fitted = []
 
     def run(name, undecided=None, seed=1, method="2spls", killed_after=None):
@@ -62,7 +65,7 @@ def test_a_whole_shard_from_rounds_has_the_bytes_of_a_fresh_one(job, study, tmp_
     assert job("1-2.undecided-1-of-1", [0, 2, 5], method=method) == pairs([0, 1], [0, 2, 5])
     assert job("3-5.undecided-2-of-2", [2, 5], method=method) == pairs([2, 3, 4], [5])
     assert job("2-4.genes-1-of-1", method=method) == pairs([1], [1, 3, 4]) + pairs([2, 3], range(5))
-    store.save(tmp_path / "fresh", run_shard(study, 1, "min", range(1, 4), range(GENES), method), compress=True)
+    npz.save(tmp_path / "fresh", run_shard(study, 1, "min", range(1, 4), range(GENES), method), compress=True)
     assert (tmp_path / "replicates-2-4.genes-1-of-1.npz").read_bytes() == (tmp_path / "fresh").read_bytes()
 
 
@@ -78,9 +81,9 @@ def test_a_round_fits_only_what_an_interrupted_full_run_has_not(job, tmp_path):
 def test_a_shard_that_is_cut_off_again_and_again_fits_each_pair_once_and_ends_as_a_fresh_one(job, study, tmp_path):
     name, shard = "1-3.genes-1-of-1", tmp_path / "replicates-1-3.genes-1-of-1.npz"
     stretches = [job(name, killed_after=4), job(name, killed_after=6)]
-    assert store.plain_fields(draft_of(shard))["share"] == pytest.approx(10 / 18)
+    assert plain_fields(draft_of(shard))["share"] == pytest.approx(10 / 18)
     assert [pair for stretch in [*stretches, job(name)] for pair in stretch] == pairs(range(3), ALL)
-    store.save(tmp_path / "fresh", run_shard(study, 1, "min", range(3), range(GENES)), compress=True)
+    npz.save(tmp_path / "fresh", run_shard(study, 1, "min", range(3), range(GENES)), compress=True)
     assert shard.read_bytes() == (tmp_path / "fresh").read_bytes()
     assert not draft_of(shard).exists()
 
@@ -95,7 +98,7 @@ def test_a_round_that_runs_again_loses_no_target(job, tmp_path):
     job("1-3.undecided-1-of-1", [1, 4])
     assert job("1-3.undecided-1-of-1", []) == job("1-3.undecided-1-of-1", [4]) == []
     assert job("1-3.undecided-1-of-1", [0, 4]) == pairs(range(3), [0])
-    shard = store.load(tmp_path / "replicates-1-3.undecided-1-of-1.npz", RoundShard)
+    shard = npz.load(tmp_path / "replicates-1-3.undecided-1-of-1.npz", RoundShard)
     assert np.flatnonzero(shard.fitted).tolist() == [0, 1, 4]
     assert job("1-4.undecided-1-of-1", [1]) == [(3, 1)]
 
@@ -103,7 +106,7 @@ def test_a_round_that_runs_again_loses_no_target(job, tmp_path):
 def test_a_job_without_undecided_targets_does_not_even_check(job, monkeypatch):
     job("1-3.genes-1-of-1")
     job("1-3.undecided-1-of-1", [1])
-    monkeypatch.setattr("twospls.bootstrap.estimate", lambda *_: pytest.fail("fitted"))
+    monkeypatch.setattr("twospls.bootstrap.replicates.estimate", lambda *_: pytest.fail("fitted"))
     assert job("1-3.undecided-1-of-1", []) == job("2-5.undecided-1-of-2", [4]) == []
 
 
@@ -111,11 +114,11 @@ def test_a_job_without_undecided_targets_does_not_even_check(job, monkeypatch):
 def test_replicates_of_other_code_or_settings_and_damaged_ones_are_not_used(job, tmp_path, caplog, name, kind):
     path, undecided = tmp_path / f"replicates-{name}.npz", None if kind is Shard else ALL
     job(name, undecided)
-    sound = store.load(path, kind)
+    sound = npz.load(path, kind)
     for spoil in (
         lambda: job(name, undecided, seed=2),
         lambda: path.write_bytes(path.read_bytes()[:200]),
-        lambda: store.save(path, dataclasses.replace(sound, effect=sound.effect * 1.01)),
+        lambda: npz.save(path, dataclasses.replace(sound, effect=sound.effect * 1.01)),
     ):
         assert "other replicates" not in caplog.text
         spoil()

@@ -9,15 +9,19 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from support import study_of
 
-from twospls.bootstrap import RoundShard, Settling, Shard, Tally, merge
-from twospls.errors import InputError
+from twospls.base.chunks import chunk_range
+from twospls.base.errors import InputError
+from twospls.bootstrap.shards import RoundShard, Shard
+from twospls.bootstrap.stopping import boundaries
+from twospls.bootstrap.tally import Settling, Tally, merge
 from twospls.estimator.system import Edges
+from twospls.network.provenance import describe_rounds
 from twospls.network.tables import edge_table
 from twospls.plan import resources, rounds
-from twospls.plan.chunks import ShardName, chunk_range, shard_names
-from twospls.provenance import describe_rounds
 from twospls.simulate.system import simulate
-from twospls.stopping import boundaries
+from twospls.storage import notes
+from twospls.storage.notes import Size, Undecided
+from twospls.storage.shard_files import ShardName, shard_names
 
 GENES = 8
 # By regulator and target. Targets 0 and 7 have no edge.
@@ -117,13 +121,13 @@ def test_a_fit_without_edges_leaves_nothing_undecided_and_a_shard_may_not_lack_w
 
 
 def test_a_job_asks_for_the_time_and_memory_of_its_undecided_targets(tmp_path):
-    resources.Size(100, 200, 300, 2000).write(tmp_path / "size.json")  # so that all is done within one job's time
+    notes.write(tmp_path / "size.json", Size(100, 200, 300, 2000))  # so that all is done within one job's time
     files = SimpleNamespace(size_file=tmp_path / "size.json", undecided=tmp_path / "look.json")
     job = SimpleNamespace(replicates="3201-3600", chunk="1-of-1")
-    for ask, whole in (rounds.minutes, resources.fit_minutes), (rounds.memory, resources.fit_memory):
+    for ask, whole in (rounds.minutes, resources.fit_minutes), (rounds.memory, resources.method_memory("2spls")):
         asked = []
         for count in (0, 500, 2000):
-            rounds.Undecided(list(range(count)), 2000).write(files.undecided)
+            notes.write(files.undecided, Undecided(list(range(count)), 2000))
             asked.append(ask("2spls")(job, files, 1))
         assert asked[0] < asked[1] < (asked[0] + asked[2]) / 2
         assert asked[2] == whole(vars(job), files, 1)

@@ -1,6 +1,8 @@
 from support import study_of
 
-from twospls.bootstrap import Settling, fingerprint, merge, run_shard
+from twospls.bootstrap.replicates import run_shard
+from twospls.bootstrap.shards import fingerprint
+from twospls.bootstrap.tally import Settling, merge
 from twospls.estimator.sample import full_sample
 from twospls.methods import estimate
 from twospls.simulate.system import simulate

@@ -10,10 +10,11 @@ from sklearn.metrics import average_precision_score
 from support import ROOT
 
 import twospls
-from twospls.errors import InputError
-from twospls.plan import simulation
-from twospls.plan.config import read_config_files, resolve
-from twospls.plan.inputs import check_inputs
+from twospls.base.errors import InputError
+from twospls.config import simulation
+from twospls.config.inputs import check_inputs
+from twospls.config.loading import read_config_files
+from twospls.config.schema import resolve
 from twospls.simulate import networks, scores
 from twospls.simulate.setting import Setting
 

@@ -2,7 +2,9 @@
 
 import numpy as np
 import pytest
+from support import write_dataset
 
+import twospls
 from twospls.simulate.cohort import draw_cohort
 from twospls.simulate.counts import count_tables
 from twospls.simulate.genome import human_map
@@ -87,3 +89,25 @@ def test_counts_follow_expression_and_library_size():
     # A variance of 0.25 against the dispersion of 0.01, and a little Poisson noise.
     relative = logs.sub(logs.mean(axis=1), axis=0)
     assert relative.corrwith(data.expression).median() == pytest.approx((0.25 / 0.26) ** 0.5, abs=0.01)
+
+
+def test_the_human_recipe_finds_the_cis_eqtl_of_a_cohort_in_counts(tmp_path):
+    setting = Setting(
+        genes=60,
+        markers=4,
+        population="outbred",
+        chromosome_length=0.1,
+        degree=0,
+        cis_share=0.5,
+        noise=1,
+        fst=0.1,
+        ancestry_effect=0.5,
+    )
+    data = setting.plant(300, 1, 1)
+    qc = {"min_expression": 6, "normalisation": "tmm", "inverse_normal": True, "min_hwe_p_value": 1e-6}
+    clean = twospls.run_qc(
+        twospls.read_dataset(**write_dataset(tmp_path, data, **count_tables(data))), **qc, genotype_pcs=3
+    )
+    found = set(twospls.map_cis(clean, window=1_000_000, test="permutation").instruments["gene"])
+    assert len(found & data.instruments.keys()) >= 24
+    assert len(found - data.instruments.keys()) <= 4

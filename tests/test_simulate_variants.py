@@ -8,7 +8,7 @@ import pytest
 import yaml
 from support import ROOT
 
-from twospls.errors import InputError
+from twospls.base.errors import InputError
 from twospls.simulate import mapping
 from twospls.simulate.setting import Setting
 

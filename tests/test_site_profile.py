@@ -4,7 +4,7 @@ import pytest
 import yaml
 from snakemake.cli import parse_args
 
-from twospls.launch import snakemake_command
+from twospls.running.arguments import snakemake_command
 
 SITE = {"slurm_account": "007", "slurm_partition": "cpu", "qos": "long", "disk_mb": "max(3, 4)"}
 KEPT = SITE | {"disk_mb": 4}

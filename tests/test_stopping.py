@@ -5,8 +5,8 @@ import pytest
 from scipy import stats
 from support import ROOT
 
-from twospls.plan.rounds import looks
-from twospls.stopping import LEVEL, Boundary, boundaries, calls, chance_of_wrong_call, risk
+from twospls.bootstrap.looks import looks
+from twospls.bootstrap.stopping import LEVEL, Boundary, boundaries, calls, chance_of_wrong_call, risk
 
 
 @pytest.mark.parametrize("threshold", [0.001, 0.3, 0.8, 0.99, 1])

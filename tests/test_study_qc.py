@@ -9,8 +9,8 @@ from scipy import stats
 from sklearn.decomposition import PCA
 from support import matrix, needs_tools, study_of
 
-from twospls.arrays import Matrix, names
-from twospls.errors import InputError
+from twospls.base.arrays import Matrix, names
+from twospls.base.errors import InputError
 from twospls.qc import flags, hardy_weinberg, normalise
 from twospls.qc.components import principal_components
 from twospls.qc.expression import ExpressionSettings, clean_phenotypes

@@ -11,7 +11,7 @@ from support import ROOT
 
 import twospls
 from twospls.check import check_config
-from twospls.plan.config import resolve
+from twospls.config.schema import resolve
 
 GENES, MARKERS = [f"G{i}" for i in range(1, 9)], [f"m{i:02d}" for i in range(1, 17)]
 SAMPLES = [f"S{i:02d}" for i in range(1, 61)]

@@ -15,11 +15,11 @@ import pandas as pd
 import rdata
 
 from benchmarks import data
-from twospls import files
-from twospls.defaults import DEFAULTS
-from twospls.errors import InputError
+from twospls.base import files
+from twospls.base.errors import InputError
+from twospls.config.defaults import DEFAULTS
 from twospls.read import yeast
-from twospls.results import write_table
+from twospls.storage.tables import write_table
 
 HOST = "https://raw.githubusercontent.com"
 SIGNATURES, SYMBOLS = "yeast-full/ko.list.RData", "yeast-full/yeast.annot.RData"

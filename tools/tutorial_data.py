@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from twospls.arrays import Floats, Integers
+from twospls.base.arrays import Floats, Integers
 from twospls.simulate.genome import BP_PER_MORGAN
 from twospls.simulate.genotypes import f2_genotypes
 from twospls.simulate.networks import draw_effects

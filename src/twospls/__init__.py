@@ -3,14 +3,14 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from twospls.errors import InputError
+from twospls.base.errors import InputError
 
 if TYPE_CHECKING:
     from twospls.api import Network, fit, run_bootstrap
     from twospls.dataset import Dataset, make_dataset, map_cis, read_dataset, run_qc
-    from twospls.results import read_table
     from twospls.simulate.study import simulate_study
     from twospls.simulate.system import Simulation
+    from twospls.storage.tables import read_table
 
 __all__ = [
     "FORMAT_VERSION",
@@ -35,7 +35,7 @@ FORMAT_VERSION = 1
 _ON_DEMAND = {
     "api": ("Network", "fit", "run_bootstrap"),
     "dataset": ("Dataset", "make_dataset", "map_cis", "read_dataset", "run_qc"),
-    "results": ("read_table",),
+    "storage.tables": ("read_table",),
     "simulate.study": ("simulate_study",),
     "simulate.system": ("Simulation",),
 }
@@ -43,7 +43,7 @@ _ON_DEMAND = {
 
 def snakefile() -> str:
     """The path of the packaged Snakefile, for a workflow that imports this one as a module."""
-    from twospls.defaults import workflow_root
+    from twospls.config.defaults import workflow_root
 
     return str(workflow_root() / "Snakefile")
 

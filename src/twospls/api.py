@@ -7,11 +7,20 @@ from typing import Any, NamedTuple
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
-from twospls import bootstrap, steps
+from twospls import steps
+from twospls.base.errors import InputError, check_choice, first_names
+from twospls.base.log_capture import as_python_warnings
+from twospls.base.progress import track
+from twospls.bootstrap.looks import looks
+from twospls.bootstrap.replicates import run_shard
+from twospls.bootstrap.shards import fingerprint
+from twospls.bootstrap.stopping import boundaries
+from twospls.bootstrap.tally import Support, Tally
+from twospls.config.defaults import DEFAULTS
+from twospls.config.inputs import TARGET_GROUPS
+from twospls.config.schema import resolve
 from twospls.confirm import refit
 from twospls.dataset import Dataset
-from twospls.defaults import DEFAULTS, workflow_root
-from twospls.errors import InputError, check_choice, first_names
 from twospls.estimator.sample import full_sample
 from twospls.estimator.stage2 import STANDARD_ERRORS
 from twospls.estimator.system import Edges
@@ -19,19 +28,13 @@ from twospls.finemap import run
 from twospls.finemap.gather import gather
 from twospls.finemap.regulators import rank_regulators
 from twospls.finemap.tables import Tables
-from twospls.heard import as_python_warnings
 from twospls.instruments.choose import Instruments, build_study, targets_of
 from twospls.methods import METHODS, prepare
 from twospls.network.consensus import stable, subnetworks
 from twospls.network.tables import cis_effect_table, edge_table
-from twospls.plan.config import resolve
-from twospls.plan.inputs import TARGET_GROUPS
-from twospls.plan.rounds import looks
-from twospls.progress import track
 from twospls.read import ledger
 from twospls.read.frames import Labels, listing_of, read_frames, relabel
 from twospls.read.gene_map import GeneMap
-from twospls.stopping import boundaries
 from twospls.study import Study
 
 _SHARD = 10  # replicates at a time, between two reports of progress. Every look falls between two such runs
@@ -100,7 +103,7 @@ def fit(
         covariates: samples x covariates, or a Series. A column of text is a category.
         rule: "min" takes the lowest cross-validated error; "1se" takes a smaller model within one
             standard error of it.
-        method: "2spls", or one of its rivals: "2sal", "2sls", "al" or "sml". See docs/simulation.md.
+        method: "2spls", or one of the baselines: "2sal", "2sls", "al" or "sml". See docs/simulation.md.
             "bigsem" is 2SPLS as its authors' package runs it. See docs/method.md.
         targets: the genes whose regulators are sought: "instrumented", "all", or a list.
         confirm: whether to test each edge by classical 2SLS on its regulator's own markers.
@@ -169,7 +172,7 @@ def run_bootstrap(
     in its `edges`, and with its `consensus` and `subnetworks`.
     """
     given = {"replicates": replicates, "stop_early": stop_early}
-    config = resolve({"bootstrap": given, "consensus": {"min_frequency": min_frequency}}, workflow_root())
+    config = resolve({"bootstrap": given, "consensus": {"min_frequency": min_frequency}})
     replicates, min_frequency = config["bootstrap"]["replicates"], config["consensus"]["min_frequency"]
     if not isinstance(network, Network) or network._fit is None:
         raise InputError(f"`network` is a {type(network).__name__} that `fit` did not return.", "Call `fit` first.")
@@ -187,17 +190,17 @@ def run_bootstrap(
     return replace(network, edges=table, consensus=consensus, subnetworks=components)
 
 
-def _resample(fitted: _Fit, replicates: int, stop_at: float | None) -> bootstrap.Support:
+def _resample(fitted: _Fit, replicates: int, stop_at: float | None) -> Support:
     """Each shard is fitted when the tally asks for it, and so for the targets that are undecided by then."""
     _, study, edges, seed, rule, method = fitted
-    tally = bootstrap.Tally(study, edges, looks=[] if stop_at is None else boundaries(looks(replicates), stop_at))
+    tally = Tally(study, edges, looks=[] if stop_at is None else boundaries(looks(replicates), stop_at))
     runs = [range(start, min(start + _SHARD, replicates)) for start in range(0, replicates, _SHARD)]
     every = range(len(study.system.targets))
     shards = (
-        ("A shard", bootstrap.run_shard(study, seed, rule, numbers, every, method, tally.undecided))
+        ("A shard", run_shard(study, seed, rule, numbers, every, method, tally.undecided))
         for numbers in track(runs, f"runs of {_SHARD} replicates", terminal=True)
     )
-    return tally.of(shards, bootstrap.fingerprint(study, seed, rule, method), replicates).support()
+    return tally.of(shards, fingerprint(study, seed, rule, method), replicates).support()
 
 
 def _take_in(

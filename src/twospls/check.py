@@ -6,20 +6,20 @@ from contextlib import suppress
 from pathlib import Path
 
 from twospls import steps
-from twospls.errors import InputError, Problems
+from twospls.base.errors import InputError, Problems
+from twospls.base.log_capture import captured, log
+from twospls.baselines.least_squares import Equations
+from twospls.config import simulation
+from twospls.config.inputs import dataset_problems, input_files, reading_options
+from twospls.config.loading import Config
+from twospls.config.settings import cis_settings
 from twospls.estimator.sample import full_sample
-from twospls.heard import hearing, log
 from twospls.instruments import coverage
 from twospls.instruments.choose import build_study, targets_of
 from twospls.network.enrichment import Enrichment
-from twospls.plan import simulation
-from twospls.plan.config import Config
-from twospls.plan.inputs import dataset_problems, input_files, reading_options
-from twospls.plan.settings import cis_settings
 from twospls.qc.flags import flag_samples
 from twospls.read import ledger, memory
 from twospls.read.gene_sets import read_gene_sets, symbols_of
-from twospls.rivals.least_squares import Equations
 from twospls.study import Study
 
 
@@ -43,7 +43,7 @@ def check_config(config: Config) -> bool:
         if "builtin" in entry and absent:
             print("  Built in: the workflow makes its files, and until then they cannot be checked")
         elif {"expression", "genotypes"} <= files.keys():
-            with hearing(show), tempfile.TemporaryDirectory(prefix="twospls-") as folder:
+            with captured(show), tempfile.TemporaryDirectory(prefix="twospls-") as folder:
                 _inspect(config, name, Path(folder), problems, tuple(f"Cannot read {path}:" for path in absent))
         for message in problems.messages:
             print(f"Error: {message}")

@@ -12,12 +12,11 @@ import sys
 from pathlib import Path
 
 from twospls import __version__
-from twospls.errors import InputError
-from twospls.launch import workflow_root
-from twospls.plan.config import read_config_files, resolve
+from twospls.base.errors import InputError
+from twospls.config.defaults import workflow_root
+from twospls.config.loading import read_config_files
+from twospls.config.schema import resolve
 from twospls.running import command
-
-__all__ = ["main", "workflow_root"]
 
 
 def main() -> None:
@@ -81,7 +80,7 @@ def _check(arguments: argparse.Namespace) -> None:
 
     if not (paths := arguments.configfile or command.default_config(Path())):
         raise InputError("There is no config.yaml here. Write one with `twospls init`, or give --configfile FILE.")
-    sys.exit(0 if check_config(resolve(read_config_files(paths), workflow_root())) else 1)
+    sys.exit(0 if check_config(resolve(read_config_files(paths))) else 1)
 
 
 def _status(arguments: argparse.Namespace) -> None:
@@ -96,7 +95,7 @@ def _status(arguments: argparse.Namespace) -> None:
 
 def _compare(arguments: argparse.Namespace) -> None:
     from twospls.compare import Result, compare, describe, table_of
-    from twospls.results import write_table
+    from twospls.storage.tables import write_table
 
     table, output = compare(Result.read(arguments.old), Result.read(arguments.new)), arguments.output
     print(describe(table, max(arguments.top, 0)))

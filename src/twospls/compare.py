@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from twospls import FORMAT_VERSION
-from twospls.defaults import DEFAULTS
-from twospls.errors import InputError
+from twospls.base.errors import InputError
+from twospls.config.defaults import DEFAULTS
 from twospls.network.consensus import stable
 from twospls.read import records
 from twospls.read.edges import read_edges
+from twospls.storage.headers import check_version
 
 _PAIR = ["regulator", "target"]
 _CHANGES = ["reversed", "gained", "lost", "kept"]
@@ -35,8 +35,7 @@ class Result(NamedTuple):
             about = json.loads(record.read_bytes()) if record.exists() else {}
         except (OSError, ValueError) as error:
             raise InputError(f"Cannot read {record}: {error}.", "Copy it again, or move it away.") from None
-        if about.get("format_version", FORMAT_VERSION) > FORMAT_VERSION:
-            raise InputError(f"{path} has format version {about['format_version']}.", "Upgrade twospls.")
+        check_version(path, about.get("format_version", 1))
         edges = read_edges(table)
         regulators = {gene for _, gene in records.read(instruments, ["gene"])} if instruments.exists() else None
         threshold = (DEFAULTS["consensus"] | about.get("config", {}).get("consensus", {}))["min_frequency"]

@@ -12,14 +12,14 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from twospls import steps
-from twospls.arrays import Matrix
-from twospls.defaults import DEFAULTS, workflow_root
-from twospls.errors import InputError
-from twospls.heard import as_python_warnings
+from twospls.base.arrays import Matrix
+from twospls.base.errors import InputError
+from twospls.base.log_capture import as_python_warnings
+from twospls.config.defaults import DEFAULTS
+from twospls.config.inputs import check_inputs, input_files, reading_options
+from twospls.config.schema import resolve
+from twospls.config.settings import mapping_settings
 from twospls.instruments.choose import Instruments, build_study
-from twospls.plan.config import Config, resolve
-from twospls.plan.inputs import check_inputs, input_files, reading_options
-from twospls.plan.settings import mapping_settings
 from twospls.qc.audit import Audit
 from twospls.qc.flags import flag_samples
 from twospls.read import ledger
@@ -85,7 +85,7 @@ class Dataset:
     def placement(self, clean: steps.Clean) -> GeneMap:
         if not self.entry:
             return self.inputs.gene_map
-        config = _config(datasets={_NAME: self.entry})
+        config = resolve({"datasets": {_NAME: self.entry}})
         return steps.placement(self.inputs, clean, input_files(config, _NAME), reading_options(config, _NAME))
 
 
@@ -98,7 +98,7 @@ def read_dataset(expression: Any, genotypes: Any, **keys: Any) -> Dataset:
     entry = {
         key: _plain(key, value) for key, value in {"expression": expression, "genotypes": genotypes, **keys}.items()
     }
-    config = _config(datasets={_NAME: entry})
+    config = resolve({"datasets": {_NAME: entry}})
     check_inputs(config)
     scratch = tempfile.mkdtemp(prefix="twospls-")
     inputs = steps.Stored.in_folder(scratch)
@@ -124,7 +124,7 @@ def make_dataset(
 
 def run_qc(data: Dataset, **qc: Any) -> Dataset:
     """Filter samples, markers, genes and covariates, and normalise. The keywords are the config's, under `qc`."""
-    settings = _config(qc=qc)["qc"]
+    settings = resolve({"qc": qc})["qc"]
     with as_python_warnings() as notes, threadpool_limits(1):
         clean = steps.quality_control(_checked(data).inputs, settings)
     return replace(data, notes=data.notes + notes, clean=clean, chosen=None, qc=settings)
@@ -135,7 +135,7 @@ def map_cis(data: Dataset, seed: int = DEFAULTS["seed"], **cis: Any) -> Dataset:
 
     The keywords are the config's, under `cis`. The `seed` is for the permutation test.
     """
-    settings = mapping_settings(_config(cis=cis, seed=seed))
+    settings = mapping_settings(resolve({"cis": cis, "seed": seed}))
     if not (_checked(data).inputs.gene_map.is_listed or len(data.inputs.gene_map.genes.name)):
         raise InputError("The data set has no positions.", "Make it with `gene_positions` and `marker_positions`.")
     with as_python_warnings() as notes, threadpool_limits(1):
@@ -145,10 +145,6 @@ def map_cis(data: Dataset, seed: int = DEFAULTS["seed"], **cis: Any) -> Dataset:
             study = build_study(clean.phenotypes, clean.genotypes(data.inputs), chosen, [])
             flag_samples(clean.phenotypes, study, data.qc["outlier_z"], data.qc["check_swaps"])
     return replace(data, notes=data.notes + notes, clean=clean, chosen=chosen)
-
-
-def _config(**given: Any) -> Config:
-    return resolve(given, workflow_root())
 
 
 def _checked(data: object) -> Dataset:

@@ -1,8 +1,8 @@
 """What every script of the workflow runs inside: a log, a limit on threads, and short errors."""
 
 import errno
+import gc
 import logging
-import resource
 import sys
 import time
 from collections.abc import Iterator
@@ -12,12 +12,16 @@ from typing import Any
 
 from threadpoolctl import threadpool_limits
 
-from twospls.errors import InputError
-from twospls.plan import messages
+from twospls.base.errors import DISK_FULL, InputError
 from twospls.plan.basis import refuse_changed_inputs
-from twospls.read.memory import ran_out
+from twospls.read.memory import peak_megabytes, ran_out
+from twospls.storage import job_logs
 
 log = logging.getLogger("twospls")
+# A script imports this module first. Its other imports make objects that live to the end, and looking for
+# garbage among them, then and at the exit, would take two fifths of a small job's time.
+_USUAL_THRESHOLD, *_ = gc.get_threshold()
+gc.set_threshold(200_000)
 
 
 @contextmanager
@@ -26,15 +30,17 @@ def job(snakemake: Any) -> Iterator[dict[str, Any]]:
 
     Gives the rule's parameters, but for the stamp of its code.
     """
+    gc.freeze()
+    gc.set_threshold(_USUAL_THRESHOLD)
     path = Path(snakemake.log[0])
     file, terminal = logging.FileHandler(path, "w", "utf-8"), logging.StreamHandler()
-    file.setFormatter(logging.Formatter(messages.LINE, messages.DATE))
+    file.setFormatter(logging.Formatter(job_logs.LINE, job_logs.DATE))
     terminal.setFormatter(logging.Formatter("%(levelname)s: %(message)s"))
     terminal.setLevel(logging.WARNING)
     logging.basicConfig(handlers=[file, terminal], force=True)
     logging.captureWarnings(True)
     log.setLevel(logging.DEBUG)
-    log.debug(messages.STARTED, time.time())  # the date at the start of a line depends on the time zone
+    log.debug(job_logs.STARTED, time.time())  # the date at the start of a line depends on the time zone
     started = time.monotonic()
     try:
         _check_users_files(snakemake)
@@ -47,8 +53,8 @@ def job(snakemake: Any) -> Iterator[dict[str, Any]]:
         _fail(ran_out(error, f"in the job that writes {path}"))
     except Exception as error:
         if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT):
-            _fail(InputError(*messages.DISK_FULL))
-        log.exception(messages.UNEXPECTED)
+            _fail(InputError(*DISK_FULL))
+        log.exception(job_logs.UNEXPECTED)
         sys.exit(1)
     log.info(
         "Done in %.1f s; %.1f CPU s with start-up; %d MB at the peak",
@@ -56,11 +62,7 @@ def job(snakemake: Any) -> Iterator[dict[str, Any]]:
         time.process_time(),
         peak_megabytes(),
     )
-
-
-def peak_megabytes() -> int:
-    kilobytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1024 if sys.platform == "darwin" else 1)
-    return round(kilobytes * 1024 / 1e6)
+    gc.freeze()
 
 
 def _check_users_files(snakemake: Any) -> None:

@@ -7,7 +7,6 @@ from twospls.estimator import both_stages
 from twospls.estimator.sample import Sample
 from twospls.estimator.stage2 import STANDARD_ERRORS, Selector
 from twospls.estimator.system import Edges, Fitter, System
-from twospls.rivals import least_squares, likelihood, neighbourhoods, readings, two_stage_lasso
 
 METHODS = ("2spls", "2sal", "2sls", "al", "sml", "bigsem")
 _Select = Callable[[Iterable[int]], Edges]
@@ -18,7 +17,7 @@ def prepare(system: System, sample: Sample, rule: str, method: str = "2spls") ->
         return _Deferred(system, sample, lambda: _no_edges)
     if method == "2spls":
         return both_stages.prepare(system, sample, rule)
-    return _Deferred(system, sample, partial(_rival, system, sample, rule, method))
+    return _Deferred(system, sample, partial(_baseline, system, sample, rule, method))
 
 
 def estimate(system: System, sample: Sample, targets: Iterable[int], rule: str, method: str = "2spls") -> Edges:
@@ -39,7 +38,9 @@ def _no_edges(_: Iterable[int]) -> Edges:
     return Edges.join([])
 
 
-def _rival(system: System, sample: Sample, rule: str, method: str) -> _Select:
+def _baseline(system: System, sample: Sample, rule: str, method: str) -> _Select:
+    from twospls.baselines import least_squares, likelihood, neighbourhoods, readings, two_stage_lasso  # seldom needed
+
     if method == "bigsem":
         return readings.prepare(system, sample, rule, readings.BIGSEM).select
     if method == "2sal":

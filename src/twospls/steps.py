@@ -11,10 +11,9 @@ from typing import Any, NamedTuple, Protocol
 
 import pandas as pd
 
-from twospls import store
-from twospls.arrays import Blocks, Floats, Matrix, impute_means, names, positions
-from twospls.errors import InputError
-from twospls.files import Location
+from twospls.base.arrays import Blocks, Floats, Matrix, impute_means, names, positions
+from twospls.base.errors import InputError
+from twospls.base.files import Location
 from twospls.instruments import coverage
 from twospls.instruments.choose import Instruments, choose
 from twospls.instruments.cis import Settings
@@ -31,6 +30,7 @@ from twospls.read.dataset import Phenotypes, read_files
 from twospls.read.gene_map import GeneMap, read_placement
 from twospls.read.genotypes.panel import Panel
 from twospls.read.options import Options
+from twospls.storage import npz
 from twospls.study import Study
 
 Section = Mapping[str, Any]  # of the config, or at least the keys that a step uses
@@ -61,18 +61,18 @@ class Stored:
 
     @cached_property
     def phenotypes(self) -> Phenotypes:
-        return store.load(self.paths["phenotypes"], Phenotypes)
+        return npz.load(self.paths["phenotypes"], Phenotypes)
 
     @cached_property
     def panel(self) -> Panel:
-        return store.load(self.paths["genotypes"], Panel)
+        return npz.load(self.paths["genotypes"], Panel)
 
     @cached_property
     def gene_map(self) -> GeneMap:
-        return store.load(self.paths["gene_map"], GeneMap)
+        return npz.load(self.paths["gene_map"], GeneMap)
 
     def blocks(self) -> Iterator[Floats]:
-        return store.blocks(self.paths["genotypes"])
+        return npz.blocks(self.paths["genotypes"])
 
 
 class Clean(NamedTuple):
@@ -85,7 +85,7 @@ class Clean(NamedTuple):
     @classmethod
     def load(cls, paths: Any) -> "Clean":
         """From the files named clean and markers, without the audits."""
-        return cls(store.load(paths["clean"], Phenotypes), store.load(paths["markers"], Audit).kept_names, {})
+        return cls(npz.load(paths["clean"], Phenotypes), npz.load(paths["markers"], Audit).kept_names, {})
 
     def genotypes(self, inputs: Inputs) -> Blocks:
         samples = self.phenotypes.expression.columns.tolist()
@@ -94,11 +94,11 @@ class Clean(NamedTuple):
 
 def read(files: Mapping[str, str], options: Section, paths: Mapping[str, Location]) -> ledger.Ledger:
     """From the user's `files`, by config key, to the `paths` that `Stored` takes."""
-    with ledger.recording(ledger.Ledger()) as said, store.writing(paths["genotypes"], compress=True) as writer:
+    with ledger.recording(ledger.Ledger()) as said, npz.writing(paths["genotypes"], compress=True) as writer:
         phenotypes, panel, gene_map = read_files(files, Options(**options), writer)
         writer.finish(panel)
-    store.save(paths["phenotypes"], phenotypes)
-    store.save(paths["gene_map"], gene_map, compress=True)
+    npz.save(paths["phenotypes"], phenotypes)
+    npz.save(paths["gene_map"], gene_map, compress=True)
     return said
 
 

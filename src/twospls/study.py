@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from twospls.arrays import Floats, Matrix, Names
+from twospls.base.arrays import Floats, Matrix, Names
 from twospls.estimator.system import System
 
 

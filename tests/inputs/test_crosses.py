@@ -11,8 +11,8 @@ from support import ROOT
 from tidy import LEADS, MARKERS, SAMPLES, dropped
 
 from twospls import InputError
-from twospls.plan.config import resolve
-from twospls.plan.inputs import input_files
+from twospls.config.inputs import input_files
+from twospls.config.schema import resolve
 
 
 def coded(calls, codes):

@@ -15,7 +15,7 @@ from tidy import SAMPLES
 from writers import vcf_of, write_bcf, write_bed, write_pgen
 
 from twospls import steps
-from twospls.errors import InputError
+from twospls.base.errors import InputError
 from twospls.read import delimited, limits, memory, numbers
 from twospls.read.tables import open_table
 

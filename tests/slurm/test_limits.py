@@ -8,8 +8,8 @@ import psutil
 import pytest
 from support import FEW_JOBS, TWOSPLS, Run, write_dataset
 
-from twospls.plan.shards import draft_of
 from twospls.simulate.system import simulate
+from twospls.storage.shard_files import draft_of
 
 IMPATIENT = ["--slurm-init-seconds-before-status-checks", "1", "--latency-wait", "2"]
 READ = ["--until", "read_inputs"]
@@ -26,9 +26,10 @@ def submit(cluster, tmp_path):
 
     def jobs():
         table = subprocess.check_output(
-            ["sacct", "-nPX", "--units=M", "-S", "now-1hour", "-o", "State,ReqMem"], text=True
+            ["sacct", "-nPX", "--units=M", "-S", "now-1hour", "-o", "State,ReqMem,WorkDir"], text=True
         )
-        return [(state.split()[0], memory) for state, memory in (line.split("|") for line in table.splitlines())]
+        rows = (line.split("|") for line in table.splitlines())  # another test's job may be recorded late
+        return [(state.split()[0], memory) for state, memory, folder in rows if folder == str(tmp_path)]
 
     def submit(config, *arguments, **options):
         before, site = len(jobs()), ["--partition", cluster["partition"], "--account", cluster["account"]]

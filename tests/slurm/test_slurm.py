@@ -5,14 +5,15 @@ import time
 from collections import namedtuple
 
 import pytest
-import yaml
-from support import ROOT, TWOSPLS, Run
+from support import FEW_JOBS, TWOSPLS, Run
 
-CONFIG = yaml.safe_load((ROOT / "config" / "demo.yaml").read_text()) | {
-    "negative_control": {"permutations": 1},
+CONFIG = FEW_JOBS | {
+    "datasets": {"demo": {"builtin": "demo"}},
+    "chunks": {"stage1": 1, "stage2": 2, "finemap": 1},
+    "bootstrap": {"replicates": 20, "shard_size": 10},
     "simulation": {"samples": [40], "data_sets": 1, "settings": {"tiny": {"genes": 5}}},
 }
-VICTIM = "replicates-51-100.genes-1-of-1"
+VICTIM = "replicates-11-20.genes-1-of-1"
 Job = namedtuple("Job", "comment state account partition memory minutes cpus")
 
 
@@ -24,14 +25,14 @@ def jobs():
 
 def cancel_the_victim(process):
     for line in subprocess.check_output(["squeue", "-h", "-t", "RUNNING", "-o", "%i %k"], text=True).splitlines():
-        if "bootstrap" in line and "51-100" in line:
+        if "bootstrap" in line and "11-20" in line:
             subprocess.run(["scancel", line.split()[0]], check=True)
     time.sleep(0.5)
 
 
 @pytest.fixture(scope="module")
 def story(cluster, tmp_path_factory):
-    folder = tmp_path_factory.mktemp("cluster") / "my study"
+    folder = tmp_path_factory.mktemp("cluster") / "my 5%glucose study"
     folder.mkdir()
     (folder / "snakemake.py").write_text("raise SystemExit('a job has imported this')")
     site = ["--partition", cluster["partition"], "--account", cluster["account"]]
@@ -54,7 +55,7 @@ def test_a_cancelled_job_is_tried_again_with_more_memory_and_time(story):
 
 def test_the_rerun_keeps_the_finished_shards(story):
     _, finished, rerun = story
-    assert len(finished) == 3
+    assert len(finished) == 1
     assert all(path.stat().st_mtime_ns == written for path, written in finished.items())
     assert {log for log in rerun.logs if "/bootstrap/" in log} == {f"demo/bootstrap/{VICTIM}"}
 
@@ -74,9 +75,9 @@ def test_jobs_go_to_the_users_partition_and_small_rules_stay_out_of_the_queue(st
         (cluster["partition"], cluster["account"], "1")
     }
     comments = [job.comment for job in jobs()]
-    assert sum("rule_stage2" in comment for comment in comments) == 4
+    assert sum("rule_stage2" in comment for comment in comments) == 2
     assert sum("simulation" in comment for comment in comments) == 1  # both fits, as a group
-    assert not any(rule in comment for rule in ("provenance", "qc_summary", "simulate_demo") for comment in comments)
+    assert not any(rule in comment for rule in ("simulate_demo", "simulation_tables") for comment in comments)
 
 
 def test_no_shard_is_submitted_before_the_first_report_has_ended(story):

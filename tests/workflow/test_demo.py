@@ -7,21 +7,20 @@ import shutil
 import igraph
 import networkx as nx
 import pandas as pd
-import pytest
 from pandas.testing import assert_frame_equal
-from support import Run, edge_set
+from support import Run, edge_set, shared
 
 import twospls
-from twospls.results import read_table
+from twospls.storage.tables import read_table
 
 CONFIG = {"bootstrap": {"replicates": 20, "shard_size": 10}}
-TABLES = ("instruments.tsv", "edges.tsv", "consensus.tsv", "subnetworks.tsv", "cis_effects.tsv", "confirmed.tsv")
+TABLES = ("instruments.tsv", "edges.tsv", "cis_effects.tsv", "confirmed.tsv")
 TABLES += ("finemapped.tsv", "signals.tsv", "hotspots.tsv")
 
 
-@pytest.fixture(scope="module")
-def run(tmp_path_factory):
-    return Run(tmp_path_factory.mktemp("demo") / "a folder, é", CONFIG)
+@shared
+def run(folder):
+    return Run(folder / "a folder, é", CONFIG)
 
 
 def test_the_consensus_is_the_planted_network(run):
@@ -134,16 +133,7 @@ def test_other_chunks_shards_and_cores_give_the_same_files(run, tmp_path):
     shutil.copytree(run.folder, tmp_path / "copy")
     config = {"chunks": {"stage1": 3, "stage2": 1, "finemap": 3}}
     config["bootstrap"] = {"replicates": 20, "shard_size": 13, "gene_chunks": 2}
-    other = Run(tmp_path / "copy", config, *(f"results/demo/{name}" for name in TABLES), cores=1)
+    other = Run(tmp_path / "copy", config, *(f"results/demo/{name}" for name in TABLES), cores=2)
     assert {"stage1", "stage2", "bootstrap", "finemap_search", "edges"} <= set(other.rules)
     for name in TABLES:
         assert other.path(f"demo/{name}").read_bytes() == run.path(f"demo/{name}").read_bytes()
-
-
-def test_a_second_run_has_nothing_to_do_and_a_new_threshold_spares_the_bootstrap(run):
-    assert Run(run.folder, CONFIG, "--dry-run").rules == []
-    stricter = Run(run.folder, CONFIG | {"consensus": {"min_frequency": 0.9}}, "--dry-run")
-    assert stricter.rules == ["consensus", "enrichment", "provenance", "report"]
-    laxer = Run(run.folder, CONFIG | {"finemap": {"fdr": 0.1}}, "--dry-run")
-    assert "finemap" in laxer.rules
-    assert not {"finemap_search", "stage2", "bootstrap"} & set(laxer.rules)

@@ -59,10 +59,9 @@ def deploy(repository, tmp_path, monkeypatch):
 
 @pytest.mark.parametrize(("kind", "path"), [("github", "workflow/Snakefile"), ("gitfile", "Snakefile")])
 def test_a_module_from_git_runs_its_scripts_towards_the_default_target(deploy, kind, path):
-    assert deploy(kind, path, "same", "--until", "read_inputs").path("a/work/phenotypes.npz").exists()
-    left = deploy(kind, path, "same", "--dry-run").rules
-    assert {"sample_qc", "bootstrap", "report"} <= set(left)
-    assert "read_inputs" not in left
+    """`--until` cuts off the way to that target."""
+    run = deploy(kind, path, "same", "--until", "quality_control")
+    assert (run.rules, run.path("a/qc/dropped_genes.tsv").exists()) == (["quality_control", "read_inputs"], True)
 
 
 def test_a_snakefile_of_another_version_is_refused(deploy):

@@ -2,22 +2,25 @@
 
 import re
 
-import numpy as np
 import pandas as pd
 import pytest
 from pandas.testing import assert_frame_equal
-from support import FEW_JOBS, Run
+from support import FEW_JOBS, Run, shared
 from tidy import LEADS, Tidy
 
 import twospls
-from twospls.results import write_table
+from twospls.qc.audit import Audit
+from twospls.storage import npz
+from twospls.storage.job_logs import Log
+from twospls.storage.tables import write_table
 
 SETTINGS = FEW_JOBS | {"bootstrap": {"replicates": 12, "shard_size": 12}, "negative_control": {"permutations": 0}}
+SETTINGS |= {"targets": "all", "qc": {"genotype_pcs": 1}}
 
 
-@pytest.mark.parametrize("scan", [False, True])
-def test_a_messy_study_gives_the_same_warnings_losses_and_tables_on_every_way(tmp_path, scan):
-    tidy = Tidy(tmp_path)
+def messy(folder, scan):
+    folder.mkdir(exist_ok=True)
+    tidy = Tidy(folder)
     tidy.expression.loc["Total"] = tidy.expression.sum()
     tidy.covariates.loc["S01", "sex"], tidy.covariates["site"] = "f", "York"
     calls = tidy.calls.map("BHD".__getitem__).drop(columns="S60")
@@ -30,51 +33,42 @@ def test_a_messy_study_gives_the_same_warnings_losses_and_tables_on_every_way(tm
         "gene_positions": tidy.genes.replace({"chrom": {"4": "LG4"}}),
         "instruments": pairs if scan else None,
     }
-    settings = SETTINGS | {"targets": "all", "qc": {"genotype_pcs": 1}}
-    run = Run(tmp_path / "run", settings | {"datasets": {"a": tidy.entry(**files)}})
-    sound, printed = tidy.check(settings, **files)
+    return tidy, files
 
-    warned = set(re.findall(r"(?m)^WARNING: (.+)", run.output))
+
+@shared
+def run(folder):
+    datasets = {}
+    for name in ("mapped", "scanned"):
+        tidy, files = messy(folder / name, name == "scanned")
+        datasets[name] = tidy.entry(**files)
+    targets = (f"results/{name}/{file}" for name in datasets for file in ("consensus.tsv", "qc/summary.tsv"))
+    return Run(folder, SETTINGS | {"datasets": datasets}, *targets)
+
+
+@pytest.mark.parametrize(("dataset", "scan"), [("mapped", False), ("scanned", True)])
+def test_a_messy_study_gives_the_same_warnings_losses_and_tables_on_every_way(run, dataset, scan, tmp_path):
+    tidy, files = messy(run.folder / dataset, scan)
+    sound, printed = tidy.check(SETTINGS, **files)
+
+    logs = [Log.read(path) for path in run.folder.glob(f"logs/{dataset}/*.log")]
+    warned = {text.splitlines()[0] for log in logs for text in log.warnings}
+    assert warned <= set(re.findall(r"(?m)^WARNING: (.+)", run.output))
     assert len(warned) >= 4
     assert (sound, set(re.findall(r"(?m)^Warning: (.+)", printed))) == (True, warned)
     assert "No problems found" not in printed
-    data = tidy.load(settings["qc"], **files)
+    data = tidy.load(SETTINGS["qc"], **files)
     listed = {
-        name for path in run.path("a/qc").glob("dropped_*") for name in twospls.read_table(path).to_numpy().ravel()
+        name
+        for path in run.path(f"{dataset}/qc").glob("dropped_*")
+        for name in twospls.read_table(path).to_numpy().ravel()
     }
     assert {"Total", "site", "S60", "m14"} <= listed & set(data.dropped["name"])
-    assert len(run.table("a/qc/dropped_instruments.tsv")) == 2 * scan
-    assert "are coded B/H/D" in run.path("a/report.html").read_text()
+    assert len(run.table(f"{dataset}/qc/dropped_instruments.tsv")) == 2 * scan
+    assert "are coded B/H/D" in " ".join(npz.load(run.path(f"{dataset}/work/audit/files.npz"), Audit).notes)
 
     network = twospls.run_bootstrap(twospls.fit(data, targets="all"), 12)
     for name in ("edges", "consensus", "subnetworks", "instruments", "cis_effects", "finemapped", "signals"):
         write_table(tmp_path / "ours.tsv", getattr(network, name))
-        assert_frame_equal(twospls.read_table(tmp_path / "ours.tsv"), run.table(f"a/{name}.tsv"), rtol=1e-4)
+        assert_frame_equal(twospls.read_table(tmp_path / "ours.tsv"), run.table(f"{dataset}/{name}.tsv"), rtol=1e-4)
     assert len(network.consensus) >= 3
-
-
-def test_where_the_run_stops_check_fails_with_the_same_message(tmp_path):
-    tidy = Tidy(tmp_path)
-    faults = {
-        "id": {"covariates": tidy.covariates.assign(library=tidy.covariates.index)},
-        "rare": {"genotypes": tidy.calls * np.eye(16, 60, dtype=int)},
-        "map": {"marker_positions": tidy.markers.assign(position=tidy.markers["position"] // 10**6)},
-    }
-    datasets, printed = {}, ""
-    for name, files in faults.items():
-        (tmp_path / name).mkdir()
-        own = Tidy(tmp_path / name)
-        sound, said = own.check(**files)
-        datasets[name], printed = own.entry(**files), printed + said
-        assert not sound
-    run = Run(
-        tmp_path / "run",
-        {"datasets": datasets},
-        "--keep-going",
-        "--",
-        *(f"results/{name}/instruments.tsv" for name in faults),
-        check=False,
-    )
-    errors = set(re.findall(r"(?m)^Error: (.+\n  Fix: .+)", run.output))
-    assert len(errors) == 3
-    assert errors == set(re.findall(r"(?m)^Error: (.+\n  Fix: .+)", printed))

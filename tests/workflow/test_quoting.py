@@ -17,7 +17,7 @@ while [ $# -gt 0 ]; do
   case $1 in --wrap=*) job=${1#--wrap=};; /dev/stdin) job=$(cat);; --output) log=$2;; esac
   shift
 done
-log=$(printf %s "$log" | sed "s/%[a-z]/$$/g")
+log=$(printf %s "$log" | sed "s/%%/@percent@/g; s/%[a-z]/$$/g; s/@percent@/%/g")
 if SLURM_JOB_ID=$$ sh -c "$job" >"$log" 2>&1; then echo "$$|COMPLETED"; else echo "$$|FAILED"; fi >>states
 echo $$
 """
@@ -53,7 +53,7 @@ def snakemake(tmp_path, monkeypatch):
     return [home / "venv/bin/python", "-m", "snakemake", "-s", home / "twospls/Snakefile"]
 
 
-@pytest.mark.parametrize("name", ["liver, Crohn's", '5%a=$HOME `x`\N{NO-BREAK SPACE}%2C "b\'"'])
+@pytest.mark.parametrize("name", ["liver, Crohn's", '5%j%a=$HOME `x`\N{NO-BREAK SPACE}%2C "b\'"'])
 def test_a_cluster_job_gets_its_name_and_paths_whole(tmp_path, snakemake, name):
     config = {"datasets": {name: write_dataset(tmp_path / name, simulate(5, 40))}}
     run = Run(tmp_path / "work", config, *SLURM, command=snakemake, cores=None)

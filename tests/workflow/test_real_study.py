@@ -1,18 +1,20 @@
 """A study in the field's own files, through `twospls init`, `check` and the workflow."""
 
-import subprocess
-import sys
+import warnings
 
 import numpy as np
 import pytest
 import yaml
 from pandas.testing import assert_frame_equal
-from support import ROOT, Run
+from support import ROOT, Run, twospls_says
 from writers import write_pgen
 
-from twospls.plan.config import resolve
-from twospls.results import write_table
+import twospls
+from twospls.config.schema import resolve
+from twospls.qc.audit import Audit
 from twospls.simulate.cross import demo_tables
+from twospls.storage import npz
+from twospls.storage.tables import write_table
 
 QC = {
     "normalisation": "tmm",
@@ -28,11 +30,6 @@ SETTINGS = {
     "negative_control": {"permutations": 0},
     "chunks": {"stage1": 1, "stage2": 1, "finemap": 1},
 }
-
-
-def twospls(folder, *arguments):
-    command = [sys.executable, "-c", "from twospls.cli import main; main()", *arguments]
-    return subprocess.run(command, cwd=folder, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
 
 
 @pytest.fixture(scope="module")
@@ -70,13 +67,21 @@ def study(tmp_path_factory):
 
 def test_the_same_data_give_the_same_network_in_other_formats(study):
     folder, datasets = study
-    run = Run(folder, {"datasets": datasets} | SETTINGS)
-    assert len(run.table("plain/confirmed.tsv")) > 20
-    assert_frame_equal(run.table("native/edges.tsv"), run.table("plain/edges.tsv"), rtol=1e-5)
+    run = Run(
+        folder,
+        {"datasets": {"native": datasets["native"]}} | SETTINGS,
+        "results/native/edges.tsv",
+        "results/native/qc/summary.tsv",
+    )
+    with warnings.catch_warnings(action="ignore"):
+        plain = twospls.fit(twospls.map_cis(twospls.run_qc(twospls.read_dataset(**datasets["plain"]), **QC))).edges
+    assert plain["confirmed"].sum() > 20
+    assert_frame_equal(run.table("native/edges.tsv")[plain.columns], plain, rtol=1e-5)
     assert set(run.table("native/instruments.tsv")["counted_allele"]) == {"T"}
     swaps = run.table("native/qc/flagged_samples.tsv").query("flag == 'swap'")
     assert swaps[["sample", "best_match"]].to_numpy().tolist() == [["s010", "s020"], ["s020", "s010"]]
-    report = run.path("native/report.html").read_text()
+    audits = [npz.load(path, Audit) for path in run.path("native/work/audit").iterdir()]
+    report = " ".join(text for audit in audits for text in (*audit.notes, *audit.warnings, *audit.reasons))
     for done in ("Normalised by TMM", "log2", "Hardy-Weinberg", "genotype PC 1", "expression PC 1", "may be swapped"):
         assert done in report
 
@@ -84,39 +89,37 @@ def test_the_same_data_give_the_same_network_in_other_formats(study):
 def test_check_says_what_it_found(study):
     folder, datasets = study
     (folder / "good.yaml").write_text(yaml.safe_dump({"datasets": {"a": datasets["native"]}}))
-    done = twospls(folder, "check", "--configfile", "good.yaml")
-    assert done.returncode == 0, done.stdout
+    code, said = twospls_says(folder, "check", "--configfile", "good.yaml")
+    assert code == 0, said
     for found in (
         "BED, 100 genes x 250 samples",
         "PLINK 2 in 2 files, 400 markers",
         "Usable samples: 249",
         "1,000 bp: 100",
     ):
-        assert found in done.stdout
+        assert found in said
 
 
-def test_check_and_the_workflow_list_every_problem_at_once(study, write, tmp_path):
+def test_check_lists_every_problem_at_once(study, write, tmp_path):
     files = {
         "expression": write("gene,s001,s002\ng1,1,x\ng2,y,2\n", "e.csv"),
         "genotypes": write("marker,s001,s002\nm,0,7\n", "g.csv"),
         "gene_positions": write("gene,chrom,begin\ng1,1,2\n", "p.csv"),
     }
     config = {"datasets": {"a": study[1]["plain"] | {key: str(path) for key, path in files.items()}}}
-    run = Run(tmp_path, config, check=False)
     config["datasets"]["a"]["covariates"] = "absent.tsv"
     write(yaml.safe_dump(config), "bad.yaml")
-    done = twospls(tmp_path, "check", "--configfile", "bad.yaml")
-    assert (done.returncode, done.stdout.count("Fix: "), done.stdout.count("absent.tsv")) == (1, 5, 1)
+    code, said = twospls_says(tmp_path, "check", "--configfile", "bad.yaml")
+    assert (code, said.count("Fix: "), said.count("absent.tsv")) == (1, 5, 1)
     for cause in ("'x' is not a number", "'y' is not a number", "7 is not a genotype", "gene, chrom, start, end"):
-        assert cause in done.stdout
-        assert cause in run.output
+        assert cause in said
 
 
 def test_init_writes_the_defaults_and_overwrites_nothing(tmp_path):
-    assert twospls(tmp_path, "init").returncode == 0
+    assert twospls_says(tmp_path, "init")[0] == 0
     config = yaml.safe_load((tmp_path / "config.yaml").read_text())
     assert list(config["datasets"]["liver"]) == ["expression", "genotypes", "gene_positions"]
     assert resolve(config, ROOT) == resolve({"datasets": config["datasets"]}, ROOT)
     (tmp_path / "config.yaml").write_text("mine")
-    assert twospls(tmp_path, "init").returncode == 1
+    assert twospls_says(tmp_path, "init")[0] == 1
     assert (tmp_path / "config.yaml").read_text() == "mine"

@@ -1,9 +1,12 @@
 """The report in headless Chromium with no network, on a run whose every name is awkward."""
 
 import dataclasses
+import itertools
 import json
+import re
 from xml.etree import ElementTree
 
+import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
@@ -20,26 +23,28 @@ from pages import (
     words,
 )
 from pandas.testing import assert_frame_equal
-from support import FEW_JOBS, Run, edge_set, needs_tools, write_dataset
+from support import FEW_JOBS, Run, edge_set, needs_tools, shared, write_dataset
 
-from benchmarks.report import enlarged
+from benchmarks.report import enlarged, results_in
 from twospls.qc.audit import Audit
 from twospls.report import explorer
 from twospls.report.cautions import cautions, evidence
-from twospls.report.content import Results
 from twospls.report.page import render, with_code
-from twospls.results import name_list, read_table
+from twospls.results import name_list, split_names
 from twospls.simulate.system import simulate
+from twospls.storage.tables import read_table
 
 pytestmark = needs_tools("chromium")
 ATTACK = "</script><img src=x onerror=window.hit=1>"
 NAME, FOLDER = "<b>liver</b> '\"" + ATTACK, "_b_liver_/b_ '\"_/script__img src=x onerror=window.hit=1_"
 GENES = {"g01": ATTACK, "g02": "=1+1", "g03": 'a "b" & <!-- $c$', "g04": "__proto__"}
+GENES |= {"g07": "NA"}
 
 
-@pytest.fixture(scope="module")
-def run(tmp_path_factory):
-    folder, network = tmp_path_factory.mktemp("report"), np.diag(np.r_[[0.8, -0.7] * 3, 0, 0.6, 0, 0, 0], 1)
+@shared
+def run(folder):
+    """Beside it stands the data set `lone`, of one gene."""
+    network = np.diag(np.r_[[0.8, -0.7] * 3, 0, 0.6, 0, 0, 0], 1)
     network[8, 7], network[0, 4] = 0.5, 0.6
     data = simulate(12, 90, noise=0.6, network=network)
     expression = data.expression.rename(columns=GENES)
@@ -57,16 +62,17 @@ def run(tmp_path_factory):
     data = dataclasses.replace(data, expression=expression, instruments=instruments)
     files = write_dataset(folder, data, gene_symbols=symbols, gene_positions=positions)
     (folder / "sets.gmt").write_text(f"set {ATTACK}\t{ATTACK}\tg08\tg09\n")
-    return Run(
-        folder,
-        FEW_JOBS
-        | {"datasets": {NAME: files | {"gene_sets": "sets.gmt"}}, "bootstrap": {"replicates": 40}, "report": {}},
+    lone = simulate(1, 40)
+    lone = dataclasses.replace(
+        lone, expression=lone.expression.set_axis(["007"], axis=1), instruments={"007": list(lone.genotypes)}
     )
+    datasets = {NAME: files | {"gene_sets": "sets.gmt"}, "lone": write_dataset(folder / "my data", lone)}
+    return Run(folder, FEW_JOBS | {"datasets": datasets, "bootstrap": {"replicates": 40}, "report": {}})
 
 
 @pytest.fixture(scope="module")
 def results(run):
-    return Results.read(run.path(FOLDER), str(run.folder / "gene_symbols.tsv"))
+    return results_in(run.path(FOLDER), gene_symbols=run.folder / "gene_symbols.tsv")
 
 
 @pytest.fixture
@@ -141,10 +147,12 @@ def test_no_warning_denies_what_the_ranking_shows(results):
     ],
 )
 def test_a_cause_that_shares_its_locus_is_not_called_a_mere_lead(show, results, probability, passed, verdict):
-    shared = altered(results)
-    best = results.regulators.head(1).assign(expected_targets=20.0, probability=probability, passed_targets=passed)
-    vars(shared)["regulators"] = best
-    assert verdict in words(show(render(shared, 0, 0, None)).inner_text("#verdict"))
+    best = (
+        results.tables["regulators"]
+        .head(1)
+        .assign(expected_targets=20.0, probability=probability, passed_targets=passed)
+    )
+    assert verdict in words(show(render(altered(results, regulators=best), 0, 0, None)).inner_text("#verdict"))
 
 
 def test_only_advice_on_cis_mapping_is_said_to_leave_the_ranking_alone(results):
@@ -321,22 +329,36 @@ def test_a_phone_needs_no_sideways_scrolling(show, run):
     assert_no_labels_overlap(page)
 
 
-@pytest.mark.parametrize(("genes", "replicates"), [(1, 2), (6, 0)])
-def test_with_no_edges_and_with_no_bootstrap(show, tmp_path, genes, replicates):
-    config = {"datasets": {"a": write_dataset(tmp_path, simulate(genes, 40))}, "bootstrap": {"replicates": replicates}}
-    run = Run(tmp_path, config | FEW_JOBS | {"negative_control": {"permutations": 0}})
-    page = show(run.path("a/report.html").read_text(encoding="utf-8"))
-    assert run.table("a/enrichment.tsv").empty
-    if replicates:
-        assert "The fit found no edges" in page.inner_text("ul.warning")
-        assert "These data point to no gene" in page.inner_text("#verdict")
-        assert look_up(page, run.table("a/instruments.tsv")["gene"][0])["Targets"] == "none"
-    else:
-        assert page.is_disabled("#frequency")
-        assert drawn(page) == edge_set(run.table("a/edges.tsv")) | edge_set(run.table("a/finemapped.tsv")) != set()
-        page.click("#rows tbody tr")
-        assert read_table(saved(page, "#export-rows"))["frequency"].isna().all()
+def test_no_edges_is_a_result(show, run):
+    assert all(run.table(f"lone/{name}.tsv").empty for name in ("edges", "consensus", "enrichment"))
+    page = show(html := run.path("lone/report.html").read_text(encoding="utf-8"))
+    assert "The consensus is empty" in html
+    assert "The fit found no edges" in page.inner_text("ul.warning")
+    assert "These data point to no gene" in page.inner_text("#verdict")
+    assert look_up(page, run.table("lone/instruments.tsv")["gene"][0])["Targets"] == "none"
     assert not {"nan", "NaN", "None", "undefined"} & set(page.inner_text("body").split())
+
+
+def test_awkward_names_come_back_whole_from_every_file(run):
+    names = [GENES.get(f"g{number:02d}", f"g{number:02d}") for number in range(1, 8)]
+    chain = set(itertools.pairwise(names))
+    found = [edge_set(run.table(f"{FOLDER}/{name}.tsv")) for name in ("consensus", "finemapped")]
+    found.append(set(nx.read_graphml(run.path(f"{FOLDER}/network.graphml")).edges))
+    assert [chain - edges for edges in found] == [set()] * 3
+    candidates = {gene for cell in run.table(f"{FOLDER}/signals.tsv")["candidates"] for gene in split_names(cell)}
+    assert candidates >= set(names[:6])
+    assert run.table("lone/instruments.tsv")["gene"].tolist() == ["007"]
+    assert not any(re.search(r"(?m)(^|\t)=1", content.decode()) for content in run.files(FOLDER).values())
+
+
+@pytest.mark.parametrize(
+    ("method", "said"), [("sml", "sparsity-aware maximum likelihood"), ("bigsem", "counted as separate samples")]
+)
+def test_the_methods_paragraph_names_another_method(results, method, said):
+    assert [said in render(altered(results, config={"method": each}), 0, 0, None) for each in (method, "2spls")] == [
+        True,
+        False,
+    ]
 
 
 def test_200000_edges_fit_in_20_mb_and_a_giant_component_is_split(show, results, tmp_path):
@@ -353,7 +375,9 @@ def test_200000_edges_fit_in_20_mb_and_a_giant_component_is_split(show, results,
     held = edge_set(read_table(saved(page, "#export-rows")))
     assert edge_set(own[own["confirmed"].eq(True) | (own["probability"] >= 0.5)]) <= held < edge_set(own)
     assert f"no room for {len(edge_set(own) - held)} faint edge" in page.inner_text("#details")
-    assert explorer.payload(altered(large, finemapped=large.tables["finemapped"].head(0)))["held"] == 200_000
+    assert (
+        explorer.payload(altered(large, finemapped=large.tables["finemapped"].head(0)), 18_000_000)["held"] == 200_000
+    )
 
 
 def test_beyond_its_limit_the_explorer_keeps_the_best_and_says_so(show, results, monkeypatch):

@@ -9,20 +9,21 @@ import pytest
 from crosses import SPACING, Cross, gene
 from pages import assert_no_labels_overlap, assert_on_the_first_screen, cells, clipped, facts, look_up, saved, words
 from pandas.testing import assert_frame_equal
-from support import FEW_JOBS, Run, edge_set, needs_tools, write_dataset
+from support import FEW_JOBS, Run, edge_set, needs_tools, shared, write_dataset
 
-from twospls.report.content import Results
+from benchmarks.report import results_in
 from twospls.report.edge_plots import edge_plots
 from twospls.report.page import render
-from twospls.results import read_table, split_names
+from twospls.results import split_names
 from twospls.simulate.system import Simulation
+from twospls.storage.tables import read_table
 
 pytestmark = needs_tools("chromium")
 # Gene 9 acts by its level and gene 31, which has no cis-eQTL, by a variant. No gene is behind the third hotspot.
 OF_LEVEL, OF_VARIANT, OF_NO_GENE = range(61, 200, 6), range(62, 200, 10), range(64, 200, 18)
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="session")
 def data():
     cross = Cross()
     cross.x[:, 10] = cross.x[:, 9]  # so that genes 9 and 10 are linked
@@ -38,9 +39,9 @@ def data():
     return cross, expression, genotypes, batch
 
 
-@pytest.fixture(scope="module")
-def config(tmp_path_factory, data):
-    folder, (cross, expression, genotypes, batch) = tmp_path_factory.mktemp("inputs"), data
+@shared
+def config(folder, data):
+    cross, expression, genotypes, batch = data
     unmeasured = pd.DataFrame({"gene": ["ghost"], "chrom": "chr1", "start": 103_000, "end": 104_000})
     genes = pd.concat([cross.genes, unmeasured])
     tables = {
@@ -56,9 +57,9 @@ def config(tmp_path_factory, data):
     return FEW_JOBS | {"datasets": {"a": entry}, "bootstrap": {"replicates": 10}, "report": {"genotype_plots": 5}}
 
 
-@pytest.fixture(scope="module")
-def run(tmp_path_factory, config):
-    return Run(tmp_path_factory.mktemp("causes"), config)
+@shared
+def run(folder, config):
+    return Run(folder, config)
 
 
 @pytest.fixture
@@ -179,7 +180,7 @@ def test_the_export_has_every_column_and_every_row_of_both_tables(page, run):
 
 def test_a_plot_shows_each_genotypes_mean_and_slope_and_on_request_its_samples_without_the_batch(run, config, data):
     _, expression, genotypes, batch = data
-    results = Results.read(run.path("a"), config["datasets"]["a"]["gene_symbols"])
+    results = results_in(run.path("a"), gene_symbols=config["datasets"]["a"]["gene_symbols"])
     plot, with_points = (next(edge_plots(results, 1, shown)) for shown in (False, True))
     pair, calls = [plot.edge["regulator"], plot.edge["target"]], genotypes[plot.edge["marker"]]
     assert (pair[0], plot.figure.axes[0].get_xlabel()) == ("g009", "HUB1 (regulator)")
@@ -199,7 +200,7 @@ def test_a_plot_shows_each_genotypes_mean_and_slope_and_on_request_its_samples_w
 
 def test_only_a_report_with_individuals_warns_of_them(page, show, run):
     assert page.locator("#privacy").count() == 0
-    revealing = show(render(Results.read(run.path("a")), 1, 5, None, genotype_plots=1, show_individuals=True))
+    revealing = show(render(results_in(run.path("a")), 1, 5, None, genotype_plots=1, show_individuals=True))
     assert "individuals' genotypes" in revealing.inner_text("#privacy")
     assert "Each point is a sample's" in revealing.inner_text(".sample-pca")
 
@@ -220,9 +221,8 @@ def test_an_edge_leads_to_its_plot(page, run):
 def test_the_config_takes_the_plots_out_of_both_reports_and_the_figures(run, config, show, tmp_path):
     assert 'id="edge-1"' in run.path("a/first_report.html").read_text()
     shutil.copytree(run.folder, tmp_path / "copy")
-    assert "first_report" in Run(tmp_path / "copy", config | {"report": {"genotype_plots": 2}}, "-n").rules
     again = Run(tmp_path / "copy", config | {"report": {"genotype_plots": 0}})
-    assert again.rules == ["first_report", "provenance", "report"]
+    assert again.rules == ["consensus", "first_report", "report"]
     assert not list(again.path("a/report_figures").glob("edge-*"))
     for name in ("first_report", "report"):
         page = show(again.path(f"a/{name}.html").read_text(encoding="utf-8"))

@@ -8,8 +8,8 @@ from support import FEW_JOBS, Run, write_dataset
 
 import twospls
 from benchmarks import rounds
+from twospls.bootstrap.stopping import LEVEL
 from twospls.simulate.system import simulate
-from twospls.stopping import LEVEL
 
 GENES, REPLICATES = 8, 230
 
@@ -25,7 +25,7 @@ def test_switching_off_and_on_again_fits_each_pair_once(tmp_path, capsys):
     config |= {"finemap": {"enabled": False}, "negative_control": {"permutations": 0}, "report": {"subnetworks": 0}}
 
     def run(*targets, **bootstrap):
-        return Run(tmp_path, config | {"bootstrap": {"replicates": REPLICATES} | bootstrap}, *targets, cores=1)
+        return Run(tmp_path, config | {"bootstrap": {"replicates": REPLICATES} | bootstrap}, *targets)
 
     early = run(stop_early=True)
     edges, table, spent = early.table("a/edges.tsv"), early.files("a", ["edges.tsv"]), fits(early)

@@ -13,9 +13,10 @@ from typing import NamedTuple
 import pytest
 from matplotlib.image import imread
 from pandas.testing import assert_frame_equal
-from support import ROOT, edge_set, needs_tools
+from support import ROOT, edge_set, needs_tools, shared
 
-from twospls.results import read_table, split_names
+from twospls.results import split_names
+from twospls.storage.tables import read_table
 
 EXAMPLE, DOCS = ROOT / "resources" / "example", ROOT / "docs"
 PAGE = (DOCS / "tutorial.md").read_text(encoding="utf-8")
@@ -74,7 +75,7 @@ def assert_says(*phrases):
 class Walkthrough(NamedTuple):
     folder: Path
     printed: dict  # by step
-    names: dict  # what the Python blocks define
+    network: object  # that the Python blocks make
 
     def table(self, name):
         return read_table(self.folder / "results" / "liver" / f"{name}.tsv")
@@ -88,10 +89,10 @@ def genes_in(spot):
     return set(on_chromosome.query("end >= @spot.start and start <= @spot.end").index)
 
 
-@pytest.fixture(scope="module")
-def tutorial(tmp_path_factory):
+@shared
+def tutorial(top):
     """The page's commands and Python blocks in their order, each starting where the last `cd` left off."""
-    folder = tmp_path_factory.mktemp("tutorial") / "twospls"
+    folder = top / "twospls"
     shutil.copytree(EXAMPLE, folder / "resources" / "example")
     environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
     printed, names = {}, {}
@@ -106,7 +107,7 @@ def tutorial(tmp_path_factory):
             with contextlib.chdir(folder), contextlib.redirect_stdout(io.StringIO()) as output:
                 exec(step.code, names)
             printed[step] = output.getvalue()
-    return Walkthrough(folder, printed, names)
+    return Walkthrough(folder, printed, names["network"])
 
 
 @pytest.mark.parametrize(
@@ -138,7 +139,7 @@ def test_each_block_prints_what_the_page_shows(tutorial, step):
 
 @pytest.mark.parametrize("name", ["regulators", "edges", "consensus", "finemapped", "signals", "hotspots"])
 def test_python_gives_the_workflows_tables(tutorial, name):
-    written, returned = tutorial.table(name), getattr(tutorial.names["network"], name)
+    written, returned = tutorial.table(name), getattr(tutorial.network, name)
     assert len(written) >= 5
     with_gaps = dict.fromkeys(returned.select_dtypes("Int64"), float)  # whole numbers, read back as floats
     assert_frame_equal(returned.astype(with_gaps), written, check_dtype=False, rtol=1e-4)

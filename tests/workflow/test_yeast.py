@@ -8,25 +8,25 @@ import yaml
 from pages import assert_no_labels_overlap, assert_on_the_first_screen, cells, clipped, look_up
 from pandas.testing import assert_frame_equal
 from scipy import stats
-from support import DATA, ROOT, Run, needs_data, needs_full_yeast, needs_paper_yeast, needs_tools, read_yeast
+from support import DATA, ROOT, Run, needs_data, needs_full_yeast, needs_paper_yeast, needs_tools, read_yeast, shared
 
 from benchmarks import truth
-from twospls.results import read_table
+from twospls.storage.tables import read_table
 
 GO_SLIM = "yeast-annotation/go-slim.gmt"
 
 
-@pytest.fixture(scope="module")
-def paper(tmp_path_factory, serve):
+@shared
+def paper(folder, serve):
     config = yaml.safe_load((ROOT / "config" / "yeast.yaml").read_text())
     config["yeast"] = {"url": serve((DATA / "yeast-paper" / "yeast.RData").read_bytes())}
     if (DATA / GO_SLIM).exists():  # only one test needs the gene sets
         config["datasets"]["yeast"]["gene_sets"] = str(DATA / GO_SLIM)
-    return Run(tmp_path_factory.mktemp("paper"), config | {"bootstrap": {"replicates": 30, "shard_size": 15}})
+    return Run(folder, config | {"bootstrap": {"replicates": 30, "shard_size": 15}})
 
 
-@pytest.fixture(scope="module")
-def full(tmp_path_factory):
+@shared
+def full(folder):
     files = {
         "expression": "expression.tsv.gz",
         "genotypes": "genotypes.tsv",
@@ -35,7 +35,7 @@ def full(tmp_path_factory):
     }
     dataset = {key: str(DATA / "yeast-full" / name) for key, name in files.items()}
     config = {"datasets": {"full": dataset}, "bootstrap": {"replicates": 2}, "negative_control": {"permutations": 1}}
-    return Run(tmp_path_factory.mktemp("full"), config)
+    return Run(folder, config)
 
 
 @pytest.mark.parametrize("name", ["expression.tsv", "genotypes.tsv", "instruments.tsv"])
@@ -64,6 +64,7 @@ def test_the_stable_edges_are_those_of_the_authors(paper):
 def test_real_genotypes_confirm_edges_and_permuted_ones_do_not(paper):
     table = paper.table("yeast/negative_control.tsv")
     given, *permuted = table.query("genotypes != 'cis_kept'").itertuples()
+    assert table["genotypes"].tolist() == ["given"] + ["permuted"] * 3 + ["cis_kept"] * 3
     assert given.confirmed >= 40
     assert all(control.confirmed <= given.confirmed / 10 and control.edges > 1000 for control in permuted)
     assert 0 < table.query("genotypes == 'cis_kept'")["confirmed"].mean() < given.confirmed / 2

@@ -49,7 +49,7 @@ rule bootstrap_look:
     input:
         study=STUDY,
         fit=FIT,
-        shards=lambda w: shard_files(w, rounds.round_shards(config["bootstrap"], int(w.look))),
+        shards=lambda w: shard_paths(w, rounds.round_shards(config["bootstrap"], int(w.look))),
     output:
         LOOK,
     log:
@@ -66,29 +66,3 @@ rule bootstrap_look:
         code=code.stamp("bootstrap_look.py"),
     script:
         "../scripts/bootstrap_look.py"
-
-
-rule merge_bootstrap:
-    """Count how often the replicates found each edge of the full-data fit."""
-    input:
-        study=STUDY,
-        fit=FIT,
-        shards=lambda w: shard_files(w, rounds.due_shards(config["bootstrap"])),
-    output:
-        support="results/{dataset}/work/support.npz",
-        settling="results/{dataset}/work/settling.npz",
-    log:
-        "logs/{dataset}/merge_bootstrap.log",
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        mem_mb=resources.merge_memory,
-        runtime=resources.merge_minutes,
-    params:
-        **ESTIMATOR,
-        replicates=config["bootstrap"]["replicates"],
-        stop_at=config["consensus"]["min_frequency"] if config["bootstrap"]["stop_early"] else None,
-        code=code.stamp("merge_bootstrap.py"),
-    script:
-        "../scripts/merge_bootstrap.py"

@@ -5,6 +5,7 @@ rule simulate_demo:
         planted_edges="resources/demo/planted_edges.tsv",
     log:
         "logs/simulate_demo.log",
+    priority: FIRST
     localrule: True
     conda:
         ENVIRONMENT
@@ -24,6 +25,7 @@ rule download_yeast:
         "resources/yeast/yeast.RData",
     log:
         "logs/download_yeast.log",
+    priority: FIRST
     localrule: True  # compute nodes often have no internet access
     conda:
         ENVIRONMENT
@@ -46,6 +48,7 @@ rule convert_yeast:
         **{key: f"resources/yeast/{key}.tsv" for key in inputs.BUILTIN_FILES["yeast"]},
     log:
         "logs/convert_yeast.log",
+    priority: FIRST
     localrule: True
     conda:
         ENVIRONMENT

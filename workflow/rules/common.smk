@@ -1,9 +1,13 @@
 import re
 
-from twospls.plan import batches, chunks, code, inputs, report_files, resources, rounds, settings, simulation
-from twospls.plan.config import dataset_config as config_of
+from twospls.base import chunks
+from twospls.bootstrap.looks import look_before
+from twospls.config import inputs, settings, simulation
+from twospls.config.schema import dataset_config as config_of
+from twospls.plan import batches, code, resources, rounds
 from twospls.plan.snapshot import Snapshot
-from twospls.running.steward import attend
+from twospls.running.supervisor import supervise
+from twospls.storage import report_files
 
 ENVIRONMENT = str(ROOT / "environment.yml")
 RESULTS = [
@@ -34,6 +38,10 @@ RESULTS = [
 FIRST_RESULTS = ["work/pace.npz", "first_report.html", "first_edges.tsv"] if config["bootstrap"]["replicates"] else []
 AFTER_THE_BOOTSTRAP = ("bootstrap", "consensus")
 SNAPSHOT = Snapshot(config)
+FIRST = 1  # the priority of all that leads to the first report; `--scheduler twospls` holds the other jobs back
+QC_STEPS = ("samples", "markers", "genes", "covariates")
+AS_READ = {name: f"results/{{dataset}}/work/{name}.npz" for name in ("phenotypes", "genotypes", "gene_map")}
+CLEAN = "results/{dataset}/work/clean_phenotypes.npz"
 STUDY = "results/{dataset}/work/study.npz"
 SIZE = "results/{dataset}/work/size.json"
 LOOK = "results/{{dataset}}/{}".format(rounds.look_file("{look}"))
@@ -88,7 +96,13 @@ def by_permutation(control):
 
 
 PREDICTIONS = in_chunks("stage1") if config["method"] == "2spls" else []
-FIT = in_chunks("stage2") if config["method"] == "2spls" else ["results/{dataset}/work/rival_fit.npz"]
+FIT = in_chunks("stage2") if config["method"] == "2spls" else ["results/{dataset}/work/baseline_fit.npz"]
+EVIDENCE = {"fit": FIT, "confirmation": ["results/{dataset}/work/confirmation.npz"] * config["confirm"]["enabled"]}
+CONTROLS = {
+    "controls": by_permutation("negative_control"),
+    "cis_kept": by_permutation("cis_kept"),
+    "finemap_controls": by_permutation("finemap_control") * FINEMAP,
+}
 ESTIMATOR = {key: config[key] for key in ("seed", "rule", "method")}
 
 
@@ -96,12 +110,12 @@ def fit_minutes(wildcards, input, attempt):
     return resources.fit_minutes(wildcards, input, attempt, config["method"])
 
 
-def shard_files(wildcards, names):
+def shard_paths(wildcards, names):
     return [f"results/{wildcards.dataset}/bootstrap/{name}.npz" for name in names]
 
 
 def last_look(wildcards):
-    look = rounds.look_before(chunks.replicate_range(wildcards.replicates))
+    look = look_before(chunks.replicate_range(wildcards.replicates))
     return LOOK.format(dataset=wildcards.dataset, look=look) if look else []
 
 
@@ -117,6 +131,10 @@ def audits(*steps):
     return {step: f"results/{{dataset}}/work/audit/{step}.npz" for step in steps}
 
 
+def tables(*names):
+    return {name: f"results/{{dataset}}/{name}.tsv" for name in names}
+
+
 def report_inputs(paths):
     wanted = paths(FINEMAP, config["report"]["genotype_plots"] > 0)
     return {key: f"results/{{dataset}}/{path}" for key, path in wanted.items()}
@@ -129,13 +147,13 @@ def first_config(wildcards):
     return own | {"datasets": {wildcards.dataset: entry}}
 
 
-# It guards the user's files, sets the previous answer aside, keeps valid shards, and puts the first results first.
-steward = attend(workflow, SNAPSHOT)
+# It guards the user's files, sets the previous answer aside, and keeps valid shards.
+supervisor = supervise(workflow, SNAPSHOT)
 
 
 onerror:
-    steward.repeat_errors()
+    supervisor.repeat_errors()
 
 
 onsuccess:
-    steward.conclude()
+    supervisor.conclude()

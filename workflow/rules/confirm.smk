@@ -9,6 +9,7 @@ rule confirm:
         "results/{dataset}/work/confirmation.npz",
     log:
         "logs/{dataset}/confirm.log",
+    priority: FIRST
     conda:
         ENVIRONMENT
     threads: 1

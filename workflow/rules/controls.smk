@@ -7,6 +7,7 @@ rule permuted_fit:
         "results/{dataset}/work/negative_control/{permutation}.npz",
     log:
         "logs/{dataset}/permuted_fit/{permutation}.log",
+    priority: FIRST
     conda:
         ENVIRONMENT
     threads: 1
@@ -31,6 +32,7 @@ rule cis_kept_fit:
         "results/{dataset}/work/cis_kept/{permutation}.npz",
     log:
         "logs/{dataset}/cis_kept_fit/{permutation}.log",
+    priority: FIRST
     conda:
         ENVIRONMENT
     threads: 1
@@ -56,6 +58,7 @@ rule finemap_control:
         "results/{dataset}/work/finemap_control/{permutation}.npz",
     log:
         "logs/{dataset}/finemap_control/{permutation}.log",
+    priority: FIRST
     conda:
         ENVIRONMENT
     threads: 1
@@ -69,30 +72,3 @@ rule finemap_control:
         code=code.stamp("finemap_control.py"),
     script:
         "../scripts/finemap_control.py"
-
-
-rule negative_control:
-    """Set the counts of edges as given beside those as permuted."""
-    input:
-        edges="results/{dataset}/edges.tsv",
-        finemapped="results/{dataset}/finemapped.tsv",
-        controls=by_permutation("negative_control"),
-        cis_kept=by_permutation("cis_kept"),
-        finemap_controls=by_permutation("finemap_control") if FINEMAP else [],
-    output:
-        "results/{dataset}/negative_control.tsv",
-    log:
-        "logs/{dataset}/negative_control.log",
-    localrule: True
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        mem_mb=resources.table_memory,
-        runtime=resources.table_minutes,
-    params:
-        enabled=config["confirm"]["enabled"],
-        finemap=config["finemap"],
-        code=code.stamp("negative_control.py"),
-    script:
-        "../scripts/negative_control.py"

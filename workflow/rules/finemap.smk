@@ -5,7 +5,7 @@ rule finemap_prepare:
         **audits("markers"),
         genotypes="results/{dataset}/work/genotypes.npz",
         gene_map="results/{dataset}/work/gene_map.npz",
-        clean="results/{dataset}/work/clean_phenotypes.npz",
+        clean=CLEAN,
         study=branch(lambda w: "instruments" in inputs.input_files(config, w.dataset), then=STUDY, otherwise=[]),
     output:
         **audits("candidates"),
@@ -15,6 +15,7 @@ rule finemap_prepare:
         table="results/{dataset}/qc/genes_not_candidates.tsv",
     log:
         "logs/{dataset}/finemap_prepare.log",
+    priority: FIRST
     conda:
         ENVIRONMENT
     threads: 1
@@ -37,6 +38,7 @@ rule finemap_search:
         "results/{dataset}/work/finemap/{chunk}.npz",
     log:
         "logs/{dataset}/finemap_search/{chunk}.log",
+    priority: FIRST
     conda:
         ENVIRONMENT
     threads: 1
@@ -57,12 +59,10 @@ rule finemap:
         design=DESIGN if FINEMAP else [],
         found=in_chunks("finemap") if FINEMAP else [],
     output:
-        finemapped="results/{dataset}/finemapped.tsv",
-        signals="results/{dataset}/signals.tsv",
-        hotspots="results/{dataset}/hotspots.tsv",
-        regulators="results/{dataset}/regulators.tsv",
+        **tables("finemapped", "signals", "hotspots", "regulators"),
     log:
         "logs/{dataset}/finemap.log",
+    priority: FIRST
     conda:
         ENVIRONMENT
     threads: 1

@@ -7,7 +7,7 @@ rule pace:
         "results/{dataset}/work/pace.npz",
     log:
         "logs/{dataset}/pace.log",
-    priority: 1  # no time left can be shown without it
+    priority: FIRST + 1  # no time left can be shown without it
     conda:
         ENVIRONMENT
     threads: 1
@@ -26,18 +26,16 @@ rule first_report:
     input:
         user_files("gene_symbols"),
         **report_inputs(report_files.before_bootstrap),
+        **EVIDENCE,
+        **CONTROLS,
         study=STUDY,
         size_file=SIZE,
-        fit=FIT,
-        confirmation="results/{dataset}/work/confirmation.npz" if config["confirm"]["enabled"] else [],
-        controls=by_permutation("negative_control"),
-        cis_kept=by_permutation("cis_kept"),
-        finemap_controls=by_permutation("finemap_control") if FINEMAP else [],
     output:
         page="results/{dataset}/first_report.html",
         edges="results/{dataset}/first_edges.tsv",
     log:
         "logs/{dataset}/first_report.log",
+    priority: FIRST
     conda:
         ENVIRONMENT
     threads: 1

@@ -7,6 +7,7 @@ rule decompose:
         "results/{dataset}/work/spectrum.npz",
     log:
         "logs/{dataset}/decompose.log",
+    priority: FIRST
     conda:
         ENVIRONMENT
     threads: 1
@@ -29,6 +30,7 @@ rule stage1:
         "results/{dataset}/work/stage1/{chunk}.npz",
     log:
         "logs/{dataset}/stage1/{chunk}.log",
+    priority: FIRST
     conda:
         ENVIRONMENT
     threads: 1
@@ -51,11 +53,12 @@ rule stage2:
         "results/{dataset}/work/stage2/{chunk}.npz",
     log:
         "logs/{dataset}/stage2/{chunk}.log",
+    priority: FIRST
     conda:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=resources.fit_memory,
+        mem_mb=resources.method_memory("2spls"),
         runtime=fit_minutes,
     params:
         seed=config["seed"],
@@ -65,15 +68,16 @@ rule stage2:
         "../scripts/stage2.py"
 
 
-rule rival_fit:
+rule baseline_fit:
     """Fit the whole system by a method other than 2SPLS."""
     input:
         study=STUDY,
         size_file=SIZE,
     output:
-        "results/{dataset}/work/rival_fit.npz",
+        "results/{dataset}/work/baseline_fit.npz",
     log:
-        "logs/{dataset}/rival_fit.log",
+        "logs/{dataset}/baseline_fit.log",
+    priority: FIRST
     conda:
         ENVIRONMENT
     threads: 1
@@ -82,6 +86,6 @@ rule rival_fit:
         runtime=fit_minutes,
     params:
         **ESTIMATOR,
-        code=code.stamp("rival_fit.py"),
+        code=code.stamp("baseline_fit.py"),
     script:
-        "../scripts/rival_fit.py"
+        "../scripts/baseline_fit.py"

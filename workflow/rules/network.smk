@@ -1,24 +1,28 @@
 rule edges:
-    """Name the edges of the full-data fit, and add the evidence for each."""
+    """Count how often the replicates found each edge of the full-data fit, and add its other evidence."""
     input:
+        **EVIDENCE,
         study=STUDY,
-        fit=FIT,
-        support="results/{dataset}/work/support.npz",
-        confirmation="results/{dataset}/work/confirmation.npz" if config["confirm"]["enabled"] else [],
         finemapped="results/{dataset}/finemapped.tsv" if FINEMAP else [],
+        shards=lambda w: shard_paths(w, rounds.due_shards(config["bootstrap"])),
     output:
         edges="results/{dataset}/edges.tsv",
         confirmed="results/{dataset}/confirmed.tsv",
         cis_effects="results/{dataset}/cis_effects.tsv",
+        support="results/{dataset}/work/support.npz",
+        settling="results/{dataset}/work/settling.npz",
     log:
         "logs/{dataset}/edges.log",
     conda:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=resources.table_memory,
-        runtime=resources.table_minutes,
+        mem_mb=resources.edges_memory,
+        runtime=resources.merge_minutes,
     params:
+        **ESTIMATOR,
+        replicates=config["bootstrap"]["replicates"],
+        stop_at=config["consensus"]["min_frequency"] if config["bootstrap"]["stop_early"] else None,
         linkage=config["confirm"]["linkage"],
         code=code.stamp("edges.py"),
     script:
@@ -26,14 +30,21 @@ rule edges:
 
 
 rule consensus:
-    """Keep the stable edges, and split them into subnetworks."""
+    """Keep the stable edges, split them into subnetworks, test for gene sets, and record the controls and the provenance."""
     input:
-        edges="results/{dataset}/edges.tsv",
+        user_files("gene_sets", "gene_symbols", "targets"),
+        **audits("genes"),
+        **CONTROLS,
+        **tables("edges", "finemapped", "signals", "hotspots"),
+        study=STUDY,
+        size_file=SIZE,
+        checksums="results/{dataset}/work/checksums.npz",
     output:
-        consensus="results/{dataset}/consensus.tsv",
-        subnetworks="results/{dataset}/subnetworks.tsv",
-        communities="results/{dataset}/communities.tsv",
+        **tables("consensus", "subnetworks", "communities", "negative_control"),
+        **tables("enrichment", "community_enrichment", "hotspot_enrichment"),
+        **audits("gene_sets"),
         graph="results/{dataset}/network.graphml",
+        provenance="results/{dataset}/provenance.json",
     log:
         "logs/{dataset}/consensus.log",
     conda:
@@ -43,37 +54,9 @@ rule consensus:
         mem_mb=resources.table_memory,
         runtime=resources.table_minutes,
     params:
-        min_frequency=config["consensus"]["min_frequency"],
-        replicates=config["bootstrap"]["replicates"],
+        config=dataset_config,
+        files=all_user_files,
+        stamps=stamps_of(all_user_files),
         code=code.stamp("consensus.py"),
     script:
         "../scripts/consensus.py"
-
-
-rule enrichment:
-    """Test each subnetwork, community and hotspot for the user's gene sets."""
-    input:
-        user_files("gene_sets", "gene_symbols", "targets"),
-        **audits("genes"),
-        study=STUDY,
-        subnetworks="results/{dataset}/subnetworks.tsv",
-        communities="results/{dataset}/communities.tsv",
-        signals="results/{dataset}/signals.tsv",
-    output:
-        **audits("gene_sets"),
-        subnetworks="results/{dataset}/enrichment.tsv",
-        communities="results/{dataset}/community_enrichment.tsv",
-        hotspots="results/{dataset}/hotspot_enrichment.tsv",
-    log:
-        "logs/{dataset}/enrichment.log",
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        mem_mb=resources.table_memory,
-        runtime=resources.table_minutes,
-    params:
-        stamps=stamps("gene_sets", "gene_symbols", "targets"),
-        code=code.stamp("enrichment.py"),
-    script:
-        "../scripts/enrichment.py"

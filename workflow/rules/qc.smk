@@ -4,13 +4,12 @@ rule read_inputs:
         unpack(files_read_first),
     output:
         **audits("files"),
-        phenotypes="results/{dataset}/work/phenotypes.npz",
-        genotypes="results/{dataset}/work/genotypes.npz",
-        gene_map="results/{dataset}/work/gene_map.npz",
+        **AS_READ,
         checksums="results/{dataset}/work/checksums.npz",
         table="results/{dataset}/qc/dropped_on_reading.tsv",
     log:
         "logs/{dataset}/read_inputs.log",
+    priority: FIRST
     conda:
         ENVIRONMENT
     threads: 1
@@ -25,62 +24,51 @@ rule read_inputs:
         "../scripts/read_inputs.py"
 
 
-rule sample_qc:
-    """Match samples by name, and drop those with too little data."""
+rule quality_control:
+    """Match the samples, and drop the samples, markers, genes and covariates that carry too little information."""
     input:
-        phenotypes="results/{dataset}/work/phenotypes.npz",
-        genotypes="results/{dataset}/work/genotypes.npz",
+        **AS_READ,
     output:
-        **audits("samples"),
-        table="results/{dataset}/qc/dropped_samples.tsv",
+        **audits(*QC_STEPS),
+        **{f"{step}_table": f"results/{{dataset}}/qc/dropped_{step}.tsv" for step in QC_STEPS},
+        clean=CLEAN,
     log:
-        "logs/{dataset}/sample_qc.log",
+        "logs/{dataset}/quality_control.log",
+    priority: FIRST
     conda:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=resources.table_memory,
+        mem_mb=(
+            resources.components_memory
+            if config["qc"]["genotype_pcs"] or config["qc"]["expression_pcs"]
+            else resources.table_memory
+        ),
         runtime=resources.table_minutes,
     params:
-        qc=settings.qc_settings(config, "samples"),
-        code=code.stamp("sample_qc.py"),
+        qc=settings.qc_settings(config),
+        code=code.stamp("quality_control.py"),
     script:
-        "../scripts/sample_qc.py"
+        "../scripts/quality_control.py"
 
 
-rule genotype_qc:
-    """Drop markers that are often missing, constant or rare."""
+rule diagnostics:
+    """Point out outlying samples and likely swaps, count what each step dropped, and gather what the report plots."""
     input:
-        **audits("samples"),
-        genotypes="results/{dataset}/work/genotypes.npz",
-        gene_map="results/{dataset}/work/gene_map.npz",
+        user_files("plotted_positions"),
+        **AS_READ,
+        **audits(*QC_STEPS, "instruments"),
+        clean=CLEAN,
+        study=STUDY,
+        predictions=PREDICTIONS,
     output:
-        **audits("markers"),
-        table="results/{dataset}/qc/dropped_markers.tsv",
+        **audits("flags"),
+        flagged="results/{dataset}/qc/flagged_samples.tsv",
+        summary="results/{dataset}/qc/summary.tsv",
+        diagnostics="results/{dataset}/work/diagnostics.npz",
     log:
-        "logs/{dataset}/genotype_qc.log",
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        mem_mb=resources.table_memory,
-        runtime=resources.table_minutes,
-    params:
-        qc=settings.qc_settings(config, "markers"),
-        code=code.stamp("genotype_qc.py"),
-    script:
-        "../scripts/genotype_qc.py"
-
-
-rule genotype_components:
-    """Find the principal components of the markers kept, as covariates."""
-    input:
-        **audits("samples", "markers"),
-        genotypes="results/{dataset}/work/genotypes.npz",
-    output:
-        "results/{dataset}/work/genotype_components.npz",
-    log:
-        "logs/{dataset}/genotype_components.log",
+        "logs/{dataset}/diagnostics.log",
+    priority: FIRST
     conda:
         ENVIRONMENT
     threads: 1
@@ -88,34 +76,10 @@ rule genotype_components:
         mem_mb=resources.components_memory,
         runtime=resources.table_minutes,
     params:
-        qc=settings.qc_settings(config, "components"),
-        code=code.stamp("genotype_components.py"),
+        outlier_z=config["qc"]["outlier_z"],
+        check_swaps=config["qc"]["check_swaps"],
+        options=reading_options,
+        stamps=stamps("plotted_positions"),
+        code=code.stamp("diagnostics.py"),
     script:
-        "../scripts/genotype_components.py"
-
-
-rule expression_qc:
-    """Drop genes and covariates that carry no information."""
-    input:
-        **audits("samples"),
-        phenotypes="results/{dataset}/work/phenotypes.npz",
-        gene_map="results/{dataset}/work/gene_map.npz",
-        components=["results/{dataset}/work/genotype_components.npz"] if config["qc"]["genotype_pcs"] else [],
-    output:
-        **audits("genes", "covariates"),
-        clean="results/{dataset}/work/clean_phenotypes.npz",
-        gene_table="results/{dataset}/qc/dropped_genes.tsv",
-        covariate_table="results/{dataset}/qc/dropped_covariates.tsv",
-    log:
-        "logs/{dataset}/expression_qc.log",
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        mem_mb=resources.components_memory if config["qc"]["expression_pcs"] else resources.table_memory,
-        runtime=resources.table_minutes,
-    params:
-        qc=settings.qc_settings(config, "expression"),
-        code=code.stamp("expression_qc.py"),
-    script:
-        "../scripts/expression_qc.py"
+        "../scripts/diagnostics.py"

@@ -1,21 +1,22 @@
 from typing import Any
 
-from twospls import store
-from twospls.bootstrap import RoundShard, Tally, fingerprint
-from twospls.estimator.system import Edges
 from twospls.job import job, log
-from twospls.plan.rounds import Undecided, looks
-from twospls.stopping import boundaries
+
+from twospls.bootstrap.looks import looks
+from twospls.bootstrap.shards import RoundShard, fingerprint
+from twospls.bootstrap.stopping import boundaries
+from twospls.bootstrap.tally import Tally
+from twospls.estimator.system import Edges
+from twospls.storage import notes, npz
+from twospls.storage.notes import Undecided
 from twospls.study import Study
 
 snakemake: Any
 
 with job(snakemake) as settings:
     files, replicates = snakemake.input, int(snakemake.wildcards.look)
-    study, edges = store.load(files.study, Study, mapped=True), Edges.join(store.load(fit, Edges) for fit in files.fit)
+    study, edges = npz.load(files.study, Study, mapped=True), Edges.join(npz.load(fit, Edges) for fit in files.fit)
     tally = Tally(study, edges, looks=boundaries(looks(replicates + 1), settings.pop("min_frequency")))
-    tally.of(
-        ((path, store.load(path, RoundShard)) for path in files.shards), fingerprint(study, **settings), replicates
-    )
+    tally.of(((path, npz.load(path, RoundShard)) for path in files.shards), fingerprint(study, **settings), replicates)
     log.info("%d of %d targets are undecided", tally.undecided.sum(), len(tally.undecided))
-    Undecided(tally.undecided.nonzero()[0].tolist(), len(tally.undecided)).write(snakemake.output[0])
+    notes.write(snakemake.output[0], Undecided(tally.undecided.nonzero()[0].tolist(), len(tally.undecided)))

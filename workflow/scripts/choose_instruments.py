@@ -1,10 +1,12 @@
 from typing import Any
 
-from twospls import steps, store
-from twospls.instruments.choose import build_study, targets_of
 from twospls.job import job
-from twospls.plan.resources import Size
-from twospls.results import write_table
+
+from twospls import steps
+from twospls.instruments.choose import build_study, targets_of
+from twospls.storage import notes, npz
+from twospls.storage.notes import Size
+from twospls.storage.tables import write_table
 
 snakemake: Any
 
@@ -13,9 +15,9 @@ with job(snakemake):
     chosen = steps.choose_instruments(inputs, clean, inputs.gene_map, snakemake.params.cis)
     study = build_study(clean.phenotypes, clean.genotypes(inputs), chosen, targets_of(snakemake.params.targets, chosen))
     system = study.system
-    store.save(output.study, study)
-    store.save(output.instruments, chosen.choice.audit)
-    Size(system.samples, system.regulators, len(study.markers), len(system.targets)).write(output.size_file)
+    npz.save(output.study, study)
+    npz.save(output.instruments, chosen.choice.audit)
+    notes.write(output.size_file, Size(system.samples, system.regulators, len(study.markers), len(system.targets)))
     write_table(output.table, steps.describe_instruments(inputs, study, chosen))
     write_table(output.without, chosen.choice.audit.dropped().drop(columns="value"))
     write_table(output.unused, chosen.unused)

@@ -1,21 +1,39 @@
+import json
 from typing import Any
 
 from twospls.job import job, log
+
+from twospls.base.files import Checksums, write_text
 from twospls.network.communities import communities
 from twospls.network.consensus import stable, subnetworks
-from twospls.network.graphml import write_graphml
-from twospls.results import read_table, write_table
+from twospls.network.from_files import controls_beside, enrichment_of
+from twospls.network.provenance import count_results, describe_rounds, provenance
+from twospls.storage import notes, npz
+from twospls.storage.graphml import write_graphml
+from twospls.storage.tables import read_table, write_table
 
 snakemake: Any
 
-with job(snakemake) as settings:
-    edges = read_table(snakemake.input.edges)
-    chosen = stable(edges, snakemake.params.min_frequency)
-    components = subnetworks(edges[chosen])
-    if snakemake.params.replicates == 0:
+with job(snakemake):
+    files, output, config = snakemake.input, snakemake.output, snakemake.params.config
+    given = {name: read_table(files[name]) for name in ("edges", "finemapped", "signals", "hotspots")}
+    about = {"min_frequency": config["consensus"]["min_frequency"], "replicates": config["bootstrap"]["replicates"]}
+    edges, chosen = given["edges"], stable(given["edges"], about["min_frequency"])
+    if about["replicates"] == 0:
         log.warning("The bootstrap was skipped, so edges have no frequency and the consensus is empty.")
     log.info("%d of %d edges are stable", chosen.sum(), len(edges))
-    write_table(snakemake.output.consensus, edges[chosen])
-    write_table(snakemake.output.subnetworks, components)
-    write_table(snakemake.output.communities, communities(edges[chosen], components))
-    write_graphml(snakemake.output.graph, edges.assign(consensus=chosen), components, **settings)
+    made = {"consensus": edges[chosen], "subnetworks": subnetworks(edges[chosen])}
+    made["communities"] = communities(made["consensus"], made["subnetworks"])
+    made["negative_control"] = controls_beside(files, given, config)
+    enriched, audit = enrichment_of(files, given | made)
+    for name, table in (made | enriched).items():
+        write_table(output[name], table)
+    npz.save(output.gene_sets, audit)
+    write_graphml(output.graph, edges.assign(consensus=chosen), made["subnetworks"], **about)
+
+    counts = count_results(notes.read(files.size_file, notes.Size), given | made, config["finemap"]["fdr"])
+    # A file that is read later has its checksum for a stamp, and no job accepts it with another.
+    checksums = snakemake.params.stamps | npz.load(files.checksums, Checksums).by_key
+    record = provenance(snakemake.wildcards.dataset, config, snakemake.params.files, checksums, counts)
+    record["bootstrap"] |= describe_rounds(config, edges, counts["targets"])
+    write_text(output.provenance, json.dumps(record, indent=2, ensure_ascii=False) + "\n")

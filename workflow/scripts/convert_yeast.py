@@ -1,8 +1,9 @@
 from typing import Any
 
 from twospls.job import job
+
 from twospls.read import yeast
-from twospls.results import write_table
+from twospls.storage.tables import write_table
 
 snakemake: Any
 

@@ -1,6 +1,7 @@
 from typing import Any
 
 from twospls.job import job
+
 from twospls.read import yeast
 
 snakemake: Any

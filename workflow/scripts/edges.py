@@ -1,18 +1,31 @@
 from typing import Any
 
-from twospls import store
-from twospls.bootstrap import Support
 from twospls.job import job
-from twospls.network.stored import edges_with_evidence, stored_fit
+
+from twospls.base.progress import track
+from twospls.bootstrap.looks import looks
+from twospls.bootstrap.shards import RoundShard, Shard, fingerprint
+from twospls.bootstrap.stopping import boundaries
+from twospls.bootstrap.tally import Settling, merge
+from twospls.network.from_files import edges_with_evidence, stored_fit
 from twospls.network.tables import cis_effect_table, confirmed
-from twospls.results import write_table
+from twospls.storage import npz
+from twospls.storage.tables import read_table, write_table
 
 snakemake: Any
 
-with job(snakemake):
-    files = snakemake.input
-    (study, edges), support = stored_fit(files), store.load(files.support, Support)
-    table = edges_with_evidence(files, study, edges, support, snakemake.params.linkage, bool(files.finemapped))
-    write_table(snakemake.output.edges, table)
-    write_table(snakemake.output.confirmed, confirmed(table))
-    write_table(snakemake.output.cis_effects, cis_effect_table(study, edges))
+with job(snakemake) as settings:
+    files, output, (study, edges) = snakemake.input, snakemake.output, stored_fit(snakemake.input)
+    replicates, stop_at, linkage = (settings.pop(key) for key in ("replicates", "stop_at", "linkage"))
+    kind, stops = (Shard, []) if stop_at is None else (RoundShard, boundaries(looks(replicates), stop_at))
+    shards = ((path, npz.load(path, kind)) for path in track(files.shards, "shards"))
+    settling = Settling.empty(replicates, len(edges.target))
+    support = merge(study, edges, shards, fingerprint(study, **settings), replicates, settling, stops)
+    npz.save(output.support, support)
+    npz.save(output.settling, settling, compress=True)
+
+    finemapped = read_table(files.finemapped) if files.finemapped else None
+    table = edges_with_evidence(files, study, edges, support, linkage, finemapped)
+    write_table(output.edges, table)
+    write_table(output.confirmed, confirmed(table))
+    write_table(output.cis_effects, cis_effect_table(study, edges))

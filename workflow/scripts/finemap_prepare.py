@@ -1,11 +1,13 @@
 from typing import Any
 
-from twospls import steps, store
+from twospls.job import job
+
+from twospls import steps
 from twospls.finemap.gather import audit_of, gather
 from twospls.finemap.prepare import prepare
-from twospls.job import job
 from twospls.read import ledger
-from twospls.results import write_table
+from twospls.storage import npz
+from twospls.storage.tables import write_table
 from twospls.study import Study
 
 snakemake: Any
@@ -15,12 +17,12 @@ with job(snakemake):
     inputs, clean = steps.Stored(files), steps.Clean.load(files)
     with ledger.recording(ledger.Ledger()) as said:
         placed = steps.placement(inputs, clean, dict(files.items()), snakemake.params.options)
-    listed = store.load(files.study, Study, mapped=True).pairs() if files.study else []
+    listed = npz.load(files.study, Study, mapped=True).pairs() if files.study else []
     genome = gather(clean.phenotypes, clean.markers, clean.genotypes(inputs), placed, listed)
     design = prepare(genome)
     audit = audit_of(genome, design, len(clean.markers), said.warnings)
-    store.save(snakemake.output.genome, genome)
-    store.save(snakemake.output.atlas, genome.atlas, compress=True)
-    store.save(snakemake.output.design, design)
-    store.save(snakemake.output.candidates, audit)
+    npz.save(snakemake.output.genome, genome)
+    npz.save(snakemake.output.atlas, genome.atlas, compress=True)
+    npz.save(snakemake.output.design, design)
+    npz.save(snakemake.output.candidates, audit)
     write_table(snakemake.output.table, audit.dropped().drop(columns="value"))

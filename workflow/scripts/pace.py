@@ -1,11 +1,12 @@
 from typing import Any
 
-from twospls import store
 from twospls.job import job
+
 from twospls.running.pace import measure
+from twospls.storage import npz
 from twospls.study import Study
 
 snakemake: Any
 
 with job(snakemake) as settings:
-    store.save(snakemake.output[0], measure(store.load(snakemake.input.study, Study, mapped=True), **settings))
+    npz.save(snakemake.output[0], measure(npz.load(snakemake.input.study, Study, mapped=True), **settings))

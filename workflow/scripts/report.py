@@ -1,8 +1,9 @@
 from pathlib import Path
 from typing import Any
 
-from twospls.files import write_text
 from twospls.job import job
+
+from twospls.base.files import write_text
 from twospls.report.content import Results
 from twospls.report.page import render
 

@@ -1,9 +1,10 @@
 from typing import Any
 
-from twospls import figures
 from twospls.job import job
-from twospls.results import read_table
+
 from twospls.simulate.plots import performance
+from twospls.storage import figures
+from twospls.storage.tables import read_table
 
 snakemake: Any
 

@@ -4,12 +4,10 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from twospls.arrays import Booleans, Floats, Integers
-from twospls.defaults import DEFAULTS
+from twospls.base.arrays import Booleans, Floats, Integers
 from twospls.estimator.sample import Sample
 from twospls.estimator.system import System
 
-TIGHT: float = DEFAULTS["confirm"]["linkage"]  # |r|
 _BLOCK = 512
 _ROUNDING = 1e-9
 

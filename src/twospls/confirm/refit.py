@@ -9,33 +9,19 @@ bystander, which follows a parent's locus and regulates nothing, fits that locus
 
 from functools import cache
 from itertools import compress
-from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
-from twospls.arrays import Booleans, Floats
+from twospls.base.arrays import Booleans, Floats
 from twospls.confirm import wald
-from twospls.confirm.threshold import default_threshold
+from twospls.confirm.findings import Confirmation, default_threshold
 from twospls.estimator.system import Edges, Fitter
 
 _SARGAN_LEVEL = 0.01
 _P_VALUE = 2  # the row of a summary
 # A loan is the use of a parent's markers as further instruments of a regulator. By regulator: those parents.
 _Loans = dict[int, list[int]]
-
-
-class Confirmation(NamedTuple):
-    """By edge. The estimates are NaN where the instruments do not identify the effect."""
-
-    threshold: float
-    effect: Floats
-    standard_error: Floats
-    p_value: Floats
-
-    @property
-    def confirmed(self) -> Booleans:
-        return self.p_value < self.threshold
 
 
 def confirm(selector: Fitter, edges: Edges, threshold: float | None = None) -> Confirmation:

@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from twospls.arrays import Booleans, Floats, Integers
-from twospls.compiler import allocating, entry_point
+from twospls.base.arrays import Booleans, Floats, Integers
+from twospls.base.compiler import allocating, entry_point
 
 _COLLINEAR = 1e-10
 # The rows of the estimates.

@@ -5,7 +5,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from twospls.arrays import Floats, Integers
+from twospls.base.arrays import Floats, Integers
 
 FOLDS = 10
 # A vector that keeps less of its length than this, once others are taken out, is rounding error.

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from twospls.arrays import Floats
+from twospls.base.arrays import Floats
 from twospls.estimator.sample import Sample
 from twospls.estimator.system import System
 

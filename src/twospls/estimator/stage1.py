@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from twospls.arrays import Floats
+from twospls.base.arrays import Floats
 from twospls.estimator.sample import Sample, row_space
 from twospls.estimator.system import System
 

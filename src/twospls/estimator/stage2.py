@@ -5,7 +5,6 @@ from functools import cached_property
 
 import numpy as np
 
-from twospls.arrays import Floats
 from twospls.estimator.sample import Sample
 from twospls.estimator.stage1 import Predictions
 from twospls.estimator.system import Edges, System
@@ -56,19 +55,3 @@ class Selector:
         std_effect = coefficients / self._unit[regulators]
         effect = std_effect * length / self._length[regulators]
         return Edges(regulators, np.full(len(regulators), target), effect, std_effect)
-
-
-def cis_effects(system: System, sample: Sample, edges: Edges) -> Floats:
-    """Psi, by marker: the least-squares effect on its gene once the regulators' part is taken out.
-
-    A marker whose gene is not a target has NaN.
-    """
-    effects = np.full(len(system.owner), np.nan)
-    for target in system.targets[system.targets < system.regulators]:
-        chosen = edges.into(target)
-        rest = system.expression[target] - edges.effect[chosen] @ system.expression[edges.regulator[chosen]]
-        response, length = sample.standardise(rest)
-        own, own_length = sample.standardise(system.genotypes[system.markers(target)])
-        fit = np.linalg.lstsq(own.T, response, rcond=1e-7)[0]
-        effects[system.markers(target)] = fit * length / np.where(own_length > 0, own_length, np.nan)
-    return effects

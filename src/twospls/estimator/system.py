@@ -7,7 +7,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from twospls.arrays import Floats, Integers
+from twospls.base.arrays import Floats, Integers
 from twospls.estimator.sample import Sample
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import special
 
-from twospls.arrays import Floats, Integers
+from twospls.base.arrays import Floats, Integers
 from twospls.estimator.sample import Stream, generator
 from twospls.finemap.design import Design
 from twospls.finemap.local import cis_effects

@@ -6,11 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from twospls.arrays import Floats, Integers
+from twospls.base.arrays import Floats, Integers
 
 # The ways in which a locus can act on a target.
 CIS, BARE, LEVEL, VARIANT = range(4)
 NO_GENE = -1
+LEAST_PROBABILITY = 0.01  # of a pair that is listed
 
 
 class Links(NamedTuple):

@@ -15,8 +15,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from twospls.arrays import Booleans, Floats, Integers
-from twospls.compiler import allocating, entry_point
+from twospls.base.arrays import Booleans, Floats, Integers
+from twospls.base.compiler import allocating, entry_point
 from twospls.finemap.design import BARE, LEVEL, NO_GENE, VARIANT, Candidates
 
 # The columns of what `weigh` returns.

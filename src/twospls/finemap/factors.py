@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import special
 
-from twospls.arrays import Booleans, Floats
+from twospls.base.arrays import Booleans, Floats
 from twospls.estimator.sample import row_space, unit_residuals
 
 _MEDIAN_OF_CHI_SQUARE = 0.4549

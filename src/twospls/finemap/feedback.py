@@ -9,8 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse, special
 
-from twospls.arrays import Booleans, Floats, Integers
-from twospls.errors import keep_old_names
+from twospls.base.arrays import Booleans, Floats, Integers
 from twospls.finemap.design import Design
 from twospls.finemap.local import paired_products
 
@@ -78,6 +77,3 @@ def _refit(
     score = (slope * np.sign(np.diag(first_stage)) / np.sqrt(variance))[: len(genes)]
     direct = np.minimum(direct[: len(genes)], np.where(known, probability_real(pull, score), 1))
     return np.where(known, slope[: len(genes)], np.nan), direct
-
-
-keep_old_names(__name__)

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from twospls.arrays import Blocks
+from twospls.base.arrays import Blocks
 from twospls.finemap.design import Design
 from twospls.finemap.genome import Genome, Placement, assemble
 from twospls.qc.audit import Audit

@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from twospls.arrays import Blocks, Floats, Integers, Matrix, Names, among, names, positions
+from twospls.base.arrays import Blocks, Floats, Integers, Matrix, Names, among, names, positions
 from twospls.estimator.sample import full_sample
+from twospls.finemap.atlas import Atlas
 from twospls.finemap.miscalls import correct_miscalls
 from twospls.instruments.association import p_values
 from twospls.instruments.cis import by_window
@@ -31,20 +32,6 @@ class Neighbours(NamedTuple):
     marker: Integers
     ring: Integers  # 0 for a given instrument, 1 for the nearest marker, 2 for the next two, 3 for the next four...
     variant: Floats  # the chance that the marker stands for a variant inside the gene
-
-
-@dataclass(frozen=True)
-class Atlas:
-    """Names and places. Markers are in the order of the genome, and those without a position come last."""
-
-    genes: Names
-    markers: Names
-    chrom: Names  # by marker, as the user spelled it; empty if unknown
-    position: Integers
-    chromosome: Integers  # by marker: a number for `chrom`, or -1
-    gene_chromosome: Integers
-    gene_start: Integers
-    gene_end: Integers
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from twospls.arrays import Floats, Integers
+from twospls.base.arrays import Floats, Integers
 from twospls.finemap.chance import LEAST_THRESHOLD, Scan
 from twospls.finemap.design import BARE, Design
 from twospls.finemap.evidence import EVIDENCE, KIND, MARKER

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from twospls.arrays import Floats, Integers
+from twospls.base.arrays import Floats, Integers
 from twospls.finemap.design import Candidates, Links
 
 _SIZES = np.array([0.05, 0.2, 1.0])  # of a cis-eQTL: its variance over that of the rest

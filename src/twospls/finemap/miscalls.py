@@ -7,8 +7,7 @@ those between them. Miscalls break that rule by a known factor, which gives thei
 
 import numpy as np
 
-from twospls.arrays import Floats, Integers
-from twospls.errors import keep_old_names
+from twospls.base.arrays import Floats, Integers
 from twospls.finemap.residuals import unit
 
 _LEAST_RATE, _MOST_RATE = 0.005, 0.15
@@ -81,6 +80,3 @@ def _smoothed(calls: Floats, classes: int, recombination: Floats, flipped: np.nd
             ahead = (ahead * seen(marker)) @ transition(marker - 1).T
             ahead /= ahead.sum(axis=1, keepdims=True)
     return expected
-
-
-keep_old_names(__name__)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from twospls.arrays import Floats, Integers
+from twospls.base.arrays import Floats, Integers
 from twospls.finemap.design import BARE, CIS, NO_GENE, VARIANT, Design, Explanations, Posterior
 from twospls.finemap.evidence import COEXPRESSION, EVIDENCE, GENE, KIND, MARKER
 from twospls.finemap.pooling import Competition, cause_weights, causes

@@ -4,12 +4,11 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from twospls.arrays import Floats
-from twospls.finemap.design import LEVEL, NO_GENE, Design, Posterior
+from twospls.base.arrays import Floats
+from twospls.finemap.design import LEAST_PROBABILITY, LEVEL, NO_GENE, Design, Posterior
 from twospls.finemap.feedback import probability_real, refit_loops
 from twospls.finemap.residuals import Residuals, unit
 
-LEAST_PROBABILITY = 0.01
 _BUCKETS = 8_388_593  # a prime
 _MOST_MEDIATORS = 50
 _INDIRECT = 0.12  # the prior odds that a target is reached through any one stronger target of the same gene

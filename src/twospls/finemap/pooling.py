@@ -7,7 +7,7 @@ of its other targets, as in Polya's urn.
 import numpy as np
 from scipy import special
 
-from twospls.arrays import Floats, Integers
+from twospls.base.arrays import Floats, Integers
 from twospls.finemap.design import BARE, CIS, LEVEL, NO_GENE, VARIANT, Design, Explanations
 
 _ROUNDS = 10

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from twospls.arrays import Floats
+from twospls.base.arrays import Floats
 from twospls.estimator.sample import full_sample, row_space, unit_residuals
 from twospls.finemap import local
 from twospls.finemap.design import Design, Links

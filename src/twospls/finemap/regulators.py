@@ -5,10 +5,11 @@ from typing import Any
 
 import pandas as pd
 
-from twospls.finemap.pairs import LEAST_PROBABILITY
+from twospls.finemap.design import LEAST_PROBABILITY
 from twospls.results import name_list, split_names
 
 _PLACE = ["marker", "chrom", "start", "end"]
+WHOLE_NUMBERS = dict.fromkeys(["hotspot", "start", "end"], "Int64")  # the columns that may have gaps
 _COLUMNS = ["regulator", "expected_targets", "probability", "locus_targets", "passed_targets", "hotspot", *_PLACE]
 _COLUMNS += ["rivals", "rival_probabilities", "unexplained"]
 _MOST_RIVALS = 5
@@ -26,7 +27,7 @@ def rank_regulators(
     pairs = finemapped.dropna(subset="signal").astype({"signal": int}).merge(about.astype({"signal": int}))
     pairs = pairs.assign(passed=pairs["q_value"] <= fdr)
     rows = [*_at_hotspots(pairs, about, hotspots), *_elsewhere(pairs[pairs["hotspot"].isna()])]
-    table = pd.DataFrame(rows, columns=_COLUMNS).astype(dict.fromkeys(["hotspot", "start", "end"], "Int64"))
+    table = pd.DataFrame(rows, columns=_COLUMNS).astype(WHOLE_NUMBERS)
     return table.sort_values(["expected_targets", "regulator"], ascending=[False, True], ignore_index=True)
 
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from twospls.arrays import Booleans, Floats, Integers
-from twospls.compiler import allocating, entry_point
+from twospls.base.arrays import Booleans, Floats, Integers
+from twospls.base.compiler import allocating, entry_point
 from twospls.finemap.design import NO_GENE, Design, Posterior
 
 _REAL = 0.8  # more than co-expression can give: a target's own targets must stay in

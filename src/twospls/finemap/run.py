@@ -2,22 +2,17 @@
 
 import dataclasses
 from collections.abc import Collection
-from typing import NamedTuple
 
-from twospls.confirm.negative_control import shuffle_residuals
-from twospls.defaults import DEFAULTS
+from twospls.base.progress import track
+from twospls.config.defaults import DEFAULTS
+from twospls.confirm.findings import FinemapControl
+from twospls.confirm.shuffles import shuffle_residuals
 from twospls.finemap import modules, pooling, search, tables
 from twospls.finemap.design import Design, Explanations, Posterior
 from twospls.finemap.genome import Genome
 from twospls.finemap.prepare import cis_fit, prepare
-from twospls.progress import track
 
 FDR: float = DEFAULTS["finemap"]["fdr"]
-
-
-class FinemapControl(NamedTuple):
-    permutation: int
-    edges: int
 
 
 def conclude(design: Design, found: Explanations) -> Posterior:

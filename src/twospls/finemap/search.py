@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from twospls.arrays import Booleans, Floats
+from twospls.base.arrays import Booleans, Floats
 from twospls.finemap.design import BARE, NO_GENE, Design, Explanations
 from twospls.finemap.evidence import COEXPRESSION, EVIDENCE, GENE, KIND, MARKER, PULL, Model, weigh
 from twospls.finemap.pooling import starting_priors

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from twospls.arrays import Floats, Integers
+from twospls.base.arrays import Floats, Integers
+from twospls.finemap.atlas import Atlas
 from twospls.finemap.design import BARE, CIS, Posterior
-from twospls.finemap.genome import Atlas
 
 CREDIBLE = 0.95
 

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from twospls.arrays import Floats, Integers
-from twospls.compiler import entry_point
+from twospls.base.arrays import Floats, Integers
+from twospls.base.compiler import entry_point
 from twospls.finemap.design import BARE, CIS, NO_GENE
 from twospls.finemap.evidence import EVIDENCE, GENE, KIND, MARKER
 

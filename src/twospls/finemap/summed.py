@@ -6,8 +6,7 @@ Decoys are the genes against which a candidate's co-expression with the trait is
 import numpy as np
 from scipy import special
 
-from twospls.arrays import Floats, Integers
-from twospls.errors import keep_old_names
+from twospls.base.arrays import Floats, Integers
 from twospls.finemap.design import NO_GENE, Design
 from twospls.finemap.evidence import SPARE_DECOYS, Model, weigh
 from twospls.finemap.residuals import Residuals, unit
@@ -88,6 +87,3 @@ class SummedTargets:
         genes_here = design.candidates.variant[np.abs(self._at_lead[design.candidates.marker]) > _AT_LOCUS].sum()
         odds = _LOCAL_ENRICHMENT * equals * genes_here / (len(held) + SPARE_DECOYS)
         return following, following * np.minimum(np.maximum(poor, odds / (1 + odds)), _SUREST)
-
-
-keep_old_names(__name__)

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from twospls.arrays import Integers, among
+from twospls.base.arrays import Integers, among
 from twospls.finemap import hotspots as hot
+from twospls.finemap.atlas import Atlas
 from twospls.finemap.design import NO_GENE, Design, Posterior
-from twospls.finemap.genome import Atlas
 from twospls.finemap.pairs import pair_table
 from twospls.finemap.residuals import Residuals
 from twospls.finemap.signals import CREDIBLE, credible_sets, q_values, span, summarise, trans_rows

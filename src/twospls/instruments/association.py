@@ -1,9 +1,9 @@
 """The test of one marker against one gene."""
 
 import numpy as np
-from scipy.special import betainc
+import scipy
 
-from twospls.arrays import Floats
+from twospls.base.arrays import Floats
 
 
 def p_values(correlation: Floats, freedom: int) -> Floats:
@@ -11,7 +11,7 @@ def p_values(correlation: Floats, freedom: int) -> Floats:
 
     `correlation` is partial on the covariates, and `freedom` is what they and the intercept leave.
     """
-    return np.asarray(betainc((freedom - 1) / 2, 0.5, np.clip(1 - correlation**2, 0, 1)))
+    return np.asarray(scipy.special.betainc((freedom - 1) / 2, 0.5, np.clip(1 - correlation**2, 0, 1)))
 
 
 def f_statistics(correlation: Floats, freedom: int) -> Floats:

@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from twospls.arrays import Blocks, Matrix, Names
-from twospls.errors import InputError, first_names
+from twospls.base.arrays import Blocks, Matrix, Names
+from twospls.base.errors import InputError, first_names
+from twospls.config.inputs import TARGET_GROUPS
 from twospls.estimator.sample import full_sample
 from twospls.instruments import coverage
 from twospls.instruments.cis import Choice, Settings, map_instruments
 from twospls.instruments.given import take_listed
-from twospls.plan.inputs import TARGET_GROUPS
 from twospls.qc.audit import Audit
 from twospls.read import records
 from twospls.read.dataset import Phenotypes

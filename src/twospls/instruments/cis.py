@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from twospls.arrays import Floats, Integers, Matrix, among
-from twospls.defaults import DEFAULTS
-from twospls.errors import InputError, keep_old_names
+from twospls.base.arrays import Floats, Integers, Matrix, among
+from twospls.base.errors import InputError
+from twospls.config.defaults import DEFAULTS
 from twospls.estimator.sample import Sample
 from twospls.instruments.association import p_values
 from twospls.instruments.disk_rows import DiskRows
@@ -146,6 +146,3 @@ def assign_markers(candidates: Iterable[list[int]], directions: DiskRows, settin
                 chosen.setdefault(gene, []).append(marker)
                 taken.add(marker)
     return chosen
-
-
-keep_old_names(__name__)

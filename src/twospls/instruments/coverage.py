@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from twospls.arrays import among
-from twospls.errors import InputError, first_names
+from twospls.base.arrays import among
+from twospls.base.errors import InputError, first_names
 from twospls.instruments.windows import Windows, find_windows
 from twospls.read.chromosomes import in_order
 from twospls.read.gene_map import GeneMap

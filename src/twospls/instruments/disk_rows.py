@@ -4,7 +4,7 @@ from typing import IO
 
 import numpy as np
 
-from twospls.arrays import Floats
+from twospls.base.arrays import Floats
 
 
 class DiskRows:

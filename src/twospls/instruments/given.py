@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from twospls.arrays import Blocks, Matrix, Names, among
-from twospls.errors import InputError, first_names
+from twospls.base.arrays import Blocks, Matrix, Names, among
+from twospls.base.errors import InputError, first_names
+from twospls.base.files import Location
 from twospls.estimator.sample import Sample
-from twospls.files import Location
 from twospls.instruments.cis import NO_INSTRUMENT, Choice, Settings
 from twospls.instruments.pruning import needs_pruning, prune
 from twospls.qc.audit import Audit

@@ -1,9 +1,9 @@
 """How strong a gene's best marker is by chance, with as many markers and as much linkage."""
 
 import numpy as np
-from scipy.stats import false_discovery_control
+import scipy
 
-from twospls.arrays import Booleans, Floats
+from twospls.base.arrays import Booleans, Floats
 from twospls.estimator.sample import Sample, Stream, generator
 
 _ROUNDING = 1e-9  # an order that ties with the observed one counts against it
@@ -31,7 +31,7 @@ class PermutationTest:
         """Benjamini and Hochberg's, across the genes that have a marker."""
         q_values = np.ones(len(tested))
         if tested.any():
-            q_values[tested] = false_discovery_control(self.p_values()[tested])
+            q_values[tested] = scipy.stats.false_discovery_control(self.p_values()[tested])
         return q_values
 
     def thresholds(self, passed: Booleans) -> Floats:

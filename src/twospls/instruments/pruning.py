@@ -7,8 +7,7 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from twospls.arrays import Floats, Matrix
-from twospls.errors import keep_old_names
+from twospls.base.arrays import Floats, Matrix
 from twospls.estimator.sample import Sample
 from twospls.instruments.association import p_values
 from twospls.instruments.cis import DECIMALS, Settings, assign_markers
@@ -79,6 +78,3 @@ def _strengths(
         for part in np.array_split(here, len(here) // _PAIRS_AT_ONCE + 1):
             strength[part] = np.einsum("ij,ij->i", responses[gene[part]], standardised[row_of[marker[part]]])
     return np.abs(strength).round(DECIMALS)
-
-
-keep_old_names(__name__)

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from twospls.arrays import Floats, Integers, Names, names
-from twospls.errors import InputError, first_names
+from twospls.base.arrays import Floats, Integers, Names, names
+from twospls.base.errors import InputError, first_names
 from twospls.read.chromosomes import Spelling, common_names, spell_alike, survey
 
 # No chromosome is as short as this in base pairs, and hardly one is longer in centimorgans or megabases.

@@ -12,8 +12,8 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from twospls.arrays import Floats, Integers
-from twospls.compiler import inlined, kernel
+from twospls.base.arrays import Floats, Integers
+from twospls.base.compiler import inlined, kernel
 from twospls.lasso import llvm, rough, simd, vectors
 from twospls.lasso.llvm import LONG, SHORT, SINGLE
 from twospls.lasso.rough import EPSILON, SCALE

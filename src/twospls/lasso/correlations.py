@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from twospls.arrays import Floats, Integers
-from twospls.compiler import inlined
+from twospls.base.arrays import Floats, Integers
+from twospls.base.compiler import inlined
 from twospls.lasso import batch, folds, rough, simd, vectors
 from twospls.lasso.batch import Batch
 from twospls.lasso.folds import Fold

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from twospls.arrays import Floats, Integers
-from twospls.compiler import inlined, kernel
+from twospls.base.arrays import Floats, Integers
+from twospls.base.compiler import inlined, kernel
 from twospls.lasso import simd, vectors
 from twospls.lasso.tables import COLLINEAR, Tables
 

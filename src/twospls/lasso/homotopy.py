@@ -16,8 +16,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from twospls.arrays import Floats, Integers
-from twospls.compiler import inlined, kernel
+from twospls.base.arrays import Floats, Integers
+from twospls.base.compiler import inlined, kernel
 from twospls.lasso import folds, simd, vectors
 from twospls.lasso.folds import Fold
 from twospls.lasso.simd import if_less, load, minus, over, spread, times

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from twospls.arrays import Booleans, Floats, Integers
-from twospls.compiler import inlined
+from twospls.base.arrays import Booleans, Floats, Integers
+from twospls.base.compiler import inlined
 from twospls.lasso import batch, correlations, folds, homotopy, screening, simd, vectors
 from twospls.lasso.correlations import Correlations
 from twospls.lasso.folds import Pairs

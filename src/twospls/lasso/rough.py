@@ -12,8 +12,8 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from twospls.arrays import Floats, Integers
-from twospls.compiler import kernel
+from twospls.base.arrays import Floats, Integers
+from twospls.base.compiler import kernel
 from twospls.lasso import llvm, simd
 from twospls.lasso.llvm import LONG, SHORT, SINGLE
 

@@ -14,8 +14,8 @@ from numba import types
 from numba.cpython.unsafe.numbers import trailing_zeros
 from numba.extending import intrinsic
 
-from twospls.arrays import Floats, Integers
-from twospls.compiler import inlined, kernel
+from twospls.base.arrays import Floats, Integers
+from twospls.base.compiler import inlined, kernel
 from twospls.lasso import folds, homotopy, llvm, simd, vectors
 from twospls.lasso.folds import Fold
 from twospls.lasso.homotopy import ACTIVE, CANDIDATES, Path

@@ -13,7 +13,7 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic, models, register_model
 
-from twospls.arrays import Floats
+from twospls.base.arrays import Floats
 from twospls.lasso import llvm
 
 LANES = 8

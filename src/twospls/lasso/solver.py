@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from twospls.arrays import Floats, Integers
+from twospls.base.arrays import Floats, Integers
 from twospls.lasso import folds, homotopy, lockstep, simd, tables, tuning
-from twospls.storage import Storage
+from twospls.lasso.budget import TableBudget
 
 # The lasso stops once its cross-validated error is this many standard errors above the lowest.
 PATIENCE = 0.75
@@ -24,7 +24,7 @@ class AdaptiveLasso:
         fold: each sample's fold, from 0.
         weights: each sample's weight.
         most_own: the most unpenalised columns that a response has of its own.
-        storage: which inner products to keep, if not those that suit the design's shape.
+        budget: which inner products to keep, if not those that suit the design's shape.
         scheme: any departures from the usual tuning.
     """
 
@@ -35,11 +35,11 @@ class AdaptiveLasso:
         fold: Integers,
         weights: Floats,
         most_own: int,
-        storage: Storage | None = None,
+        budget: TableBudget | None = None,
         scheme: tuning.Scheme = tuning.USUAL,
     ) -> None:
         self._tables, basis = tables.build(
-            design, shared, fold, most_own, storage or Storage.of(len(fold), len(design))
+            design, shared, fold, most_own, budget or TableBudget.of(len(fold), len(design))
         )
         self._pairs = folds.allocate(self._tables, basis, most_own)
         self._place = tables.places(fold)

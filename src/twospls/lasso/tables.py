@@ -7,16 +7,16 @@ On a fold's training samples, and with the shared unpenalised columns taken out,
 where D holds the fold's test rows of Z and the loads of Z on those unpenalised columns.
 
 A path reads few of them, and needs them exact. The check of the optimality conditions reads whole
-rows, and 16 bits are enough for it. Either kind is kept as far as pays and fits: see `storage`.
+rows, and 16 bits are enough for it. Either kind is kept as far as pays and fits: see `budget`.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from twospls.arrays import Floats, Integers
+from twospls.base.arrays import Floats, Integers
 from twospls.lasso import batch, rough, simd
-from twospls.storage import BY_FOLD, NONE, Storage
+from twospls.lasso.budget import BY_FOLD, NONE, TableBudget
 
 # Columns have unit length. One with less squared length than this outside a span lies in the span.
 COLLINEAR = 1e-12
@@ -42,7 +42,7 @@ def places(fold: Integers) -> Integers:
     return np.argsort(np.argsort(fold, kind="stable"))
 
 
-def build(design: Floats, shared: Floats, fold: Integers, most_own: int, storage: Storage) -> tuple[Tables, Floats]:
+def build(design: Floats, shared: Floats, fold: Integers, most_own: int, budget: TableBudget) -> tuple[Tables, Floats]:
     """The tables, and for each path the pairs [q | Z'q] that span `shared` on its training samples."""
     place, sizes, (columns, samples) = places(fold), np.bincount(fold), design.shape
     paths, width = len(sizes) + 1, simd.whole_blocks(sizes.max())
@@ -57,7 +57,7 @@ def build(design: Floats, shared: Floats, fold: Integers, most_own: int, storage
     _orthonormalise(basis, training)
     loads = ((basis * training[:, None]).reshape(-1, placed.shape[1]) @ placed.T).reshape(paths, len(shared), columns)
 
-    exact_tables, rough_tables = storage.tables(paths)
+    exact_tables, rough_tables = budget.tables(paths)
     removed = simd.zeros(paths, columns if exact_tables or rough_tables else 0, width + len(shared))
     for path in range(paths if removed.size else 0):
         removed[path, :, :width] = placed[:, windows[path]] * tested[path]
@@ -65,7 +65,7 @@ def build(design: Floats, shared: Floats, fold: Integers, most_own: int, storage
     exact, table = np.empty((exact_tables, columns, columns)), rough.zeros(rough_tables, columns + most_own, columns)
     panels = batch.pack(placed[: columns if samples < columns or not rough_tables else 0, :samples])
     tables = Tables(training, first_test, tested, placed, removed, exact, table, panels)
-    _multiply(tables, design, storage)
+    _multiply(tables, design, budget)
     return tables, np.concatenate([basis, loads], axis=2)
 
 
@@ -80,15 +80,15 @@ def _orthonormalise(basis: Floats, training: Floats) -> None:
         vector /= np.sqrt(np.where(remainder > COLLINEAR, remainder, np.inf))
 
 
-def _multiply(tables: Tables, design: Floats, storage: Storage) -> None:
+def _multiply(tables: Tables, design: Floats, budget: TableBudget) -> None:
     columns, exact, removed = len(design), tables.exact, tables.removed
-    if storage.exact != NONE:
+    if budget.exact != NONE:
         np.matmul(design, design.T, out=exact[-1])
-    for start in range(0, columns if BY_FOLD in storage else 0, _BLOCK):
+    for start in range(0, columns if BY_FOLD in budget else 0, _BLOCK):
         stop = min(start + _BLOCK, columns)
         whole = exact[-1, start:stop] if len(exact) else design[start:stop] @ design.T
         for path in range(len(removed)):
             block = removed[path, start:stop] @ removed[path].T
-            block = np.subtract(whole, block, out=exact[path, start:stop] if storage.exact == BY_FOLD else block)
-            if storage.rough == BY_FOLD:
+            block = np.subtract(whole, block, out=exact[path, start:stop] if budget.exact == BY_FOLD else block)
+            if budget.rough == BY_FOLD:
                 rough.write(tables.rough[path, start:stop], block)

@@ -8,13 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from twospls.arrays import Floats
-from twospls.compiler import entry_point, inlined, kernel
+from twospls.base.arrays import Floats
+from twospls.base.compiler import entry_point, inlined, kernel
 from twospls.lasso import folds, homotopy, lockstep, simd, vectors
 from twospls.lasso.folds import Fold, Pairs
 from twospls.lasso.homotopy import ACTIVE, Path, select
-from twospls.lasso.lockstep import LASSO_RATIO, Descent, Trace
-from twospls.lasso.lockstep import LEVELS as LEVELS
+from twospls.lasso.lockstep import LASSO_RATIO, LEVELS, Descent, Trace
 from twospls.lasso.tables import COLLINEAR, Tables
 
 # The adaptive lasso's level scales with the square of an effect, so its grid spans twice the decades of the lasso's.

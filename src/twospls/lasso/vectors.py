@@ -6,8 +6,8 @@ of rows needs three spare entries that name any row, and so does a result by row
 
 from typing import Any
 
-from twospls.arrays import Floats, Integers
-from twospls.compiler import inlined, kernel
+from twospls.base.arrays import Floats, Integers
+from twospls.base.compiler import inlined, kernel
 from twospls.lasso.simd import (
     LANES,
     counting,

@@ -6,10 +6,10 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
-from scipy import sparse, stats
+import scipy
 
-from twospls.arrays import Floats, Names, positions
-from twospls.errors import first_names
+from twospls.base.arrays import Floats, Names, positions
+from twospls.base.errors import first_names
 from twospls.qc.audit import Audit
 from twospls.read.gene_sets import GeneSet
 from twospls.read.identifiers import without_version
@@ -35,7 +35,8 @@ class Enrichment:
         rows_of = {name: exact.get(name) or loose.get(without_version(name).casefold(), []) for name in listed}
         members = [sorted({row for name in gene_set.genes for row in rows_of[name]}) for gene_set in sets]
         tested = [(gene_set, rows) for gene_set, rows in zip(sets, members, strict=True) if len(rows) >= SMALLEST_SET]
-        self._sets, self._members = [gene_set for gene_set, _ in tested], sparse.lil_array((len(tested), len(genes)))
+        self._sets = [gene_set for gene_set, _ in tested]
+        self._members = scipy.sparse.lil_array((len(tested), len(genes)))
         for number, (_, rows) in enumerate(tested):
             self._members[number, rows] = 1
         self._members = self._members.tocsc()
@@ -68,8 +69,10 @@ class Enrichment:
             inside = self._members[:, index[group.index].to_numpy()].tocsr()
             overlap = np.diff(inside.indptr)
             hit, genes = np.flatnonzero(overlap), group["gene"].to_numpy(object)
+            if not len(hit):  # SciPy's distributions take as long to load as the job does to run
+                continue
             # The upper tail of the hypergeometric distribution is Fisher's one-sided exact test.
-            p_values = stats.hypergeom.sf(overlap[hit] - 1, len(self._genes), sizes[hit], len(group))
+            p_values = scipy.stats.hypergeom.sf(overlap[hit] - 1, len(self._genes), sizes[hit], len(group))
             q_values = _benjamini_hochberg(p_values, len(self._sets))
             kept = q_values <= max_q_value
             for number, p_value, q_value in zip(hit[kept].tolist(), p_values[kept], q_values[kept], strict=True):
@@ -93,6 +96,5 @@ def hotspot_enrichment(
 
 def _benjamini_hochberg(p_values: Floats, tests: int) -> Floats:
     """The tests that are not given have p = 1."""
-    if not len(p_values):
-        return p_values
-    return np.asarray(stats.false_discovery_control(np.r_[p_values, np.ones(tests - len(p_values))])[: len(p_values)])
+    every = np.r_[p_values, np.ones(tests - len(p_values))]
+    return np.asarray(scipy.stats.false_discovery_control(every)[: len(p_values)])

@@ -1,18 +1,19 @@
 """The result tables."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from twospls.arrays import Floats
-from twospls.bootstrap import Support
+from twospls.base.arrays import Floats
+from twospls.bootstrap.tally import Support
 from twospls.confirm import linkage
-from twospls.confirm.refit import Confirmation
-from twospls.estimator import stage2
+from twospls.confirm.findings import Confirmation, Control
+from twospls.estimator.cis_effects import cis_effects
 from twospls.estimator.sample import full_sample
 from twospls.estimator.system import Edges
-from twospls.results import name_list as name_list  # it has always been importable from here
+from twospls.results import name_list
 from twospls.study import Study
 
 
@@ -70,6 +71,16 @@ def confirmed(edges: pd.DataFrame) -> pd.DataFrame:
 def cis_effect_table(study: Study, edges: Edges) -> pd.DataFrame:
     """Each target's own markers, with their direct effects on it."""
     system = study.system
-    effects = stage2.cis_effects(system, full_sample(system.covariates), edges)
+    effects = cis_effects(system, full_sample(system.covariates), edges)
     table = pd.DataFrame({"gene": study.genes[system.owner], "marker": study.markers, "effect": effects})
     return table[np.isin(system.owner, system.targets)].reset_index(drop=True)
+
+
+def control_table(
+    given: Control, shuffled: Sequence[Control], cis_kept: Sequence[Control], finemapped: Sequence[int]
+) -> pd.DataFrame:
+    """`finemapped` has the count as given and then one for each of `cis_kept`, or nothing."""
+    table = pd.DataFrame([given, *shuffled, *cis_kept])
+    table.insert(0, "genotypes", ["given"] + ["permuted"] * len(shuffled) + ["cis_kept"] * len(cis_kept))
+    counted = table.index[table["genotypes"] != "permuted"][: len(finemapped)]
+    return table.assign(finemapped=pd.Series(finemapped, counted, dtype="Int64"))

@@ -4,16 +4,14 @@ A run notes this before its first job. The next run and `twospls status` compare
 that reads one of the user's files.
 """
 
-import json
 import os
 from collections.abc import Iterable
-from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from twospls import FORMAT_VERSION
-from twospls.errors import InputError
-from twospls.files import sha256, write_text
+from twospls.base.errors import InputError
+from twospls.base.files import sha256
+from twospls.storage import notes
 
 _NOTE = Path("work", ".twospls-basis.json")
 _HASHED_BYTES, _DATED = 20_000_000, " bytes at "
@@ -37,13 +35,10 @@ class Basis(NamedTuple):
 
     @classmethod
     def read(cls, folder: Path) -> "Basis | None":
-        with suppress(OSError, ValueError, LookupError, TypeError):
-            noted = json.loads((folder / _NOTE).read_bytes())
-            return cls(*(noted[name] for name in cls._fields))
-        return None
+        return notes.read_if_sound(folder / _NOTE, cls)
 
     def write(self, folder: Path) -> None:
-        write_text(folder / _NOTE, json.dumps({"format_version": FORMAT_VERSION} | self._asdict()))
+        notes.write(folder / _NOTE, self)
 
     def changed_files(self, paths: Iterable[str] | None = None) -> list[str]:
         """Those inputs, or those among `paths`, that are gone or no longer what they were."""

@@ -4,8 +4,8 @@ import math
 from collections.abc import Callable, Iterator
 from typing import Any
 
+from twospls.config.simulation import Section, cases, numbers, score_files
 from twospls.plan.resources import simulated_fit_seconds
-from twospls.plan.simulation import Section, cases, numbers, score_files
 
 FOLDER = "results/simulation/batches"
 _START_MINUTES = 2

@@ -4,13 +4,13 @@ Snakemake watches a rule's script, but not the library that the script calls.
 """
 
 import hashlib
+import os
 import re
-from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
 from typing import Any
 
-from twospls.defaults import workflow_root
+from twospls.config.defaults import workflow_root
 
 _PACKAGE = Path(__file__).parents[1]
 # Parsing every module would add half a second to each cluster job. A test compares this with the import linter's graph.
@@ -19,6 +19,7 @@ _STAMP = re.compile(r"twospls (\w+)\.py \w+")
 _ASSETS = (".css", ".j2", ".js")
 
 
+@cache
 def stamp(script: str, fixed: bool = False) -> str:
     """Unless fixed, it changes with the version, the script, and every file of the library that the script reaches."""
     digests = [] if fixed else sorted(map(_digest, sources(workflow_root() / "workflow" / "scripts" / script)))
@@ -62,19 +63,16 @@ def _used_by(path: Path) -> list[Path]:
     return used
 
 
-def _files_of(name: str) -> Iterator[Path]:
-    """The module's file and those of the packages above it. The last part of the name need not be a module."""
-    folder = _PACKAGE
-    for part in name.split(".")[1:]:
-        yield from (folder / file for file in (f"{part}.py", f"{part}/__init__.py") if file in _modules(folder))
-        folder /= part
-
-
 @cache
-def _modules(folder: Path) -> set[str]:
-    return {
-        path.relative_to(folder).as_posix() for pattern in ("*.py", "*/__init__.py") for path in folder.glob(pattern)
-    }
+def _files_of(name: str) -> list[Path]:
+    """The module's file and those of the packages above it. The last part of the name need not be a module."""
+    above, _, last = name.rpartition(".")
+    if not above:
+        return []
+    own = os.path.join(_PACKAGE.parent, *above.split("."), last)
+    # Only the true spelling counts: a file system may ignore case, and `Study` is no `study.py`.
+    files = [f"{own}.py", f"{own}/__init__.py"] if last.islower() else []
+    return _files_of(above) + list(map(Path, filter(os.path.isfile, files)))
 
 
 @cache

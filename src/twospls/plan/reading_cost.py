@@ -1,7 +1,7 @@
 """The memory that reading one of the user's files takes, with some to spare. benchmarks/memory.py measures it."""
 
-from twospls.files import Location
-from twospls.plan.extent import Extent, extent
+from twospls.base.files import Location
+from twospls.config.table_size import TableSize, table_size
 
 # Bytes for each...
 _VALUE = 24  # of a matrix, which is there twice while its blocks are joined
@@ -18,7 +18,7 @@ _MOST_VALUES = 2_000_000_000  # a file with more is refused
 
 def reading_bytes(key: str, path: Location) -> int:
     """`key` is the file's in `inputs.input_files`."""
-    file = extent(path)
+    file = table_size(path)
     cells = min(file.cells, _MOST_VALUES)
     if key in ("gene_positions", "plotted_positions"):
         return _opened(file) + _NAME * min(file.rows, _MOST_GENES)
@@ -34,13 +34,13 @@ def reading_bytes(key: str, path: Location) -> int:
     return _opened(file) + names + _VALUE * cells * key.startswith("expression")
 
 
-def _opened(file: Extent) -> int:
+def _opened(file: TableSize) -> int:
     """What a table takes that cannot be read line by line."""
     if file.kind == "parquet":
         return _PARQUET_COPIES * file.bytes + _PARQUET_COLUMN * file.columns
     return _TEXT_CELL * file.cells if file.kind == "xlsx" else 0
 
 
-def _is_held(key: str, file: Extent) -> bool:
+def _is_held(key: str, file: TableSize) -> bool:
     """R/qtl2's tables are, and those with samples in rows. A table that is not very tall may be one."""
     return "_part" in key or (file.kind != "variants" and not file.lists_markers and file.rows < 10 * file.columns)

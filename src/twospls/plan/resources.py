@@ -3,21 +3,20 @@
 Snakemake calls these functions when a job's inputs exist. Every retry asks for more.
 """
 
-import json
 import math
 import os
 from collections.abc import Callable
-from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
-from twospls import FORMAT_VERSION
-from twospls.defaults import SIMULATED_GENES
-from twospls.files import write_text
-from twospls.plan.chunks import chunk_range, replicate_range
-from twospls.plan.extent import extent, stored_block, stored_genes, stored_kept, stored_markers, stored_samples
-from twospls.plan.inputs import READ_LATER
+from twospls.base.chunks import chunk_range, replicate_range
+from twospls.config.defaults import SIMULATED_GENES
+from twospls.config.inputs import READ_LATER
+from twospls.config.table_size import table_size
+from twospls.lasso.budget import TableBudget
 from twospls.plan.reading_cost import reading_bytes
-from twospls.storage import Storage
+from twospls.storage import notes
+from twospls.storage.headers import stored_block, stored_genes, stored_markers, stored_samples
+from twospls.storage.notes import Size
 
 _BASE_MB = 1000  # Python, the libraries, compiling the solver, and on SLURM two processes of Snakemake
 _BASE_MINUTES = 10
@@ -37,27 +36,10 @@ _BY_TARGET = {"2spls": 1, "bigsem": 3}  # the methods that fit one target at a t
 _ANCESTORS = 50  # genes that confirmation fits for each target, if they are no targets themselves
 _SECONDS_PER_SVD_OPERATION = 5e-9
 _SECONDS_PER_LASSO_OPERATION = 5e-8
-# The rivals and the simulation study, which also confirms and fine-maps, count in multiples of this time per target.
+# The baselines and the simulation study, which also confirms and fine-maps, count in multiples of this time per target.
 _UNIT_SECONDS, _UNIT_SECONDS_PER_CELL = 0.01, 1e-7
-_RIVAL_FACTOR, _SIMULATION_FACTOR = 50, 10
+_BASELINE_FACTOR, _SIMULATION_FACTOR = 50, 10
 _ASSUMED_SAMPLES = 1000  # for a user's genotypes
-
-
-class Size(NamedTuple):
-    """The dimensions of a study."""
-
-    samples: int
-    regulators: int
-    markers: int
-    targets: int
-
-    @classmethod
-    def read(cls, path: str) -> "Size":
-        fields = json.loads(Path(path).read_text(encoding="utf-8"))
-        return cls(*(fields[name] for name in cls._fields))
-
-    def write(self, path: str) -> None:
-        write_text(path, json.dumps({"format_version": FORMAT_VERSION} | self._asdict()))
 
 
 def read_memory(wildcards: Any, input: Any, attempt: int) -> int:
@@ -73,8 +55,7 @@ def table_memory(wildcards: Any, input: Any, attempt: int) -> int:
 
 def components_memory(wildcards: Any, input: Any, attempt: int) -> int:
     """Principal components also take a few matrices of samples x samples."""
-    files = dict(input.items())
-    samples = stored_samples(files["clean"]) if "clean" in files else stored_kept(files["samples"])
+    samples = stored_samples(input.get("clean") or input.phenotypes)
     return table_memory(wildcards, input, attempt) + math.ceil(attempt * _SQUARES * 8 * samples**2 / 1e6)
 
 
@@ -83,26 +64,22 @@ def table_minutes(wildcards: Any, input: Any, attempt: int) -> int:
 
 
 def stage1_memory(wildcards: Any, input: Any, attempt: int) -> int:
-    return math.ceil(attempt * (_BASE_MB + _stage1_bytes(Size.read(input.size_file)) / 1e6))
-
-
-def fit_memory(wildcards: Any, input: Any, attempt: int) -> int:
-    return shard_memory(Size.read(input.size_file), _replicates(wildcards), attempt)
+    return math.ceil(attempt * (_BASE_MB + _stage1_bytes(notes.read(input.size_file, Size)) / 1e6))
 
 
 def method_memory(method: str) -> Callable[..., int]:
-    """As `fit_memory`, for a rule that fits by any method."""
+    """For a rule that fits: once, or for each replicate of a shard."""
 
     def megabytes(wildcards: Any, input: Any, attempt: int) -> int:
-        return shard_memory(Size.read(input.size_file), _replicates(wildcards), attempt, method)
+        return shard_memory(notes.read(input.size_file, Size), _replicates(wildcards), attempt, method)
 
     return megabytes
 
 
 def shard_memory(size: Size, replicates: int, attempt: int, method: str = "2spls") -> int:
-    """For this many fits of all targets. Some rivals hold matrices of genes x genes for each fold."""
+    """For this many fits of all targets. Some baselines hold matrices of genes x genes for each fold."""
     edges = 30 * size.targets * (12 * replicates + 100)
-    held = _stage1_bytes(size) + _lasso_bytes(size.samples, size.regulators) + edges + _rival_bytes(size, method)
+    held = _stage1_bytes(size) + _lasso_bytes(size.samples, size.regulators) + edges + _baseline_bytes(size, method)
     return math.ceil(attempt * (_BASE_MB + held / 1e6))
 
 
@@ -110,6 +87,12 @@ def merge_memory(wildcards: Any, input: Any, attempt: int) -> int:
     """The merge holds the fit and one shard."""
     shard = _megabytes(max(input.shards, key=os.path.getsize)) if input.shards else 0.0
     return math.ceil(attempt * (_BASE_MB + 4 * shard + _megabytes(input.study) + 8 * sum(map(_megabytes, input.fit))))
+
+
+def edges_memory(wildcards: Any, input: Any, attempt: int) -> int:
+    """After the merge come the tables of the edges."""
+    tables = sum(_megabytes(path) for path in set(input) - set(input.shards))
+    return merge_memory(wildcards, input, attempt) + math.ceil(attempt * _COPIES * tables)
 
 
 def prepare_memory(wildcards: Any, input: Any, attempt: int) -> int:
@@ -135,12 +118,12 @@ def finemap_minutes(wildcards: Any, input: Any, attempt: int) -> int:
 
 
 def stage1_minutes(wildcards: Any, input: Any, attempt: int) -> int:
-    return _asked(_stage1_seconds(Size.read(input.size_file)) / 60, attempt)
+    return _asked(_stage1_seconds(notes.read(input.size_file, Size)) / 60, attempt)
 
 
 def fit_minutes(wildcards: Any, input: Any, attempt: int, method: str = "2spls") -> int:
     """For both stages on the job's chunk of targets: once, or for each replicate of a shard."""
-    size = Size.read(input.size_file)
+    size = notes.read(input.size_file, Size)
     targets = len(chunk_range(wildcards.get("chunk", "1-of-1"), size.targets))
     if wildcards.get("replicates"):
         return shard_minutes(size, targets, _replicates(wildcards), attempt, method)
@@ -163,7 +146,7 @@ def confirmation_minutes(method: str) -> Callable[..., int]:
     """For a rule that confirms edges, and so also fits the regulators upstream of the targets."""
 
     def minutes(wildcards: Any, input: Any, attempt: int) -> int:
-        size = Size.read(input.size_file)
+        size = notes.read(input.size_file, Size)
         upstream = size._replace(targets=min(size.regulators, _ANCESTORS * size.targets))
         return _single_minutes(_method_seconds(size, size.targets, method) + _fit_seconds(upstream), attempt, method)
 
@@ -187,7 +170,7 @@ def simulation_memory(study: dict[str, Any]) -> Callable[..., int]:
 
 def simulated_fit_seconds(study: dict[str, Any], wildcards: Any) -> float:
     size, method = _simulated_size(study, wildcards), study["methods"][wildcards.method].get("method", "2spls")
-    return _SIMULATION_FACTOR * _unit_seconds(size) if method == "2spls" else _rival_seconds(size, method)
+    return _SIMULATION_FACTOR * _unit_seconds(size) if method == "2spls" else _baseline_seconds(size, method)
 
 
 def _held_megabytes(key: str, path: str) -> float:
@@ -207,10 +190,10 @@ def _lasso_bytes(samples: int, columns: int) -> int:
     """The tables, copies of the design, and for each fold the products of its candidates with its model."""
     model = min(samples, columns, 500)
     paths = 11 * 8 * model * min(columns, 8 * model)
-    return Storage.of(samples, columns).bytes(columns) + 3 * 8 * samples * columns + paths
+    return TableBudget.of(samples, columns).bytes(columns) + 3 * 8 * samples * columns + paths
 
 
-def _rival_bytes(size: Size, method: str) -> int:
+def _baseline_bytes(size: Size, method: str) -> int:
     variables, genes = size.regulators + size.markers, size.regulators + size.targets
     numbers = {
         "al": variables * (10 * variables + 70 * size.regulators),
@@ -233,14 +216,14 @@ def _asked(minutes: float, attempt: int, most: float = MOST_MINUTES) -> int:
 
 
 def _single_minutes(seconds: float, attempt: int, method: str) -> int:
-    """For one fit. A rival's can really take days."""
+    """For one fit. A baseline's can really take days."""
     return _asked(seconds / 60, attempt, MOST_MINUTES if method in _BY_TARGET else math.inf)
 
 
 def _method_seconds(size: Size, targets: int, method: str) -> float:
     if method in _BY_TARGET:
         return _BY_TARGET[method] * _fit_seconds(size._replace(targets=targets))
-    return _rival_seconds(size, method)  # a rival does most of its work however few the targets are
+    return _baseline_seconds(size, method)  # most of its work is the same however few the targets are
 
 
 def _fit_seconds(size: Size) -> float:
@@ -254,10 +237,10 @@ def _unit_seconds(size: Size) -> float:
     return _stage1_seconds(size) + size.targets * per_target
 
 
-def _rival_seconds(size: Size, method: str) -> float:
+def _baseline_seconds(size: Size, method: str) -> float:
     """At worst, 2SAL's first lasso takes in as many markers as it can, for every gene."""
     steps = size.regulators * size.samples * min(size.samples, size.markers) ** 2 * (method == "2sal")
-    return _RIVAL_FACTOR * _unit_seconds(size) + _SECONDS_PER_LASSO_OPERATION * steps
+    return _BASELINE_FACTOR * _unit_seconds(size) + _SECONDS_PER_LASSO_OPERATION * steps
 
 
 def _stage1_seconds(size: Size) -> float:
@@ -269,7 +252,7 @@ def _replicates(wildcards: Any) -> int:
 
 
 def _megabytes(path: Any) -> float:
-    return extent(path).bytes / 1e6
+    return table_size(path).bytes / 1e6
 
 
 def _work_megabytes(path: Any) -> float:
@@ -277,6 +260,6 @@ def _work_megabytes(path: Any) -> float:
     if str(path).endswith(".npz"):
         return os.path.getsize(path) / 1e6
     packed = str(path).endswith((".gz", ".bgz", ".bz2", ".xz", ".bcf", ".pgen", ".bgen", ".zip", ".xlsx"))
-    held = extent(path)
+    held = table_size(path)
     cells = held.cells * (_XLSX_SLOWNESS if held.kind == "xlsx" else 1)
     return max(os.path.getsize(path) * (_COMPRESSION if packed else 1), cells) / 1e6

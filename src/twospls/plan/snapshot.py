@@ -4,11 +4,12 @@ import json
 from collections.abc import Iterable
 from functools import cache
 
+from twospls.base.privacy import config_without_folders
+from twospls.config.inputs import READ_LATER, builtin_files, input_files
+from twospls.config.loading import Config
+from twospls.config.schema import dataset_config
 from twospls.plan import code
 from twospls.plan.basis import Basis, stamp
-from twospls.plan.config import Config, dataset_config
-from twospls.plan.inputs import READ_LATER, builtin_files, input_files
-from twospls.privacy import config_without_folders
 
 
 class Snapshot:

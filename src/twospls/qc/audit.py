@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from twospls.arrays import Booleans, Floats, Integers, Names
+from twospls.base.arrays import Booleans, Floats, Integers, Names
 
 log = logging.getLogger(__name__)
 _ALL = slice(None)

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from twospls.arrays import Floats, Matrix, Names, names
+from twospls.base.arrays import Floats, Matrix, Names, names
 from twospls.estimator.sample import NEGLIGIBLE, full_sample
 
 

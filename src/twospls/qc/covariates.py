@@ -5,8 +5,8 @@ from types import MappingProxyType
 
 import numpy as np
 
-from twospls.arrays import Matrix, among
-from twospls.errors import InputError, first_names
+from twospls.base.arrays import Matrix, among
+from twospls.base.errors import InputError, first_names
 from twospls.estimator.sample import FOLDS, NEGLIGIBLE, unit_residuals
 from twospls.qc.audit import Audit
 from twospls.qc.losses import by_covariate, empty_levels

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from twospls.arrays import Floats, Matrix, impute_means
-from twospls.defaults import DEFAULTS
-from twospls.errors import InputError, first_names, keep_old_names
+from twospls.base.arrays import Floats, Matrix, impute_means
+from twospls.base.errors import InputError, first_names
+from twospls.config.defaults import DEFAULTS
 from twospls.estimator.sample import full_sample
 from twospls.qc import normalise, scale
 from twospls.qc.audit import Audit
@@ -114,6 +114,3 @@ def _transform(expression: Matrix, audit: Audit, treatment: ExpressionSettings) 
         values = normalise.inverse_normal(values)
         audit.note("Each gene's values replaced by normal quantiles.")
     return values
-
-
-keep_old_names(__name__)

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from twospls.arrays import Floats
-from twospls.errors import first_names
+from twospls.base.arrays import Floats
+from twospls.base.errors import first_names
 from twospls.estimator.sample import full_sample
 from twospls.estimator.slopes import regress
 from twospls.qc.audit import Audit

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from twospls.arrays import Booleans, Floats, Matrix, among, impute_means, names, positions
-from twospls.errors import InputError, first_names
+from twospls.base.arrays import Booleans, Floats, Matrix, among, impute_means, names, positions
+from twospls.base.errors import InputError, first_names
 from twospls.qc import hardy_weinberg
 from twospls.qc.audit import Audit
 from twospls.read.chromosomes import Survey, in_order, not_diploid, survey

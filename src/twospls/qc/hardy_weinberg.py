@@ -3,9 +3,9 @@
 from functools import lru_cache
 
 import numpy as np
-from scipy.special import gammaln
+import scipy
 
-from twospls.arrays import Floats
+from twospls.base.arrays import Floats
 
 
 def p_values(dosages: Floats) -> Floats:
@@ -20,9 +20,8 @@ def _by_heterozygotes(samples: int, minor: int) -> Floats:
     """The p-value of each possible number of heterozygotes; they go in steps of two."""
     heterozygous = np.arange(minor % 2, minor + 1, 2)
     rare = (minor - heterozygous) // 2
-    log_odds = heterozygous * np.log(2) - gammaln([heterozygous + 1, rare + 1, samples - heterozygous - rare + 1]).sum(
-        axis=0
-    )
+    counts = [heterozygous + 1, rare + 1, samples - heterozygous - rare + 1]
+    log_odds = heterozygous * np.log(2) - scipy.special.gammaln(counts).sum(axis=0)
     odds = np.exp(log_odds - log_odds.max())
     ascending = np.sort(odds)
     return np.asarray(ascending.cumsum()[np.searchsorted(ascending, odds * (1 + 1e-9), "right") - 1] / odds.sum())

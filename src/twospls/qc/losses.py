@@ -6,9 +6,9 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 import pandas as pd
 
-from twospls.arrays import Booleans, Matrix, Names, among, names
-from twospls.errors import first_names
-from twospls.privacy import FEWEST
+from twospls.base.arrays import Booleans, Matrix, Names, among, names
+from twospls.base.errors import first_names
+from twospls.base.privacy import FEWEST
 from twospls.qc.audit import Audit
 from twospls.read.chromosomes import in_order
 

@@ -1,9 +1,9 @@
 """From RNA-seq counts to values that a linear model can take. Matrices are genes x samples."""
 
 import numpy as np
-from scipy import special
+import scipy
 
-from twospls.arrays import Floats
+from twospls.base.arrays import Floats
 
 _ROUNDS = 5
 
@@ -62,7 +62,7 @@ def inverse_normal(values: Floats) -> Floats:
     result = np.full(values.shape, np.nan)
     for gene, row in enumerate(values):
         known = ~np.isnan(row)
-        result[gene, known] = special.ndtri(_ranks(row[known]) / (known.sum() + 1))
+        result[gene, known] = scipy.special.ndtri(_ranks(row[known]) / (known.sum() + 1))
     return result
 
 

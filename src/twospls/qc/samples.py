@@ -4,8 +4,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from twospls.arrays import Floats, Names, among, positions
-from twospls.errors import InputError, first_names
+from twospls.base.arrays import Floats, Names, among, positions
+from twospls.base.errors import InputError, first_names
 from twospls.estimator.sample import FOLDS
 from twospls.qc.audit import Audit, log
 from twospls.qc.losses import by_covariate, warn_of_levels

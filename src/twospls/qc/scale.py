@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from twospls.arrays import Floats, Matrix, impute_means
-from twospls.errors import first_names
-from twospls.privacy import FEWEST
+from twospls.base.arrays import Floats, Matrix, impute_means
+from twospls.base.errors import first_names
+from twospls.base.privacy import FEWEST
 from twospls.qc.audit import Audit
 
 # In units of the gene's spread: far beyond biology on a log scale, so probably a code for "missing".

@@ -6,8 +6,8 @@ from collections.abc import Collection, Iterator
 from itertools import islice
 from urllib.parse import unquote
 
-from twospls.errors import InputError, first_names
-from twospls.files import Location
+from twospls.base.errors import InputError, first_names
+from twospls.base.files import Location
 from twospls.read import chromosomes, ledger, text
 from twospls.read.identifiers import gene_speller
 from twospls.read.maps import read_map

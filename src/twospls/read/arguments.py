@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from twospls.errors import InputError, first_names
+from twospls.base.errors import InputError, first_names
 from twospls.read import headers, ledger
 from twospls.read.delimited import plain_key
 

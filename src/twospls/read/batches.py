@@ -4,9 +4,9 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from twospls.arrays import Matrix, among, names
-from twospls.errors import InputError, first_names
-from twospls.files import Location
+from twospls.base.arrays import Matrix, among, names
+from twospls.base.errors import InputError, first_names
+from twospls.base.files import Location
 from twospls.read import ledger
 from twospls.read.expression import Expression
 from twospls.read.identifiers import gene_speller, respell

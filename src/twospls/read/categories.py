@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from twospls.arrays import Booleans, Floats, Names, among, names
-from twospls.errors import InputError, first_names
-from twospls.privacy import FEWEST
+from twospls.base.arrays import Booleans, Floats, Names, among, names
+from twospls.base.errors import InputError, first_names
+from twospls.base.privacy import FEWEST
 from twospls.read import ledger
 from twospls.read.delimited import plain_key
 

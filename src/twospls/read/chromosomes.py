@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from twospls.arrays import Integers, Names, names
+from twospls.base.arrays import Integers, Names, names
 
 _UNITS = ["", "I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX"]
 _ROMAN = {"X" * (number // 10) + _UNITS[number % 10]: str(number) for number in range(1, 40)}

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from twospls.arrays import Floats, Matrix, Names, names
-from twospls.errors import InputError, Problems, first_names
-from twospls.files import Location
+from twospls.base.arrays import Floats, Matrix, Names, names
+from twospls.base.errors import InputError, Problems, first_names
+from twospls.base.files import Location
 from twospls.read import headers, ledger
 from twospls.read.batches import claim_samples
 from twospls.read.categories import Cells, Encoded, encode

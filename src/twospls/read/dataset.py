@@ -1,15 +1,14 @@
 """All of a data set's files, read together so that every problem is reported at once."""
 
 from collections import deque
-from collections.abc import Iterator, Mapping, Sequence, Sized
+from collections.abc import Iterator, Mapping, Sized
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from twospls import store
-from twospls.arrays import Matrix, Names, names
-from twospls.errors import InputError, Problems
-from twospls.plan.inputs import paths_of
+from twospls.base.arrays import Matrix, Names, names
+from twospls.base.errors import InputError, Problems
+from twospls.config.inputs import paths_of
 from twospls.read import ledger, memory, records
 from twospls.read.batches import join_expression
 from twospls.read.covariates import Covariates, read_covariates
@@ -22,6 +21,7 @@ from twospls.read.genotypes.source import Source
 from twospls.read.options import Options
 from twospls.read.samples import MatchedSamples, as_donors, match_samples
 from twospls.read.tables import open_table
+from twospls.storage import npz
 
 _GENE_MAP = ("gene_positions", "marker_positions", "instruments")
 
@@ -39,20 +39,7 @@ class Dataset(NamedTuple):
     gene_map: GeneMap
 
 
-def read_dataset(
-    files: Mapping[str, str],
-    missing_values: Sequence[object],
-    genotype_field: str,
-    writer: store.Writer,
-    found: list[str],
-    warnings: list[str] | None = None,
-) -> Dataset:
-    """As `read_files`, with the ledger's notes going to `found` and its warnings to `warnings`."""
-    with ledger.recording(ledger.Ledger(found, [] if warnings is None else warnings)):
-        return read_files(files, Options(missing_values, genotype_field), writer)
-
-
-def read_files(files: Mapping[str, str], options: Options, writer: store.Writer) -> Dataset:
+def read_files(files: Mapping[str, str], options: Options, writer: npz.Writer) -> Dataset:
     """Read `files`, by config key. The genotypes go to `writer`."""
     problems, donors, tables = Problems(), dict[str, str](), dict[str, Expression]()
     for path in paths_of(files, "sample_map"):
@@ -106,7 +93,7 @@ def _read_genotypes(
     tables: dict[str, Expression],
     donors: Mapping[str, str],
     options: Options,
-    writer: store.Writer,
+    writer: npz.Writer,
     problems: Problems,
 ) -> tuple[MatchedSamples | None, Panel | None, str]:
     """The expression on the genotypes' samples, the genotypes, and why they might have no positions."""

@@ -8,11 +8,11 @@ from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
 
-from twospls.errors import InputError
-from twospls.files import Location
+from twospls.base.errors import InputError
+from twospls.base.files import Location
 from twospls.read import text
 from twospls.read.limits import check_size
-from twospls.results import unguard
+from twospls.storage.tables import unguard
 
 _DELIMITERS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", " ": "spaces"}
 _SAMPLED_LINES, _SAMPLED_CHARACTERS, _FEWEST_LINES = 200, 50_000_000, 4

@@ -4,8 +4,8 @@ import math
 
 import pandas as pd
 
-from twospls.errors import InputError
-from twospls.files import Location
+from twospls.base.errors import InputError
+from twospls.base.files import Location
 from twospls.read.delimited import clean_name, plain_key
 from twospls.read.numbers import MISSING, Numbers
 from twospls.read.tables import open_table

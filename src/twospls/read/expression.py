@@ -6,9 +6,9 @@ from itertools import islice
 from types import MappingProxyType
 from typing import NamedTuple
 
-from twospls.arrays import Matrix
-from twospls.errors import InputError, first_names
-from twospls.files import Location
+from twospls.base.arrays import Matrix
+from twospls.base.errors import InputError, first_names
+from twospls.base.files import Location
 from twospls.read import geo, ledger, text
 from twospls.read.delimited import DelimitedText, plain_key
 from twospls.read.layout import lay_out

@@ -5,8 +5,8 @@ from collections.abc import Collection
 import numpy as np
 import pandas as pd
 
-from twospls.arrays import Floats, Matrix, names
-from twospls.errors import InputError, first_names
+from twospls.base.arrays import Floats, Matrix, names
+from twospls.base.errors import InputError, first_names
 from twospls.read import categories, ledger
 from twospls.read.covariates import Covariates
 from twospls.read.genotypes.coding import ROUNDING, shift_of

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from twospls.arrays import Floats, Matrix, impute_means, names
-from twospls.errors import InputError, first_names
+from twospls.base.arrays import Floats, names
+from twospls.base.errors import InputError, first_names
 from twospls.estimator.sample import FOLDS
 from twospls.read.arguments import as_frames, as_pairs
 from twospls.read.dataset import Phenotypes
@@ -18,7 +18,6 @@ from twospls.read.genotypes.panel import Panel
 from twospls.read.limits import BLOCK_CELLS
 from twospls.read.pairs import Listing, p_value_column
 from twospls.read.placed_frames import positions_from_frame
-from twospls.study import Study, assemble
 
 Labels = dict[str, dict[str, Hashable]]  # for "gene" and "marker": by name, the label that the caller used
 
@@ -39,10 +38,6 @@ def relabel(table: pd.DataFrame, labels: Labels) -> pd.DataFrame:
     kinds = {"regulator": "gene", "target": "gene", "gene": "gene", "marker": "marker"}
     known = [column for column in table.columns if kinds.get(column) in labels and len(table)]
     return table.assign(**{column: table[column].map(labels[kinds[column]]) for column in known})
-
-
-def instrument_pairs(instruments: Any) -> list[tuple[str, str]]:
-    return listing_of(instruments).pairs
 
 
 def listing_of(instruments: Any) -> Listing:
@@ -107,26 +102,6 @@ def read_frames(
     lowest, highest = map(float, span)
     panel = Panel(calls.rows, calls.columns, lowest, highest, blank, np.zeros(len(blank), np.int64), blank)
     return Frames(Phenotypes(genes, encoded.matrix, encoded.levels), panel, gene_map, calls.values, labels)
-
-
-def study_from_frames(
-    expression: pd.DataFrame,
-    genotypes: pd.DataFrame,
-    pairs: list[tuple[str, str]],
-    covariates: pd.DataFrame | None,
-    targets: str | Iterable[Hashable],
-) -> Study:
-    """Straight to the estimator's arrays, for tables of the same samples that need no QC."""
-    phenotypes, panel, _, calls, _ = read_frames(expression, genotypes, covariates)
-    groups: dict[str, Iterable[Hashable]] = {
-        "all": phenotypes.expression.rows,
-        "instrumented": [gene for gene, _ in pairs],
-    }
-    wanted = list(map(str, groups[targets] if isinstance(targets, str) else targets))
-    filled = phenotypes.expression._replace(values=impute_means(phenotypes.expression.values))
-    return assemble(
-        filled, Matrix(panel.markers, panel.samples, impute_means(calls)), phenotypes.covariates, pairs, wanted, {}
-    )
 
 
 def _with_text_labels(name: str, frame: pd.DataFrame) -> pd.DataFrame:

@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from twospls.arrays import Floats, Names, names
-from twospls.errors import InputError, Problems, first_names
+from twospls.base.arrays import Floats, Names, names
+from twospls.base.errors import InputError, Problems, first_names
 from twospls.read import chromosomes, ledger
 from twospls.read.annotation import read_gene_positions
 from twospls.read.genotypes.panel import Panel

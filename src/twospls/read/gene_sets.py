@@ -6,8 +6,8 @@ from collections import Counter
 from itertools import islice
 from typing import NamedTuple
 
-from twospls.errors import InputError, first_names
-from twospls.files import Location
+from twospls.base.errors import InputError, first_names
+from twospls.base.files import Location
 from twospls.read import records, text
 from twospls.read.delimited import clean_name
 from twospls.read.identifiers import gene_speller

@@ -4,9 +4,9 @@ import csv
 import re
 from collections.abc import Iterable
 
-from twospls.arrays import Matrix
-from twospls.errors import InputError
-from twospls.files import Location
+from twospls.base.arrays import Matrix
+from twospls.base.errors import InputError
+from twospls.base.files import Location
 from twospls.read import text
 from twospls.read.delimited import DelimitedText, clean_name
 from twospls.read.matrices import MatrixReader

@@ -6,7 +6,7 @@ from contextlib import suppress
 from itertools import islice, takewhile
 from typing import NamedTuple
 
-from twospls.errors import InputError
+from twospls.base.errors import InputError
 from twospls.read import headers
 from twospls.read.delimited import plain_key
 from twospls.read.numbers import Numbers, is_number

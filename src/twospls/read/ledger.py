@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from twospls.files import Location
+from twospls.base.files import Location
 
 log = logging.getLogger(__name__)
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection
 from itertools import takewhile
 from pathlib import Path
 
-from twospls.files import Location
+from twospls.base.files import Location
 from twospls.read import headers, ledger, records, text
 from twospls.read.delimited import DelimitedText, plain_key
 from twospls.read.identifiers import gene_speller

@@ -7,9 +7,9 @@ from operator import itemgetter
 
 import numpy as np
 
-from twospls.arrays import Floats, Matrix, names
-from twospls.errors import InputError, Problems, first_names
-from twospls.files import Location
+from twospls.base.arrays import Floats, Matrix, names
+from twospls.base.errors import InputError, Problems, first_names
+from twospls.base.files import Location
 from twospls.read import ledger
 from twospls.read.delimited import clean_name
 from twospls.read.layout import Layout, is_summary, lay_out

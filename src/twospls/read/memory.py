@@ -6,14 +6,15 @@ Past the limit of a control group or of the machine, a process is killed without
 import math
 import os
 import resource
+import sys
 import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
-from twospls.errors import InputError
-from twospls.files import Location
+from twospls.base.errors import InputError
+from twospls.base.files import Location
 
 PROC, CONTROL_GROUPS = Path("/proc"), Path("/sys/fs/cgroup")
 LESS_DATA = "leave out the genes, markers or samples that you do not need"
@@ -51,6 +52,11 @@ def room() -> Room:
         if (limit := resource.getrlimit(kind)[0]) != resource.RLIM_INFINITY:
             rooms.append(Room(limit, own.get(used, 0), f"`ulimit -{flag}` allows {{}}", "raise that limit"))
     return min(rooms, key=lambda each: each.left)
+
+
+def peak_megabytes() -> int:
+    kilobytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1024 if sys.platform == "darwin" else 1)
+    return round(kilobytes * 1024 / 1e6)
 
 
 def memory_limit() -> float:

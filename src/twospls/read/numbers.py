@@ -6,8 +6,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from twospls.arrays import Floats
-from twospls.errors import InputError
+from twospls.base.arrays import Floats
+from twospls.base.errors import InputError
 from twospls.read.tables import Table
 
 MISSING = frozenset(["", ".", "-", "--", "?", "na", "n/a", "n.a.", "<na>", "#n/a", "nan", "-nan", "null", "none"])

@@ -2,8 +2,8 @@
 
 from collections.abc import Collection, Sequence
 
-from twospls.errors import InputError, first_names
-from twospls.files import Location
+from twospls.base.errors import InputError, first_names
+from twospls.base.files import Location
 from twospls.read import headers
 from twospls.read.delimited import plain_key
 from twospls.read.identifiers import shared_samples

@@ -7,8 +7,8 @@ from collections.abc import Callable, Collection, Iterable, Sequence
 from functools import cache
 from typing import Any, NamedTuple
 
-from twospls.errors import InputError, first_names
-from twospls.files import Location
+from twospls.base.errors import InputError, first_names
+from twospls.base.files import Location
 from twospls.read import chromosomes, headers, ledger, records
 from twospls.read.delimited import plain_key
 from twospls.read.genotypes.panel import Panel

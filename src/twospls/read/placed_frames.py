@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from twospls.arrays import names
-from twospls.errors import InputError, first_names
+from twospls.base.arrays import names
+from twospls.base.errors import InputError, first_names
 from twospls.read.positions import Positions
 
 _COORDINATES = {"gene": ["start", "end"], "marker": ["position"]}

@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from twospls.arrays import Integers, Names, names
-from twospls.errors import InputError
-from twospls.files import Location
+from twospls.base.arrays import Integers, Names, names
+from twospls.base.errors import InputError
+from twospls.base.files import Location
 from twospls.read.chromosomes import Survey, main_copy, survey
 from twospls.read.identifiers import respell
 from twospls.read.layout import is_summary

@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import islice
 from typing import Any, NamedTuple
 
-from twospls.errors import InputError, first_names
-from twospls.files import Location
+from twospls.base.errors import InputError, first_names
+from twospls.base.files import Location
 from twospls.read import headers, text
 from twospls.read.delimited import clean_name, plain_key
 from twospls.read.limits import check_size
@@ -77,16 +77,6 @@ def no_header(table: Table, wanted: list[str]) -> InputError:
         f"{table.path}, line {table.header_line}: the header has {first_names(table.header, 6)}.",
         f"Start the file with a header that names the columns {', '.join(wanted)}.",
     )
-
-
-def read_pairs(path: Location) -> list[tuple[str, str]]:
-    """The distinct (gene, marker) pairs of a list in which no two genes share a marker."""
-    rows = list(read(path, ["gene", "marker"]))
-    for line, gene, marker in rows:
-        if not gene or not marker:
-            raise InputError(f"{path}, line {line}: the gene or the marker is empty.", "Fill in or remove the row.")
-    refuse_shared(path, rows)
-    return list(dict.fromkeys((gene, marker) for _, gene, marker in rows))
 
 
 def refuse_shared(path: Location, rows: Iterable[Sequence[Any]]) -> None:

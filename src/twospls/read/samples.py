@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from twospls.arrays import Matrix, names
-from twospls.errors import InputError, first_names, keep_old_names
+from twospls.base.arrays import Matrix, names
+from twospls.base.errors import InputError, first_names
 from twospls.read import ledger
 from twospls.read.expression import Expression
 from twospls.read.genotypes.source import Source
@@ -64,6 +64,3 @@ def match_samples(
         counted = f"Samples matched under another spelling: {len(changed):,}"
         ledger.note(f"{counted}, such as {first_names(changed[0], 2)}", shareable=counted)
     return MatchedSamples(matrix._replace(columns=names(measured)), genotyped, joined | renamed, turned)
-
-
-keep_old_names(__name__)

@@ -7,8 +7,8 @@ from typing import IO, Any
 
 import numpy as np
 
-from twospls.errors import InputError
-from twospls.files import Location
+from twospls.base.errors import InputError
+from twospls.base.files import Location
 from twospls.read import headers, ledger
 from twospls.read.delimited import clean_name, filled_width, margin_of, plain_key
 from twospls.read.limits import check_size, check_values

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Protocol
 
-from twospls.errors import InputError
-from twospls.files import Location
-from twospls.plan.extent import extent
+from twospls.base.errors import InputError
+from twospls.base.files import Location
+from twospls.config.table_size import table_size
 from twospls.read import memory, sheets, text
 from twospls.read.delimited import DelimitedText
 from twospls.read.limits import LIMITS, VALUE_BYTES, VALUES, check_size
@@ -77,5 +77,5 @@ def check_fits(table: Table, width: int, each: int = VALUE_BYTES) -> None:
     if (rows := table.count_rows(most + 1)) > most:
         check_size(table.path, VALUES, rows * width)
         # The count alone refuses. The estimate tells the user how much memory to look for.
-        values = max(rows, extent(table.path).rows) * width
+        values = max(rows, table_size(table.path).rows) * width
         memory.check_room(table.path, values * each, may_get_more=values <= LIMITS[VALUES])

@@ -12,9 +12,9 @@ import pandas as pd
 import pooch
 import rdata
 
-from twospls import files
-from twospls.errors import InputError
-from twospls.files import Location
+from twospls.base import files
+from twospls.base.errors import InputError
+from twospls.base.files import Location
 
 log = logging.getLogger(__name__)
 _TIMEOUT_SECONDS = 60

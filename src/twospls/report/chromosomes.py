@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from twospls.arrays import Integers, Names
-from twospls.finemap.genome import Atlas
+from twospls.base.arrays import Integers, Names
+from twospls.finemap.atlas import Atlas
 
 
 class Chromosomes(NamedTuple):

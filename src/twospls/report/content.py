@@ -9,23 +9,22 @@ from typing import Any
 
 import pandas as pd
 
-from twospls import store
-from twospls.arrays import Integers
-from twospls.bootstrap import Settling, Support
-from twospls.files import Location
-from twospls.finemap.genome import Atlas
-from twospls.finemap.regulators import rank_regulators
-from twospls.finemap.tables import Tables
+from twospls.base.arrays import Integers
+from twospls.base.files import Location
+from twospls.base.privacy import text_without_folders
+from twospls.bootstrap.tally import Settling, Support
+from twospls.finemap.atlas import Atlas
+from twospls.finemap.regulators import WHOLE_NUMBERS
 from twospls.network.loci import gene_places
-from twospls.plan import report_files
-from twospls.privacy import text_without_folders
 from twospls.qc.audit import Audit
 from twospls.read.gene_sets import symbols_of
 from twospls.report.chromosomes import Chromosomes
 from twospls.report.diagnostics import Diagnostics
-from twospls.results import read_table, split_names
+from twospls.results import split_names
+from twospls.storage import npz, report_files
+from twospls.storage.tables import read_table
 
-Files = Mapping[str, Location]  # as `plan.report_files` names them
+Files = Mapping[str, Location]  # as `storage.report_files` names them
 _EMPTY = pd.DataFrame(columns=["subnetwork", "community", "hotspot", "gene", "q_value"])
 LIKELY = 0.5  # the probability from which an edge or a cause is likelier than not
 
@@ -46,8 +45,8 @@ class Results:
     def from_files(cls, files: Files) -> "Results":
         """From the inputs of the rule `report`."""
         provenance = json.loads(Path(files["provenance"]).read_bytes())
-        results = cls._gather(files, provenance, {}, store.load(files["settling"], Settling))
-        return replace(results, used=store.load(files["support"], Support).used)
+        results = cls._gather(files, provenance, {}, npz.load(files["settling"], Settling))
+        return replace(results, used=npz.load(files["support"], Support).used)
 
     @classmethod
     def first(cls, files: Files, provenance: dict[str, Any], tables: Mapping[str, pd.DataFrame]) -> "Results":
@@ -56,39 +55,23 @@ class Results:
         return cls._gather(files, about, tables, Settling.empty(0, 0))
 
     @classmethod
-    def read(cls, folder: Path, gene_symbols: str | None = None) -> "Results":
-        """`from_files`, for a data set's folder under results/."""
-        finemap = _finemap_fdr(json.loads((folder / "provenance.json").read_bytes())) is not None
-        files = _in_folder(folder, report_files.after_bootstrap(finemap, True), gene_symbols)
-        if not Path(files["hotspot_enrichment"]).exists():  # the result is older than this table
-            del files["hotspot_enrichment"]
-        return cls.from_files(files)
-
-    @classmethod
-    def before_bootstrap(
-        cls, folder: Path, provenance: dict[str, Any], tables: Mapping[str, pd.DataFrame], gene_symbols: str | None
-    ) -> "Results":
-        """`first`, for a data set's folder under results/."""
-        paths = report_files.before_bootstrap(_finemap_fdr(provenance) is not None, True)
-        return cls.first(_in_folder(folder, paths, gene_symbols), provenance, tables)
-
-    @classmethod
     def _gather(
         cls, files: Files, provenance: dict[str, Any], made: Mapping[str, pd.DataFrame], settling: Settling
     ) -> "Results":
         paths = report_files.after_bootstrap(finemap=True, genotype_plots=False)
         given = {key: files[key] for key in paths if key in files and key not in made}
         tables = {key: read_table(path) for key, path in given.items() if paths[key].endswith(".tsv")}
-        audits = {Path(paths[key]).stem: store.load(given[key], Audit) for key in given if key.endswith("_audit")}
+        tables["regulators"] = tables["regulators"].astype(WHOLE_NUMBERS)
+        audits = {Path(paths[key]).stem: npz.load(given[key], Audit) for key in given if key.endswith("_audit")}
         genes = [*audits["genes"].names.tolist(), *_unread_genes(tables).index]
         return cls(
             provenance=provenance,
             audits=audits,
             tables=dict.fromkeys(report_files.LAST_TABLES, _EMPTY) | tables | dict(made),
-            diagnostics=store.load(files["diagnostics"], Diagnostics),
+            diagnostics=npz.load(files["diagnostics"], Diagnostics),
             settling=settling,
             symbols=symbols_of(genes, files.get("gene_symbols")),
-            atlas=store.load(files["atlas"], Atlas) if "atlas" in files else None,
+            atlas=npz.load(files["atlas"], Atlas) if "atlas" in files else None,
             files=files,
         )
 
@@ -116,7 +99,9 @@ class Results:
 
     @property
     def finemap_fdr(self) -> float | None:
-        return _finemap_fdr(self.provenance)
+        """None if fine-mapping was off."""
+        settings = self.provenance["config"]["finemap"]
+        return float(settings["fdr"]) if settings["enabled"] else None
 
     def label(self, gene: str) -> str:
         return self.symbols.get(gene, gene)
@@ -151,12 +136,6 @@ class Results:
         return edges.sort_values(["confirmed", "frequency", "size"], ascending=False, kind="stable")
 
     @cached_property
-    def regulators(self) -> pd.DataFrame:
-        """As in regulators.tsv."""
-        finemapped, signals, hotspots = (self.tables[name] for name in Tables._fields)
-        return rank_regulators(finemapped, signals, hotspots, self.finemap_fdr or 0)
-
-    @cached_property
     def pairs(self) -> pd.DataFrame:
         """The edges of the fit and those of fine-mapping in one table, the best supported first.
 
@@ -178,14 +157,3 @@ def _unread_genes(tables: Mapping[str, pd.DataFrame]) -> pd.Series:
     """By gene that was left out when the files were read: the reason."""
     table = tables["dropped_on_reading"]
     return table[table["kind"] == "gene"].drop_duplicates("name").set_index("name")["reason"]
-
-
-def _in_folder(folder: Path, paths: Mapping[str, str], gene_symbols: str | None) -> dict[str, Location]:
-    files: dict[str, Location] = {key: folder / path for key, path in paths.items()}
-    return files | ({"gene_symbols": gene_symbols} if gene_symbols else {})
-
-
-def _finemap_fdr(provenance: dict[str, Any]) -> float | None:
-    """None if fine-mapping was off, or is newer than the result."""
-    settings = provenance["config"].get("finemap", {})
-    return float(settings["fdr"]) if settings.get("enabled") else None

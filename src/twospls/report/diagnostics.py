@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from twospls.arrays import Floats, positions
+from twospls.base.arrays import Floats, positions
 from twospls.estimator.sample import full_sample
 from twospls.qc.components import principal_components
 from twospls.read.dataset import Phenotypes

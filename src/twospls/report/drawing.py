@@ -12,11 +12,11 @@ from matplotlib.figure import Figure
 from matplotlib.patches import FancyBboxPatch, Polygon
 from matplotlib.textpath import TextPath
 
-from twospls.arrays import Floats
-from twospls.figures import BLACK, BLUE, GREY, VERMILION
-from twospls.finemap.pairs import LEAST_PROBABILITY
+from twospls.base.arrays import Floats
+from twospls.finemap.design import LEAST_PROBABILITY
 from twospls.network.communities import MOST_GENES
 from twospls.report.layout import place
+from twospls.storage.figures import BLACK, BLUE, GREY, VERMILION
 
 MOST_PAIRS = 45
 ACTIVATION, REPRESSION = BLUE, VERMILION

@@ -10,17 +10,17 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Ellipse
 from matplotlib.ticker import MaxNLocator
 
-from twospls import store
-from twospls.arrays import Floats, positions
+from twospls.base.arrays import Floats, positions
+from twospls.base.privacy import FEWEST
 from twospls.estimator.sample import full_sample
-from twospls.figures import BLACK, BLUE, GREEN, GREY, VERMILION
-from twospls.privacy import FEWEST
 from twospls.read.dataset import Phenotypes
 from twospls.read.genotypes.panel import Panel
 from twospls.report.content import Results
 from twospls.report.drawing import shortened
 from twospls.report.pooling import genotype_classes
 from twospls.report.ranking import shortlist
+from twospls.storage import npz
+from twospls.storage.figures import BLACK, BLUE, GREEN, GREY, VERMILION
 
 _OF_ONE_REGULATOR, _MOST_VECTOR_POINTS = 3, 300
 _REACH = 1.5  # of an ellipse, in standard deviations; it holds two thirds of a normal cloud
@@ -44,7 +44,7 @@ class Individuals(NamedTuple):
 def edge_plots(results: Results, most: int, show_individuals: bool = False) -> Iterator[EdgePlot]:
     if (edges := best_edges(results, most)).empty:
         return
-    clean, panel = store.load(results.files["clean"], Phenotypes, True), store.load(results.files["genotypes"], Panel)
+    clean, panel = npz.load(results.files["clean"], Phenotypes, True), npz.load(results.files["genotypes"], Panel)
     calls = _calls(results, panel, edges["marker"].tolist(), clean.expression.columns.tolist())
     alleles = panel.allele[positions(panel.markers, edges["marker"])]
     for number, edge in enumerate(edges.to_dict("records")):
@@ -68,7 +68,8 @@ def best_edges(results: Results, most: int) -> pd.DataFrame:
     pairs, seen = results.pairs, results.pairs["signal"].map(of_signal).astype(object)
     pairs = pairs.assign(marker=seen.where(seen.notna(), pairs["regulator"].map(strongest)))
     best = pairs[seen.notna()].sort_values("probability", ascending=False, kind="stable").drop_duplicates("regulator")
-    rank = {gene: place for place, gene in enumerate(dict.fromkeys(shortlist(results.regulators)["regulator"]))}
+    first_screen = shortlist(results.tables["regulators"])["regulator"]
+    rank = {gene: place for place, gene in enumerate(dict.fromkeys(first_screen))}
     leading = best[best["regulator"].isin(list(rank))].sort_values("regulator", key=lambda genes: genes.map(rank))
     supported = pairs[((pairs["likely"] > 0) | pairs["confirmed"]) & pairs["marker"].notna()]
     chosen = pd.concat([leading, supported]).drop_duplicates(["regulator", "target"])
@@ -128,7 +129,7 @@ def _calls(results: Results, panel: Panel, markers: list[str], samples: list[str
     """As the files have them, with missing calls left missing."""
     rows, columns = positions(panel.markers, markers), positions(panel.samples, samples)
     calls, start = np.empty((len(rows), len(columns))), 0
-    for block in store.blocks(results.files["genotypes"]):
+    for block in npz.blocks(results.files["genotypes"]):
         here = (rows >= start) & (rows < start + len(block))
         calls[here] = block[np.ix_(rows[here] - start, columns)]
         if (start := start + len(block)) > rows.max():

@@ -13,14 +13,14 @@ from twospls.report.content import Results
 from twospls.report.packing import pack, row_bytes
 
 MOST_EDGES = 200_000  # of the 2SPLS fit
-_MOST_BYTES, _FINEMAP_SHARE = 18_000_000, 0.25
+_FINEMAP_SHARE = 0.25
 # Single precision holds the tables' six digits, but not the smallest p-values.
 _FITTED = dict.fromkeys(["effect", "std_effect", "frequency", "boot_mean", "boot_sd", "iv_effect", "iv_se"], "f4")
 _FITTED |= {"frequency_se": "f4", "p_value": "f8", "boot_replicates": "i8", "confirmed": "i8", "linked_to_target": "i8"}
 _MAPPED = {"q_value": "f4", "finemap_effect": "f4", "signal": "i8", "by_level": "i8"}
 
 
-def payload(results: Results, room: int = _MOST_BYTES) -> dict[str, Any]:
+def payload(results: Results, room: int) -> dict[str, Any]:
     """All genes and hotspots, and as many of the best supported edges as fit into `room` bytes beside them."""
     about, genes = results.provenance, gene_data.all_genes(results)
     data = gene_data.payload(results, genes) | locus_map.payload(results, genes)

@@ -5,7 +5,7 @@ from itertools import combinations
 import networkx as nx
 import numpy as np
 
-from twospls.arrays import Floats, Integers
+from twospls.base.arrays import Floats, Integers
 
 _ROUNDS = 300
 _ROW_WIDTH = 620

@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from twospls.figures import BLUE, GREY
 from twospls.finemap.regulators import candidates_of
 from twospls.report.content import LIKELY, Results
 from twospls.report.drawing import shortened
 from twospls.report.packing import pack
 from twospls.report.plots import MOST_POINTS, mark_chromosomes
+from twospls.storage.figures import BLUE, GREY
 
 MOST_SIGNALS = 100_000
 _TERMS, _LABELLED = 8, 12

@@ -9,10 +9,9 @@ from pathlib import Path
 import jinja2
 from markupsafe import Markup, escape
 
-from twospls import figures
+from twospls.base.privacy import FEWEST
 from twospls.instruments.strength import WEAK
 from twospls.network.enrichment import SIGNIFICANT, SMALLEST_SET
-from twospls.privacy import FEWEST
 from twospls.qc.summary import STEPS
 from twospls.report import drawing, explorer, locus_map
 from twospls.report.causes import causes
@@ -21,6 +20,7 @@ from twospls.report.content import Results
 from twospls.report.edge_plots import edge_plots
 from twospls.report.plots import plots
 from twospls.report.subnetworks import hubs, in_every_replicate, listing, mutual_pairs, panels
+from twospls.storage import figures
 
 CYTOSCAPE_VERSION = "3.35.1"
 _MOST_TERMS = 40
@@ -47,15 +47,15 @@ def render(
     diagnostics = list(plots(results, show_individuals))
     drawings = {panel.name: panel.drawing for panel in (*drawn, always) if panel}
     behind_edges, points = list(edge_plots(results, genotype_plots, show_individuals)), len(results.chromosomes.points)
-    on_page = {plot.name: plot.figure for plot in diagnostics} | {plot.name: plot.figure for plot in behind_edges}
-    if folder:
-        alone = {name: each.figure(min_frequency) for name, each in drawings.items()}
-        alone |= {"genome-map": locus_map.figure(results)} if points else {}
-        for name, figure in (on_page | alone).items():
-            for kind in ("svg", "pdf"):
-                figures.save(figure, folder / f"{name}.{kind}")
-    on_page |= {name: each.figure() for name, each in drawings.items()}
-    svg = {name: Markup(figures.inline(figure, name)) for name, figure in on_page.items()}  # Matplotlib escapes text
+    # Matplotlib escapes text.
+    svg = {plot.name: Markup(figures.inline(plot.figure, plot.name, folder)) for plot in diagnostics}
+    svg |= {plot.name: Markup(figures.inline(plot.figure, plot.name, folder)) for plot in behind_edges}
+    svg |= {name: Markup(figures.inline(each.figure(), name)) for name, each in drawings.items()}
+    if folder:  # the page has one key for all drawings, and a map of its own
+        for name, each in drawings.items():
+            figures.inline(each.figure(min_frequency), name, folder)
+        if points:
+            figures.inline(locus_map.figure(results), "genome-map", folder)
     enriched = tables["enrichment"][tables["enrichment"]["q_value"] < SIGNIFICANT]
 
     environment = jinja2.Environment(

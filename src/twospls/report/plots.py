@@ -12,14 +12,14 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter, PercentFormatter
 
-from twospls.arrays import Floats
-from twospls.figures import BLUE, GREY, VERMILION
+from twospls.base.arrays import Floats
+from twospls.base.privacy import FEWEST
 from twospls.instruments.strength import WEAK
 from twospls.network.consensus import stable
 from twospls.network.tables import confirmed
-from twospls.privacy import FEWEST
 from twospls.report.content import Results
 from twospls.report.pooling import group_means
+from twospls.storage.figures import BLUE, GREY, VERMILION
 
 MOST_POINTS = 2000  # more go into the figure as a picture
 _MOST_STEPS = 200

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from twospls.arrays import Floats
+from twospls.base.arrays import Floats
 
 
 def group_means(points: Floats, fewest: int) -> Floats:

@@ -28,7 +28,7 @@ def shortlist(regulators: pd.DataFrame) -> pd.DataFrame:
 
 def rows(results: Results) -> list[dict[Any, Any]]:
     """For the template."""
-    listed = shortlist(results.regulators).to_dict("records")
+    listed = shortlist(results.tables["regulators"]).to_dict("records")
     return [row | {"rivals": list(rivals_of(row).items()), "sure": _has_sure_targets(row)} for row in listed]
 
 

@@ -1,4 +1,4 @@
-"""A run from start to end: what it may overwrite, in which order it works, how far it is, and what the user sees.
+"""A run from start to end: what it may overwrite, how far it is, and what the user sees.
 
-The Snakefile imports `steward`, so that module and all that it imports load NumPy only once a run begins.
+The Snakefile imports `start` and `supervisor`, so they and all that they import do without NumPy.
 """

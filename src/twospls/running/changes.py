@@ -6,13 +6,13 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from twospls.errors import InputError
-from twospls.heard import hearing
+from twospls.base.errors import InputError
+from twospls.base.log_capture import captured
+from twospls.base.privacy import config_without_folders, without_folder
+from twospls.config.inputs import FILE_KEYS, paths_of
+from twospls.config.table_size import table_size
 from twospls.plan.basis import Basis
-from twospls.plan.extent import extent
-from twospls.plan.inputs import FILE_KEYS, paths_of
 from twospls.plan.snapshot import Snapshot
-from twospls.privacy import config_without_folders, without_folder
 from twospls.running.wording import plural
 
 _MOST_NAMED = 4
@@ -65,14 +65,14 @@ def _of_files(old: Mapping[str, str], new: Mapping[str, str]) -> Iterator[str]:
 
 
 def _of_samples(folder: Path, expression: list[str], missing_values: list[object]) -> list[str]:
-    from twospls import store
-    from twospls.arrays import among
+    from twospls.base.arrays import among
     from twospls.read.dataset import Phenotypes
     from twospls.read.expression import read_expression
+    from twospls.storage import npz
 
-    with suppress(OSError, InputError), hearing(lambda *_: None):  # the job that reads the files reports on them
-        if sum(extent(path).cells for path in expression) <= _MOST_CELLS:
-            old = store.load(folder / "work" / "phenotypes.npz", Phenotypes, mapped=True).expression
+    with suppress(OSError, InputError), captured(lambda *_: None):  # the job that reads the files reports on them
+        if sum(table_size(path).cells for path in expression) <= _MOST_CELLS:
+            old = npz.load(folder / "work" / "phenotypes.npz", Phenotypes, mapped=True).expression
             more = -len(old.columns)
             for path in expression:
                 table = read_expression(path, missing_values).matrix

@@ -1,20 +1,21 @@
 """`twospls run`: Snakemake in this process, with a default config, a number of cores, and our terminal."""
 
+import gc
 import io
 import os
 import re
 import signal
 import sys
-import types
+import threading
 from argparse import Namespace
 from contextlib import redirect_stderr, suppress
 from pathlib import Path
 from typing import Any
 
-from twospls.errors import InputError
-from twospls.launch import snakemake_command
-from twospls.plan.config_files import for_snakemake
+from twospls.base.errors import InputError
+from twospls.config.loading import for_snakemake
 from twospls.read.memory import memory_limit
+from twospls.running.arguments import snakemake_command
 
 DEFAULT_CONFIG = Path("config.yaml")
 HELP = """\
@@ -49,6 +50,7 @@ def run(words: list[str]) -> int:
     if {"-h", "--help"} & set(words):
         print(HELP, end="")
         return 0
+    gc.set_threshold(20_000)  # Snakemake makes many objects that live to the end, and little garbage
     sys.path[:] = [path for path in sys.path if path]  # the user's own Python files must not stand in for modules
     try:
         return _run(["--help" if word == "--snakemake-help" else word for word in words])
@@ -87,23 +89,25 @@ def _run(words: list[str]) -> int:
     from snakemake.cli import args_to_api
     from snakemake.exceptions import print_exception
 
-    from twospls.running.terminal import Terminal
+    from twospls.running.terminal import interrupted
 
     try:
         parser, options = _parse(snakemake_command([word for word in words if word != _OWN_OUTPUT])[3:])
         _choose_config(options)
         _choose_cores(options)
         options.rerun_incomplete = not options.ignore_incomplete
-        interrupted = _catch_interrupts()
+        if not any(word.partition("=")[0] == "--scheduler" for word in words):  # many sites' profiles name one
+            options.scheduler = "twospls"
+        _catch_interrupts(interrupted)
         if _DETAILS.isdisjoint(words) and not _asks_for_details(options):
-            options.logger = [_register(type("LogHandler", (Terminal,), {"interrupted": interrupted}))]
+            options.logger = ["twospls"]
         succeeded = args_to_api(options, parser)
     except InputError:
         raise
     except Exception as error:
         print_exception(error)
         return 1
-    return _INTERRUPTED if interrupted else int(not succeeded)
+    return _INTERRUPTED if interrupted.is_set() else int(not succeeded)
 
 
 def _parse(words: list[str]) -> Any:
@@ -154,28 +158,16 @@ def _asks_for_details(options: Namespace) -> bool:
     return asked or options.quiet is not None or options.executor == "touch"
 
 
-def _register(handler: type) -> str:
-    from snakemake_interface_logger_plugins.registry import LoggerPluginRegistry
-
-    plugin, registry = types.ModuleType("twospls"), LoggerPluginRegistry()
-    plugin.__dict__["LogHandler"] = handler
-    registry.register_plugin(f"{registry.module_prefix}twospls", plugin)
-    return "twospls"
-
-
-def _catch_interrupts() -> list[int]:
-    """The list fills at Ctrl-C. Snakemake would wait for its local jobs if the signal came to this process alone."""
+def _catch_interrupts(caught: threading.Event) -> None:
+    """Snakemake would wait for its local jobs if the signal came to this process alone."""
     import psutil
 
-    caught = list[int]()
-
-    def interrupt(number: int, _: Any) -> None:
-        if not caught:
+    def interrupt(*_: Any) -> None:
+        if not caught.is_set():
             for child in psutil.Process().children(recursive=True):
                 with suppress(psutil.Error):
                     child.terminate()
-        caught.append(number)
+        caught.set()
         raise KeyboardInterrupt
 
     signal.signal(signal.SIGINT, interrupt)
-    return caught

@@ -3,11 +3,11 @@
 import time
 from collections import Counter
 
-from twospls.running import outlook
+from twospls.running import time_left
 from twospls.running.record import Plan
 from twospls.running.screen import Screen
 from twospls.running.tasks import BOOTSTRAP, SIMULATION, STEPS, Task
-from twospls.running.wording import plural, time_left
+from twospls.running.wording import plural, remaining
 
 _LOOK_SECONDS = 5  # between looks at the files, which may be on a file system that a whole cluster shares
 _LONG_STEPS = (BOOTSTRAP, SIMULATION)
@@ -64,13 +64,13 @@ class Display:
             for number in self._active:
                 self._pass_on_warnings(self.tasks[number])
             tasks, plan = list(self.tasks.values()), self._plan
-            self._looked, self._seconds_left = now, outlook.seconds_left(tasks, plan.workers, plan.cluster)
-            self._at_most = outlook.is_upper_bound(tasks)
+            self._looked, self._seconds_left = now, time_left.seconds_left(tasks, plan.workers, plan.cluster)
+            self._at_most = time_left.is_upper_bound(tasks)
         step = next(step for step in STEPS if step in active)
         done, total = self._all.total() - self._left.total(), self._all.total()
         left = None if self._seconds_left is None else max(self._seconds_left - (now - self._looked), 1)
-        text = f"{done:,} of {total:,} jobs, {time_left(left, self._at_most)}"
-        self._screen.progress(step, done / total, text, step in _LONG_STEPS)
+        text = f"{step}: {done:,} of {total:,} jobs, {remaining(left, self._at_most)}"
+        self._screen.progress.show(done / total, text, step in _LONG_STEPS)
 
     def _pass_on_warnings(self, task: Task) -> None:
         for text in task.said().warnings:

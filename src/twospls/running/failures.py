@@ -7,8 +7,7 @@ import re
 import shutil
 from pathlib import Path
 
-from twospls.errors import InputError
-from twospls.plan.messages import DISK_FULL, cannot_write
+from twospls.base.errors import DISK_FULL, InputError, cannot_write
 from twospls.running.tasks import Task
 from twospls.running.wording import plural
 
@@ -77,7 +76,7 @@ class Failures:
 
 
 def in_our_words(error: str) -> str:
-    """Snakemake meets a read-only folder before the steward can."""
+    """Snakemake meets a read-only folder before the supervisor can."""
     if (protected := _PROTECTED.search(error)) or _CANNOT_KEEP_RECORDS.search(error):
         return str(cannot_write(PermissionError(errno.EACCES, "it is read-only", protected[1] if protected else None)))
     return error.removeprefix("Error: ")

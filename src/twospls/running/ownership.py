@@ -11,11 +11,13 @@ import re
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
+from typing import NamedTuple
 
-from twospls import FORMAT_VERSION
-from twospls.errors import InputError, keep_old_names
-from twospls.files import sha256, write_text
-from twospls.plan.messages import is_log
+from twospls.base.errors import InputError
+from twospls.base.files import sha256
+from twospls.storage import notes
+from twospls.storage.headers import could_be_stored
+from twospls.storage.job_logs import is_log
 
 RECEIPTS = ".twospls-receipts.json"
 _BEING_WRITTEN = "being written"
@@ -28,6 +30,10 @@ _FIGURES_BEFORE_RECEIPTS = re.compile(
 _MOST_NAMED = 10
 _DATE_SECONDS = 2  # some file systems and archives round a date by this much
 Receipt = str | dict[str, str]  # of a file, or of each file in a folder
+
+
+class _Receipts(NamedTuple):
+    files: dict[str, Receipt]
 
 
 def refuse(strangers: Collection[str]) -> None:
@@ -50,8 +56,6 @@ def user_files_at_output(path: Path, written_at: float | None, log: Path) -> Ite
     if not os.path.lexists(path):
         return
     if path.suffix == ".npz":
-        from twospls.store import could_be_stored
-
         if not (path.is_file() and could_be_stored(path)):
             yield _not_ours(path)
         return
@@ -73,8 +77,6 @@ def with_receipt(folder: Path) -> list[Path]:
 
 def is_intermediate(path: Path) -> bool:
     """Whether a file under `work/` is ours."""
-    from twospls.store import could_be_stored
-
     if path.is_symlink() or not path.is_file():
         return False
     return could_be_stored(path) if path.suffix == ".npz" else _receipts(path.parent).get(path.name) == sha256(path)
@@ -133,16 +135,13 @@ def _needs_receipt(path: Path) -> bool:
 
 
 def _receipts(folder: Path) -> dict[str, Receipt]:
-    try:
-        return dict(json.loads((folder / RECEIPTS).read_bytes())["files"])
-    except (OSError, ValueError, LookupError, TypeError):
-        return {}
+    return (notes.read_if_sound(folder / RECEIPTS, _Receipts) or _Receipts({})).files
 
 
 def _note(path: Path, receipt: Receipt | None) -> None:
     files = {name: each for name, each in (_receipts(path.parent) | {path.name: receipt}).items() if each is not None}
     with suppress(OSError):  # on a full disk, the job's own error says more
-        write_text(path.parent / RECEIPTS, json.dumps({"format_version": FORMAT_VERSION, "files": files}, indent=1))
+        notes.write(path.parent / RECEIPTS, _Receipts(files))
 
 
 def _not_ours(path: Path) -> str:
@@ -151,6 +150,3 @@ def _not_ours(path: Path) -> str:
 
 def _changed(path: Path) -> str:
     return f"{path}, which was changed after twospls wrote it"
-
-
-keep_old_names(__name__)

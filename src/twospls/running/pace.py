@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from twospls.bootstrap import evenly_spaced, fingerprint
+from twospls.bootstrap.replicates import evenly_spaced
+from twospls.bootstrap.shards import fingerprint
 from twospls.estimator.sample import bootstrap_sample
 from twospls.methods import prepare
-from twospls.running.outlook import Pace
+from twospls.running.time_left import Pace
 from twospls.study import Study
 
 _TIMED_TARGETS = 200
@@ -29,10 +30,8 @@ def measure(study: Study, seed: int, rule: str, method: str = "2spls") -> Pace:
 
     def timed(replicate: int) -> _Round:
         started, sample = time.process_time(), bootstrap_sample(system.covariates, seed, replicate)
-        if sample.freedom < 2:
-            return _Round(0, 0, b"")
         fitter = prepare(system, sample, rule, method)
-        fitter.select(targets[:0])  # a rival fits the whole system at the first call
+        fitter.select(targets[:0])  # a baseline fits the whole system at the first call
         prepared = time.process_time()
         edges = fitter.select(targets)
         seconds = time.process_time() - prepared

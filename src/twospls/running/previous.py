@@ -14,8 +14,8 @@ from contextlib import suppress
 from itertools import count
 from pathlib import Path
 
-from twospls.errors import InputError
-from twospls.plan.shards import drafts_in, spare_of, stored_in
+from twospls.storage.headers import fingerprint_of
+from twospls.storage.shard_files import drafts_in, spare_of, stored_in
 
 RECORD = "provenance.json"
 _INFIX, _SHARDS = ".previous-", "bootstrap"
@@ -73,7 +73,7 @@ def take_shards_back(folder: Path, fingerprint: str) -> None:
     for home in _newest_first(folder):
         for path, _ in stored_in(home / _SHARDS):
             spare = spare_of(shard := folder / _SHARDS / path.name)
-            if _fingerprint(path) == fingerprint and not shard.exists() and not spare.exists():
+            if fingerprint_of(path) == fingerprint and not shard.exists() and not spare.exists():
                 with suppress(OSError):  # from a folder that was made read-only; they are then computed again
                     spare.parent.mkdir(parents=True, exist_ok=True)
                     path.rename(spare)
@@ -94,12 +94,4 @@ def _awaits_shards(home: Path) -> bool:
 
 
 def _is_other(path: Path, fingerprint: str) -> bool:
-    return _fingerprint(path) not in (None, fingerprint)
-
-
-def _fingerprint(path: Path) -> str | None:
-    from twospls import store
-
-    with suppress(OSError, InputError):
-        return store.plain_fields(path).get("fingerprint")
-    return None
+    return fingerprint_of(path) not in (None, fingerprint)

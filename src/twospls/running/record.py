@@ -3,16 +3,15 @@
 import json
 import os
 import platform
-import threading
 import time
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from twospls import FORMAT_VERSION
-from twospls.files import write_text
+from twospls.base.files import kept_fresh, write_text
 from twospls.running.tasks import Task
+from twospls.storage import notes
 
 FOLDER = Path(".snakemake", "twospls")
 _PLAN, _ALIVE = FOLDER / "plan.json", FOLDER / "alive.json"
@@ -34,36 +33,23 @@ class Plan(NamedTuple):
         return self._replace(config_files=list(map(str, nearby)), overrides=dict(overrides))
 
     def write(self) -> None:
-        write_text(_PLAN, json.dumps({"format_version": FORMAT_VERSION} | self._asdict(), default=str))
+        notes.write(_PLAN, self)
 
     @classmethod
     def read(cls) -> "Plan | None":
         """That of the last run in this directory."""
-        try:
-            noted = json.loads(_PLAN.read_bytes())
-            due, whole = ([Task(*task) for task in noted[key]] for key in ("due", "whole"))
-            return cls(
-                due, whole, noted["workers"], noted["cluster"], noted.get("config_files", ()), noted.get("overrides")
-            )
-        except (OSError, ValueError, LookupError, TypeError):
-            return None
+        plan = notes.read_if_sound(_PLAN, cls)
+        return plan and plan._replace(due=list(map(Task._make, plan.due)), whole=list(map(Task._make, plan.whole)))
 
 
 @contextmanager
 def alive() -> Iterator[None]:
-    path, ended = _ALIVE.absolute(), threading.Event()
-
-    def beat() -> None:
-        while not ended.wait(_BEAT_SECONDS):
-            with suppress(OSError):
-                os.utime(path)
-
+    path = _ALIVE.absolute()
     write_text(path, json.dumps({"host": platform.node(), "pid": os.getpid()}))
-    threading.Thread(target=beat, daemon=True).start()
     try:
-        yield
+        with kept_fresh(path, _BEAT_SECONDS):
+            yield
     finally:
-        ended.set()
         path.unlink(missing_ok=True)
 
 

@@ -9,37 +9,39 @@ from collections.abc import Iterator
 from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
-from typing import Any
 
-from snakemake.io import IOFile
-from snakemake.settings.enums import RerunTrigger
-
-from twospls.plan import shards
 from twospls.plan.basis import Basis
-from twospls.plan.code import script_of
 from twospls.plan.snapshot import Snapshot
 from twospls.running import changes, ownership, previous
+from twospls.running.snakemake_internals import Workflow
+from twospls.storage import shard_files
+from twospls.storage.headers import plain_fields
 
 _STORES = ("work", "bootstrap")  # all else in the folder is the answer
 
 
 class Renewal:
-    def __init__(self, workflow: Any, folder: Path, snapshot: Snapshot, dataset: str) -> None:
+    def __init__(self, workflow: Workflow, folder: Path, snapshot: Snapshot, dataset: str) -> None:
         self._workflow, self.folder, self._snapshot, self._dataset = workflow, folder, snapshot, dataset
-        own = (job for job in workflow.dag.jobs if script_of(job.rule) and job.wildcards.get("dataset") == dataset)
-        self._jobs = [job for job in own if Path(job.output[0]).is_relative_to(folder)]
-        self.due = [job for job in self._jobs if workflow.dag.needrun(job)]
-        self._rewritten = {Path(file) for job in self.due for file in job.output}
+        own = (job for job in workflow.jobs.values() if job.dataset == dataset)
+        self._jobs = [job for job in own if job.outputs[0].is_relative_to(folder)]
+        self.due = [job for job in self._jobs if job.due]
+        self._rewritten = {file for job in self.due for file in job.outputs}
         # A file that the run was not asked for is in neither set. Snakemake has not checked whether it still holds.
-        self._current = {Path(file) for job in self._jobs for file in (*job.input, *job.output)} - self._rewritten
+        self._current = {file for job in self._jobs for file in (*job.inputs, *job.outputs)} - self._rewritten
         self._had_results = any(os.path.exists(folder / name) for name in (previous.RECORD, "work"))
+
+    def adopt(self) -> None:
+        """So that results without Snakemake's records are not taken for the user's own files."""
+        first = self.folder / "work" / "phenotypes.npz"
+        if first.exists() and not self._workflow.record_of(first):
+            ownership.adopt(self.folder, self._declared)
 
     def user_files(self) -> Iterator[str]:
         """Among the outdated results that no job of this run writes."""
         for path in set(self._outdated) - self._rewritten:
-            noted = self._workflow.persistence.metadata(IOFile(str(path)))
-            log = Path(noted.log[0] if noted and noted.log else "")
-            yield from ownership.user_files_at_output(path, noted.endtime if noted else None, log)
+            written_at, log = self._workflow.record_of(path) or (None, Path())
+            yield from ownership.user_files_at_output(path, written_at, log)
 
     def account(self, dry: bool = False) -> Iterator[str]:
         """Why it runs, and where the previous answer is. It is silent on a first run."""
@@ -65,7 +67,7 @@ class Renewal:
 
     def confirm(self) -> None:
         """For a data set without jobs: if Snakemake has checked all its results, they hold for today's basis."""
-        if self._is_whole and RerunTrigger.PARAMS in self._workflow.rerun_triggers:
+        if self._is_whole and self._workflow.compares_settings():
             with suppress(OSError):
                 if (basis := self._snapshot.basis(self._dataset)) != Basis.read(self.folder):
                     basis.write(self.folder)
@@ -80,10 +82,8 @@ class Renewal:
 
     def sort_shards(self) -> None:
         """Once the study is current, as only that shows which shards are valid."""
-        from twospls import store
-
         settings = (self._snapshot.config[key] for key in ("seed", "rule", "method"))
-        fingerprint = shards.fingerprint(store.plain_fields(self.study)["checksum"], *settings)
+        fingerprint = shard_files.fingerprint(plain_fields(self.study)["checksum"], *settings)
         previous.set_shards_aside(self.folder, fingerprint, self._current)
         if any(path.parent == self.folder / "bootstrap" for path in self._rewritten):
             previous.take_shards_back(self.folder, fingerprint)
@@ -97,15 +97,14 @@ class Renewal:
 
     @cached_property
     def _reason(self) -> str:
-        reasons = [self._workflow.dag.reason(job) for job in self.due]
-        dated = sorted({file for reason in reasons for file in reason.updated_input - reason.updated_input_run})
+        dated = sorted({file for job in self.due for file in job.newer_inputs})
         if self._changes:
             return changes.in_a_line(self._changes)
         if not (self.folder / "report.html").exists():
             return "its last run did not finish, or its report is missing"
-        if not self._workflow.persistence.metadata(IOFile(str(self.folder / "report.html"))):
+        if not self._workflow.record_of(self.folder / "report.html"):
             return "Snakemake's records in .snakemake/ are gone"
-        if any(reason.forced for reason in reasons):
+        if any(job.forced for job in self.due):
             return "you asked for it"
         if dated:
             return changes.in_a_line([f"{file} has a new date" for file in dated])
@@ -115,15 +114,17 @@ class Renewal:
     def _is_whole(self) -> bool:
         """Whether the run was asked for all results."""
         last = {"report", *["first_report", "pace"] * bool(self._snapshot.config["bootstrap"]["replicates"])}
-        return last <= {script_of(job.rule) for job in self._jobs} and not self._workflow.dag_settings.allowed_rules
+        return last <= {job.script for job in self._jobs} and not self._workflow.skips_rules()
+
+    @cached_property
+    def _declared(self) -> list[Path]:
+        files = (Path(file) for files in self._workflow.outputs_by_rule(self._dataset) for file in files)
+        return [file for file in files if file.is_relative_to(self.folder)]
 
     @cached_property
     def _answer(self) -> list[Path]:
         """The results in the folder that this or an earlier version wrote."""
-        patterns = [file for rule in self._workflow.rules if script_of(rule) for file in rule.output]
-        single = [file for file in patterns if file.get_wildcard_names() == {"dataset"}]
-        files = [file.apply_wildcards({"dataset": self._dataset}) for file in single]
-        paths = {Path(file) for file in files if self._workflow.persistence.metadata(file)} | self._rewritten
+        paths = set(filter(self._workflow.record_of, self._declared)) | self._rewritten
         paths |= {*ownership.with_receipt(self.folder), *ownership.with_receipt(self.folder / "qc")}
         inside = (path for path in paths if path.is_relative_to(self.folder) and path.exists())
         return sorted(path for path in inside if path.relative_to(self.folder).parts[0] not in _STORES)

@@ -1,16 +1,16 @@
 """Lines and one progress bar in a terminal; plain lines anywhere else."""
 
 import os
+import shutil
 import sys
 import tempfile
-import time
+import textwrap
 from typing import TextIO
 
-from rich.console import Console
-from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn
-from rich.table import Column
+from twospls.base.progress import Progress
 
 _SILENT_SECONDS = 600  # at most, between two plain lines of progress
+_STYLES = {"bold": 1, "green": 32, "yellow": 33}
 
 
 class Screen:
@@ -18,39 +18,27 @@ class Screen:
 
     def __init__(self) -> None:
         self._stray = tempfile.TemporaryFile()  # noqa: SIM115 - `close` closes it
-        self._streams = [_take_over(stream, self._stray.fileno()) for stream in (sys.stdout, sys.stderr)]
-        self._console = Console(file=self._streams[0], markup=False, highlight=False, emoji=False)
-        self.is_live = self._console.is_interactive
-        self._bar = Progress(
-            SpinnerColumn("line" if self._console.options.ascii_only else "dots"),
-            TextColumn("{task.description}", markup=False, table_column=Column(no_wrap=True, max_width=30)),
-            BarColumn(bar_width=None),
-            TextColumn("{task.fields[detail]}", markup=False),
-            console=self._console,
-            transient=True,
-            expand=True,
-            refresh_per_second=4,
-            redirect_stdout=False,
-            redirect_stderr=False,
-        )
-        self._task, self._tenths, self._shown = self._bar.add_task("Starting", total=1, detail=""), 0, time.monotonic()
-        if self.is_live:
-            self._bar.start()
+        self._streams = [_duplicate(stream) for stream in (sys.stdout, sys.stderr)]
+        self.is_live = sys.stdout.isatty() and os.environ.get("TERM") != "dumb"
+        self._columns = shutil.get_terminal_size().columns
+        self.progress = Progress(self._streams[0] if self.is_live else None, self.say, _SILENT_SECONDS)
+        for stream in (sys.stdout, sys.stderr):
+            os.dup2(self._stray.fileno(), stream.fileno())
 
     def say(self, text: str, style: str | None = None) -> None:
-        self._console.print(text, style=style, soft_wrap="/" in text or not self.is_live)  # a path stays whole
-
-    def progress(self, title: str, share: float, detail: str, worth_a_line: bool) -> None:
-        self._bar.update(self._task, description=title, completed=share, detail=detail)
-        due = (worth_a_line and int(10 * share) > self._tenths) or time.monotonic() - self._shown > _SILENT_SECONDS
-        if due and share < 1 and not self.is_live:
-            self._tenths, self._shown = int(10 * share), time.monotonic()
-            self.say(f"{title}: {detail}")
+        if self.is_live and "/" not in text:  # a path stays whole
+            text = "\n".join(textwrap.fill(line, self._columns) for line in text.splitlines())
+        if self.is_live and style and not os.environ.get("NO_COLOR"):
+            text = f"\x1b[{_STYLES[style]}m{text}\x1b[0m"
+        self.progress.clear()
+        try:
+            print(text, file=self._streams[0], flush=True)
+        except BrokenPipeError:  # as into `head`; the run goes on
+            os.dup2(os.open(os.devnull, os.O_WRONLY), self._streams[0].fileno())
 
     def close(self) -> str:
         """Returns what was set aside."""
-        if self.is_live:
-            self._bar.stop()
+        self.progress.close()
         for stream, real in zip((sys.stdout, sys.stderr), self._streams, strict=True):
             stream.flush()
             os.dup2(real.fileno(), stream.fileno())
@@ -60,8 +48,6 @@ class Screen:
             return self._stray.read().decode(errors="replace")
 
 
-def _take_over(stream: TextIO, replacement: int) -> TextIO:
+def _duplicate(stream: TextIO) -> TextIO:
     stream.flush()
-    real = os.fdopen(os.dup(stream.fileno()), "w", encoding=stream.encoding, errors="backslashreplace")
-    os.dup2(replacement, stream.fileno())
-    return real
+    return os.fdopen(os.dup(stream.fileno()), "w", encoding=stream.encoding, errors="backslashreplace")

@@ -4,13 +4,13 @@ import os
 from collections.abc import Iterator
 from pathlib import Path
 
-from twospls.defaults import workflow_root
-from twospls.errors import InputError
+from twospls.base.errors import InputError
+from twospls.base.progress import duration
+from twospls.config.loading import Config, override, read_config_files
+from twospls.config.schema import resolve
 from twospls.plan.basis import Basis
-from twospls.plan.config import Config, resolve
-from twospls.plan.config_files import override, read_config_files
 from twospls.plan.snapshot import Snapshot
-from twospls.running import changes, outlook, wording
+from twospls.running import changes, time_left, wording
 from twospls.running.command import default_config
 from twospls.running.record import Plan, is_alive
 from twospls.running.tasks import BOOTSTRAP, Task, by_step, whole_analysis
@@ -27,9 +27,7 @@ def describe(given: Config | None) -> Iterator[str]:
             return
         given = read_config_files(paths)
     plan = last or Plan([], [], workers=1, cluster=False)
-    tasks = _tasks(
-        plan if given is None else plan._replace(whole=list(whole_analysis(resolve(given, workflow_root()))))
-    )
+    tasks = _tasks(plan if given is None else plan._replace(whole=list(whole_analysis(resolve(given)))))
     left = [task for task in tasks if not task.done]
     failed = [(task, error) for task in left if (error := task.said().error)]
     outdated = list(_changes(plan, given, tasks))
@@ -59,7 +57,7 @@ def _changes(plan: Plan, given: Config | None, tasks: list[Task]) -> Iterator[st
         if given is None and plan.config_files and all(map(os.path.isfile, plan.config_files)):
             given = override(read_config_files(map(Path, plan.config_files)), plan.overrides or {})
         if given is not None:
-            snapshot = Snapshot(resolve(given, workflow_root()))
+            snapshot = Snapshot(resolve(given))
             for dataset in snapshot.config["datasets"]:
                 if dataset not in folders:
                     yield f"{dataset}: the data set is new"
@@ -107,30 +105,30 @@ def _steps(dataset: str, tasks: list[Task], running: bool) -> Iterator[str]:
 
 def _replicates(tasks: list[Task]) -> str:
     shards = [task for task in tasks if task.is_shard]
-    shares = [(task.replicates / task.gene_chunks, task.done or outlook.drafted(task)) for task in shards]
+    shares = [(task.replicates / task.gene_chunks, task.done or time_left.drafted(task)) for task in shards]
     done, total = round(sum(share * done for share, done in shares)), round(sum(share for share, _ in shares))
     if not any(shard.look for shard in shards):
         return f"{done:,} of {total:,} replicates"
     if all(task.done for task in tasks):
         return f"up to {total:,} replicates"
     text = f"{done:,} of up to {total:,} replicates"
-    if known := outlook.looks_taken(tasks)[shards[0].dataset]:
+    if known := time_left.looks_taken(tasks)[shards[0].dataset]:
         left = known[max(known)]
         text += f", {len(left.positions):,} of {wording.plural(left.targets, 'target')} undecided"
     return text
 
 
 def _to_go(tasks: list[Task], plan: Plan, running: bool) -> Iterator[str]:
-    about = wording.about(outlook.is_upper_bound(tasks))
-    if shards := [(shard, pace) for shard, pace in outlook.paced_shards(tasks) or [] if not shard.done]:
-        yield f"The rest of the bootstrap takes {about} {wording.price(outlook.Cost.of(shards))}."
-    seconds = outlook.seconds_left(tasks, plan.workers, plan.cluster, running)
+    about = wording.about(time_left.is_upper_bound(tasks))
+    if shards := [(shard, pace) for shard, pace in time_left.paced_shards(tasks) or [] if not shard.done]:
+        yield f"The rest of the bootstrap takes {about} {wording.price(time_left.Cost.of(shards))}."
+    seconds = time_left.seconds_left(tasks, plan.workers, plan.cluster, running)
     if seconds is None:
         yield "Time to go: not known until the run has timed a fit."
     else:
         where = (
             "at the cluster's present rate" if running and plan.cluster else wording.where(plan.workers, plan.cluster)
         )
-        yield f"Time to go: {about} {wording.duration(seconds)} {where}."
+        yield f"Time to go: {about} {duration(seconds)} {where}."
     if not running:
         yield "`twospls run` resumes the run."

@@ -4,29 +4,26 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from twospls.files import modified
-from twospls.plan import chunks, rounds
-from twospls.plan.messages import Log
+from twospls.base import chunks
+from twospls.base.files import modified
+from twospls.bootstrap.looks import look_before, looks
+from twospls.plan import rounds
+from twospls.storage.job_logs import Log
+from twospls.storage.shard_files import ShardName
 
 BOOTSTRAP, SIMULATION = "Bootstrap", "Simulation study"
 # In the order of the work. Each has the scripts of its rules, and the last files that they write for a data set.
 STEPS = {
     "Built-in data": ("simulate_demo download_yeast convert_yeast", ""),
-    "Reading and quality control": (
-        "read_inputs sample_qc genotype_qc genotype_components expression_qc",
-        "qc/dropped_markers.tsv qc/dropped_genes.tsv",
-    ),
-    "Instruments": ("choose_instruments flag_samples qc_summary", "instruments.tsv qc/summary.tsv"),
-    "Network fit": ("decompose stage1 stage2 rival_fit pace diagnostics", ""),
+    "Reading and quality control": ("read_inputs quality_control", "qc/dropped_markers.tsv qc/dropped_genes.tsv"),
+    "Instruments": ("choose_instruments", "instruments.tsv"),
+    "Network fit": ("decompose stage1 stage2 baseline_fit pace diagnostics", ""),
     "Confirmation": ("confirm", ""),
     "Fine-mapping": ("finemap_prepare finemap_search finemap", "finemapped.tsv"),
-    "Negative controls": ("permuted_fit cis_kept_fit finemap_control", ""),
+    "Negative controls": ("permuted_fit finemap_control", ""),
     "First report": ("first_report", ""),
     BOOTSTRAP: ("bootstrap bootstrap_round bootstrap_look", ""),
-    "Consensus and report": (
-        "merge_bootstrap edges negative_control consensus enrichment provenance report",
-        "consensus.tsv report.html",
-    ),
+    "Consensus and report": ("edges consensus report", "consensus.tsv report.html"),
     SIMULATION: ("simulation", ""),
 }
 _STEP_OF = {script: step for step, (scripts, _) in STEPS.items() for script in scripts.split()}
@@ -75,8 +72,8 @@ class Task(NamedTuple):
     @property
     def look(self) -> int | None:
         """Of a round's shard: the look that it waits for, or 0. None for a whole shard."""
-        name = chunks.ShardName.parse(Path(self.output).name)
-        return rounds.look_before(name.replicates) if name and not name.whole else None
+        name = ShardName.parse(Path(self.output).name)
+        return look_before(name.replicates) if name and not name.whole else None
 
     @property
     def gene_chunks(self) -> int:
@@ -94,13 +91,13 @@ def whole_analysis(config: dict[str, Any], results: str = "results") -> Iterator
     controls = range(1, config["negative_control"]["permutations"] + 1)
     bootstrap = config["bootstrap"]
     shards = [f"bootstrap/{name}.npz" for name in rounds.due_shards(bootstrap)]
-    looks = [rounds.look_file(look) for look in rounds.looks(bootstrap["replicates"])] * bootstrap["stop_early"]
+    tallies = [rounds.look_file(look) for look in looks(bootstrap["replicates"])] * bootstrap["stop_early"]
     files = {step: last.split() for step, (_, last) in STEPS.items()} | {
-        "Network fit": [f"work/{name}.npz" for name in (stage2 if config["method"] == "2spls" else ["rival_fit"])],
+        "Network fit": [f"work/{name}.npz" for name in (stage2 if config["method"] == "2spls" else ["baseline_fit"])],
         "Confirmation": ["work/confirmation.npz"] * config["confirm"]["enabled"],
         "Negative controls": [f"work/negative_control/{number}.npz" for number in controls],
         "First report": ["first_report.html"] * bool(bootstrap["replicates"]),
-        BOOTSTRAP: shards + looks,
+        BOOTSTRAP: shards + tallies,
     }
     for dataset in config["datasets"]:
         yield from (Task(step, dataset, f"{results}/{dataset}/{name}") for step in files for name in files[step])

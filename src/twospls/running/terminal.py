@@ -1,54 +1,47 @@
-"""A logger plugin for Snakemake, which turns its events into what a geneticist wants to see."""
+"""What our logger plugin does: it turns Snakemake's events into what a geneticist wants to see."""
 
 import logging
 import sys
 import threading
 import time
-from collections.abc import Sequence
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
 from snakemake.logging import logger
-from snakemake_interface_logger_plugins.base import LogHandlerBase
 from snakemake_interface_logger_plugins.common import LogEvent
 
+from twospls.base.progress import duration
 from twospls.running.display import Display
 from twospls.running.failures import Failures
 from twospls.running.screen import Screen
-from twospls.running.wording import duration
+from twospls.running.supervisor import event_of
 
 RESUME = "Stopped. Finished work is kept: give the same command to resume."
+interrupted = threading.Event()  # by Ctrl-C
 _TICK_SECONDS = 0.5
-_IGNORED_WARNING = "MinJobAge "  # the SLURM executor's advice on a status check that `plan/slurm.py` replaces
+_IGNORED_WARNING = "MinJobAge "  # the SLURM executor's advice on a status check that `slurm/` replaces
 
 
-class Terminal(LogHandlerBase):  # type: ignore[misc, unused-ignore]
-    writes_to_stream, writes_to_file, needs_rulegraph = True, False, False
-    has_filter, has_formatter = False, False
-    interrupted: Sequence[int] = ()  # fills at Ctrl-C
-
-    def __post_init__(self) -> None:
+class Terminal:
+    def __init__(self) -> None:
         self._screen: Screen | None = None
         self._display: Display | None = None
         self._held, self._failures = list[str](), Failures()
         self._began, self._over, self._one_at_a_time = time.monotonic(), threading.Event(), threading.Lock()
 
-    def emit(self, entry: logging.LogRecord) -> None:
+    def show(self, entry: logging.LogRecord, as_snakemake_would: Callable[[], str]) -> None:
         with self._one_at_a_time:
-            try:
-                self._hear(entry, getattr(entry, "event", None))
-            except Exception:  # the run matters more than its display
-                self.handleError(entry)
+            self._hear(entry, as_snakemake_would)
 
     def close(self) -> None:
         with self._one_at_a_time:
             if not self._over.is_set():
                 self._over.set()
                 self._end()
-        super().close()
 
-    def _hear(self, entry: logging.LogRecord, event: LogEvent | None) -> None:
-        number, display = getattr(entry, "jobid", getattr(entry, "job_id", -1)), self._display
+    def _hear(self, entry: logging.LogRecord, as_snakemake_would: Callable[[], str]) -> None:
+        (event, number), display = event_of(entry), self._display
         if event == LogEvent.WORKFLOW_STARTED:
             self._screen = Screen()
             threading.Thread(target=self._tick, daemon=True).start()
@@ -57,12 +50,12 @@ class Terminal(LogHandlerBase):  # type: ignore[misc, unused-ignore]
         elif entry.levelno >= logging.ERROR:
             self._failures.hear(entry)
         elif not self._screen:  # no run may follow, as with --unlock
-            self._held.append(self.format(entry))
+            self._held.append(as_snakemake_would())
         elif hasattr(entry, "twospls_plan"):
             self._display = Display(self._screen, entry.__dict__["twospls_plan"], entry.__dict__["twospls_tasks"])
         elif hasattr(entry, "twospls_says"):
             self._screen.say(entry.getMessage(), "bold")
-        elif entry.levelno == logging.WARNING and not self.interrupted:
+        elif entry.levelno == logging.WARNING and not interrupted.is_set():
             if display:
                 display.warn(entry.getMessage().strip())
             elif not entry.getMessage().startswith(_IGNORED_WARNING):
@@ -78,7 +71,7 @@ class Terminal(LogHandlerBase):  # type: ignore[misc, unused-ignore]
         elif event == LogEvent.JOB_ERROR:
             display.ended(number, well=False)
             self._failures.of_job(task, entry)
-            if not self.interrupted:
+            if not interrupted.is_set():
                 display.failed(task)
 
     def _tick(self) -> None:
@@ -95,7 +88,7 @@ class Terminal(LogHandlerBase):  # type: ignore[misc, unused-ignore]
                 file.write(f"\nThe jobs printed:\n{stray}")
         if not self._screen:
             sys.stderr.writelines(f"{line}\n" for line in self._held)
-        if self.interrupted:
+        if interrupted.is_set():
             print(RESUME, file=sys.stderr)
         elif self._failures:
             print(self._failures.describe(stray, log if self._display else None), file=sys.stderr)

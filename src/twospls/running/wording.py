@@ -6,28 +6,20 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
-from twospls.plan.rounds import FIRST
-from twospls.running.outlook import Cost
+from twospls.base.progress import duration
+from twospls.bootstrap.looks import FIRST
 from twospls.running.tasks import Task, by_step
+from twospls.running.time_left import Cost
 
 _LONG_SECONDS = 3600
 _ROUNDS_TAKE = 4  # times a whole shard, about, however many cores there are
-
-
-def duration(seconds: float) -> str:
-    minutes = round(seconds / 60)
-    if seconds < 90:
-        return f"{seconds:.0f} s"
-    if minutes < 100:
-        return f"{minutes} min"
-    return f"{seconds / 3600:.1f} h" if seconds < 48 * 3600 else f"{seconds / 86400:,.0f} days"
 
 
 def about(at_most: bool) -> str:
     return "at most about" if at_most else "about"
 
 
-def time_left(seconds: float | None, at_most: bool = False) -> str:
+def remaining(seconds: float | None, at_most: bool = False) -> str:
     return "time left not known yet" if seconds is None else f"{about(at_most)} {duration(seconds)} left"
 
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from twospls.arrays import Floats, Integers
+from twospls.base.arrays import Floats, Integers
 from twospls.simulate.genome import BP_PER_MORGAN, Genome
 from twospls.simulate.genotypes import gametes
 

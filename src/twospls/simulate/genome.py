@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from twospls.arrays import Integers
+from twospls.base.arrays import Integers
 
 BP_PER_MORGAN = 100_000_000
 HUMAN_GENE_SPACING = 100_000

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from twospls.arrays import Booleans, Floats
+from twospls.base.arrays import Booleans, Floats
 
 
 def gametes(chromosome: np.ndarray, morgans: Floats, shape: tuple[int, int], random: np.random.Generator) -> Booleans:

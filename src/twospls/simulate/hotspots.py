@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from twospls.arrays import Booleans, Floats, Integers
-from twospls.errors import InputError
+from twospls.base.arrays import Booleans, Floats, Integers
+from twospls.base.errors import InputError
 from twospls.simulate.genome import Genome
 from twospls.simulate.networks import Count, Range, draw_count, draw_effects
 from twospls.simulate.variants import choose

@@ -5,9 +5,9 @@ import dataclasses
 import numpy as np
 import pandas as pd
 
-from twospls.arrays import Matrix, names
-from twospls.defaults import DEFAULTS
-from twospls.errors import InputError
+from twospls.base.arrays import Matrix, names
+from twospls.base.errors import InputError
+from twospls.config.defaults import DEFAULTS
 from twospls.estimator.sample import full_sample
 from twospls.instruments.cis import Settings, map_instruments
 from twospls.instruments.windows import find_windows

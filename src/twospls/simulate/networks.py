@@ -6,8 +6,8 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from twospls.arrays import Floats
-from twospls.errors import InputError
+from twospls.base.arrays import Floats
+from twospls.base.errors import InputError
 
 Range = Sequence[float]  # the lowest and the highest
 Count = int | Sequence[int]  # a number, or the lowest and the highest

@@ -9,7 +9,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from twospls.figures import BLACK, BLUE, GREEN, ORANGE, PURPLE, SKY, VERMILION
+from twospls.storage.figures import BLACK, BLUE, GREEN, ORANGE, PURPLE, SKY, VERMILION
 
 _BROWN = "#6b3e0a"
 _COLOURS = list(zip([BLUE, SKY, BLACK, ORANGE, PURPLE, GREEN, VERMILION, _BROWN], "osD^Pv*X", strict=True))

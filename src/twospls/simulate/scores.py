@@ -12,8 +12,8 @@ import pandas as pd
 from sklearn.metrics import average_precision_score
 
 from twospls.api import Network, fit
-from twospls.defaults import DEFAULTS
-from twospls.errors import NotApplicable
+from twospls.base.errors import NotApplicable
+from twospls.config.defaults import DEFAULTS
 from twospls.simulate.system import Simulation, simulate
 
 MEASURES = ["power", "fdr", "aupr", "effect_error", "cpu_seconds"]

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from twospls.arrays import Booleans, Floats
-from twospls.defaults import SIMULATED_GENES
-from twospls.errors import InputError
+from twospls.base.arrays import Booleans, Floats
+from twospls.base.errors import InputError
+from twospls.config.defaults import SIMULATED_GENES
 from twospls.simulate import genotypes, mapping, networks
 from twospls.simulate.cohort import draw_cohort
 from twospls.simulate.genome import Genome, even_map, human_map

@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from twospls.defaults import DEFAULTS, workflow_root
-from twospls.errors import InputError, Problems
-from twospls.plan import simulation
-from twospls.plan.config import resolve
+from twospls.base.errors import InputError, Problems
+from twospls.config import simulation
+from twospls.config.defaults import DEFAULTS
+from twospls.config.schema import resolve
 from twospls.simulate.setting import Setting
 from twospls.simulate.system import Simulation
 
@@ -22,7 +22,7 @@ def simulate_study(samples: int = 100, seed: int = DEFAULTS["seed"], **setting: 
         raise InputError(f"`{odd[0]}` is a key of the workflow's power study alone.", "Leave it out.")
     entry = {key: list(value) if isinstance(value, tuple) else value for key, value in setting.items()}
     given = {"seed": seed, "simulation": {"samples": [samples], "settings": {"simulate_study": entry}}}
-    study, problems = resolve(given, workflow_root())["simulation"], Problems()
+    study, problems = resolve(given)["simulation"], Problems()
     problems.messages += map(str, simulation.problems(study))
     problems.raise_any()
     return Setting(**simulation.setting_of(study, "simulate_study")).draw(samples, seed, 1)

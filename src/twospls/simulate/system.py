@@ -8,7 +8,7 @@ import pandas as pd
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from twospls.arrays import Booleans, Floats
+from twospls.base.arrays import Booleans, Floats
 from twospls.simulate.networks import acyclic_network
 
 

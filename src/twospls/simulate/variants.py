@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from twospls.arrays import Booleans, Floats
+from twospls.base.arrays import Booleans, Floats
 
 
 class Variants(NamedTuple):

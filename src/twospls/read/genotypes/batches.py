@@ -7,15 +7,15 @@ from pathlib import Path
 
 import numpy as np
 
-from twospls import store
-from twospls.arrays import Booleans, Floats, Integers, names
-from twospls.errors import InputError, first_names, keep_old_names
+from twospls.base.arrays import Booleans, Floats, Integers, names
+from twospls.base.errors import InputError, first_names
 from twospls.read import ledger
 from twospls.read.chromosomes import in_order
 from twospls.read.genotypes import matching
 from twospls.read.genotypes.panel import DIPLOID, Panel, store_genotypes
 from twospls.read.genotypes.source import Source
 from twospls.read.limits import check_size
+from twospls.storage import npz
 
 Batch = dict[str, Source]  # by path: files with the same samples
 _BLOCK_VALUES = 1_000_000
@@ -47,7 +47,7 @@ def samples_of_batches(batches: list[Batch]) -> Source:
     )
 
 
-def store_batches(batches: list[Batch], samples: Sequence[str], writer: store.Writer, is_coded: bool = False) -> Panel:
+def store_batches(batches: list[Batch], samples: Sequence[str], writer: npz.Writer, is_coded: bool = False) -> Panel:
     """`samples` rename those of `samples_of_batches`. Markers take their names and alleles from the first batch.
 
     `is_coded` says that the user has given the codes, which are then the same for all batches.
@@ -83,13 +83,13 @@ class _Part:
     """One batch in a store of its own. Batches list their markers in much the same order, so few blocks are held."""
 
     def __init__(self, batch: Batch, path: Path) -> None:
-        with store.writing(path, compress=True) as writer:
+        with npz.writing(path, compress=True) as writer:
             panel, other = store_genotypes(batch, next(iter(batch.values())).samples, writer)
             writer.finish(panel)
         self.path, self.panel = next(iter(batch)), panel
         self.sites = matching.Sites.of(panel.markers, panel.chrom, panel.position, other, panel.allele)
         self._starts = np.cumsum([0, *writer.block_rows])
-        self._block = lru_cache(4)(partial(store.block, path))
+        self._block = lru_cache(4)(partial(npz.block, path))
 
     def take(self, rows: Integers, swapped: Booleans) -> Floats:
         """These markers, those that are `swapped` as counts of their other allele."""
@@ -135,6 +135,3 @@ def _check_coding(parts: list[_Part]) -> None:
                 f"The genotypes of {parts[0].path} are {codings[0]}, and those of {part.path} are {coding}.",
                 "Code all batches alike. If a batch merely lacks one genotype, set `genotype_codes`.",
             )
-
-
-keep_old_names(__name__)

@@ -9,9 +9,9 @@ from typing import Any
 import bgen
 import numpy as np
 
-from twospls.arrays import Floats
-from twospls.errors import InputError
-from twospls.plan.genotype_files import companions
+from twospls.base.arrays import Floats
+from twospls.base.errors import InputError
+from twospls.config.genotype_files import companions
 from twospls.read import text
 from twospls.read.genotypes.source import Source, Variant, in_blocks
 from twospls.read.identifiers import respell_samples

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from twospls.arrays import Floats
-from twospls.errors import InputError, first_names, keep_old_names
-from twospls.files import Location
+from twospls.base.arrays import Floats
+from twospls.base.errors import InputError, first_names
+from twospls.base.files import Location
 from twospls.read.genotypes import nucleotides
 from twospls.read.numbers import Numbers, is_number
 from twospls.read.tables import Table
@@ -70,7 +70,7 @@ class _Calls(Numbers):
         )
 
 
-def coding_from_codes(codes: Sequence[object], unknown: Collection[str] = ()) -> Coding:
+def coding_from_codes(codes: Sequence[object]) -> Coding:
     """From the codes of the two homozygotes, and between them perhaps the heterozygote's."""
     listed = [_code(str(code)) for code in codes]
     name, dosages = "/".join(listed), np.linspace(0, 2, len(listed)).tolist()
@@ -79,7 +79,7 @@ def coding_from_codes(codes: Sequence[object], unknown: Collection[str] = ()) ->
     known = dict(zip(listed, dosages, strict=True))
     if len(listed) == 3 and len(listed[1]) == 2:
         known.setdefault(listed[1][::-1], 1)
-    return Coding(name, dict.fromkeys(unknown, math.nan) | {code.upper(): known[code] for code in known} | known)
+    return Coding(name, {code.upper(): known[code] for code in known} | known)
 
 
 def infer(path: Location, cells: Counter[str], numbers: Numbers) -> Coding:
@@ -105,12 +105,12 @@ def shift_of(values: Floats) -> tuple[int, str]:
     """What to add to numbers coded -1/0/1 or 1/2/3, and why they might be coded otherwise, if they might."""
     known = values[~np.isnan(values)]
     outside = known[np.abs(known - 1) > 1 + ROUNDING]
-    for shift, odd, coding, rival in ((1, -1, "-1/0/1", "0/1"), (-1, 3, "1/2/3", "1/2")):
+    for shift, odd, coding, other in ((1, -1, "-1/0/1", "0/1"), (-1, 3, "1/2/3", "1/2")):
         if outside.size and np.all(np.abs(known + shift - 1) <= 1 + ROUNDING):
             if (share := outside.size / known.size) >= _MORE_THAN_MISSING:
                 return shift, ""
             if np.all(outside == odd):
-                readings = f"They could be coded {coding}, or {rival} with {odd} for missing."
+                readings = f"They could be coded {coding}, or {other} with {odd} for missing."
                 return shift, f"{share:.1%} of the calls are {odd}. {readings}"
     return 0, ""
 
@@ -165,6 +165,3 @@ def _is_mixed(call: str) -> bool:
 
 def _code(cell: str) -> str:
     return f"{float(cell.replace(',', '.')):g}" if is_number(cell) and cell.isascii() else cell.strip()
-
-
-keep_old_names(__name__)

@@ -4,7 +4,7 @@ import os
 import re
 import shlex
 
-from twospls.errors import InputError
+from twospls.base.errors import InputError
 from twospls.read import text
 from twospls.read.numbers import is_number
 

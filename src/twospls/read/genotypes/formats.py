@@ -2,8 +2,8 @@
 
 from collections.abc import Collection, Iterator
 
-from twospls.arrays import names
-from twospls.errors import InputError
+from twospls.base.arrays import names
+from twospls.base.errors import InputError
 from twospls.read import chromosomes, text
 from twospls.read.genotypes import hapmap, plink_raw, rqtl, rqtl2
 from twospls.read.genotypes.convertible import refuse_convertible

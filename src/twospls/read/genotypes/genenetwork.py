@@ -3,7 +3,7 @@
 import re
 from itertools import islice
 
-from twospls.files import Location
+from twospls.base.files import Location
 from twospls.read import text
 from twospls.read.delimited import DelimitedText, plain_key
 from twospls.read.genotypes.coding import coding_from_codes

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from twospls.arrays import Booleans, Integers, Names, names
+from twospls.base.arrays import Booleans, Integers, Names, names
 from twospls.read.chromosomes import spell_alike, survey
 
 # PLINK 1 writes 0, and VCF a dot, for an allele that no sample of the batch has.

@@ -6,7 +6,7 @@ from itertools import product
 
 import numpy as np
 
-from twospls.arrays import Floats
+from twospls.base.arrays import Floats
 from twospls.read.genotypes.source import Variant, split_alleles
 
 _ALLELES = "ACGTID+-"  # the last four are insertions and deletions

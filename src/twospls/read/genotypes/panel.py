@@ -7,13 +7,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from twospls import store
-from twospls.arrays import Integers, Names, names, positions
-from twospls.errors import InputError, first_names
+from twospls.base.arrays import Integers, Names, names, positions
+from twospls.base.errors import InputError, first_names
 from twospls.read.genotypes.coding import ROUNDING
 from twospls.read.genotypes.source import Block, Source, Variant
 from twospls.read.limits import check_size
 from twospls.read.memory import check_room
+from twospls.storage import npz
 
 DIPLOID = "diploid, 0 to 2"
 _JOINING_BYTES = 80  # that a marker takes once more at the end, at least
@@ -48,7 +48,7 @@ class Panel:
         return DIPLOID, 0, 2
 
 
-def store_genotypes(sources: dict[str, Source], samples: Sequence[str], writer: store.Writer) -> tuple[Panel, Names]:
+def store_genotypes(sources: dict[str, Source], samples: Sequence[str], writer: npz.Writer) -> tuple[Panel, Names]:
     """Join the markers of files with the same samples. Returns also each marker's allele that is not counted.
 
     `samples` are the names to give to the first file's samples.

@@ -11,8 +11,8 @@ import bed_reader
 import numpy as np
 import pgenlib
 
-from twospls.errors import InputError
-from twospls.plan.genotype_files import companions
+from twospls.base.errors import InputError
+from twospls.config.genotype_files import companions
 from twospls.read import text
 from twospls.read.genotypes.source import Block, Source, Variant, split_alleles
 from twospls.read.limits import BLOCK_CELLS, check_markers, most_markers

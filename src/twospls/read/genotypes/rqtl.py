@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 
-from twospls.errors import InputError, first_names
+from twospls.base.errors import InputError, first_names
 from twospls.read import headers, ledger
 from twospls.read.delimited import clean_name, plain_key
 from twospls.read.genotypes.source import Source, Variant

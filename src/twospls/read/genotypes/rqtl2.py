@@ -12,10 +12,10 @@ from typing import Any
 
 import numpy as np
 
-from twospls.arrays import Matrix, names
-from twospls.errors import InputError, first_names
-from twospls.files import Location
-from twospls.plan.genotype_files import CONTROL_SUFFIXES, control_files, read_control, tables_of
+from twospls.base.arrays import Matrix, names
+from twospls.base.errors import InputError, first_names
+from twospls.base.files import Location
+from twospls.config.genotype_files import CONTROL_SUFFIXES, control_files, read_control, tables_of
 from twospls.read import ledger, text
 from twospls.read.genotypes.coding import Coding, coding_from_codes
 from twospls.read.genotypes.source import Source, Variant

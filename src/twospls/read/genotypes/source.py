@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from twospls.arrays import Floats, Integers
+from twospls.base.arrays import Floats, Integers
 from twospls.read.limits import BLOCK_CELLS
 
 

@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Collection, Iterator
 from contextlib import suppress
 
-from twospls.arrays import Matrix
-from twospls.errors import InputError, keep_old_names
+from twospls.base.arrays import Matrix
+from twospls.base.errors import InputError
 from twospls.read import ledger
 from twospls.read.delimited import clean_name
 from twospls.read.genotypes import nucleotides
@@ -109,6 +109,3 @@ def _is_turned(reader: MatrixReader, labels: Collection[str]) -> bool:
     with suppress(InputError):  # it is raised again when the table is read
         rows.extend(clean_name(cells[reader.layout.name]) for _, cells in reader.table.rows())
     return samples_in_rows(reader.table.path, corner, reader.columns, rows, labels)
-
-
-keep_old_names(__name__)

@@ -8,9 +8,9 @@ from typing import Any
 import cyvcf2
 import numpy as np
 
-from twospls.arrays import Floats, Integers
-from twospls.errors import InputError
-from twospls.files import Location
+from twospls.base.arrays import Floats, Integers
+from twospls.base.errors import InputError
+from twospls.base.files import Location
 from twospls.read.delimited import clean_name
 from twospls.read.genotypes.coding import ROUNDING
 from twospls.read.genotypes.source import Source, Variant, in_blocks, split_alleles

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from twospls.errors import InputError
-from twospls.files import Location
+from twospls.base.errors import InputError
+from twospls.base.files import Location
 from twospls.read import text
 from twospls.read.limits import check_markers, check_size
 from twospls.read.matrices import check_names

@@ -1,0 +1,1 @@
+"""How often resamples of the samples give each edge again."""

@@ -1,0 +1,102 @@
+"""Where each data set's input files are."""
+
+import os
+import re
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from twospls.base.errors import InputError, Problems
+from twospls.config import simulation
+from twospls.config.genotype_files import companions, expand, main_files, parts
+from twospls.config.loading import Config
+
+BUILTIN_FILES = {
+    "demo": ("expression", "genotypes", "gene_positions", "marker_positions", "covariates"),
+    "yeast": ("expression", "genotypes", "instruments"),
+}
+_POSITIONS = {"gene_positions": "plotted_positions", "marker_positions": "placed_markers"}
+_BATCH_KEYS = ("expression", "covariates", "sample_map")
+_SINGLE_KEYS = ("instruments", *_POSITIONS, "gene_sets", "gene_symbols")
+FILE_KEYS = (*_BATCH_KEYS, "genotypes", *_SINGLE_KEYS)
+READING_KEYS = (
+    *("missing_values", "genotype_field", "genotype_codes"),
+    *("gene_unit", "marker_unit", "chromosome_names", "prune_instruments"),
+)
+TARGET_GROUPS = ("instrumented", "all")
+READ_LATER = ("targets", "gene_sets", "gene_symbols", *_POSITIONS.values())  # than by the first job
+
+
+def input_files(config: Config, dataset: str) -> dict[str, str]:
+    """The files that the data set uses, by config key. More files of a key are `genotypes_2` and so on."""
+    entry = config["datasets"][dataset]
+    files = builtin_files(entry)
+    for key in _BATCH_KEYS:
+        files |= _numbered(key, expand(entry.get(key) or []))
+    files |= {key: os.path.expanduser(entry[key]) for key in _SINGLE_KEYS if entry.get(key)}
+    for key, path in _numbered("genotypes", main_files(entry.get("genotypes") or [])).items():
+        beside = companions(path)
+        files |= {key: path} | dict(zip((f"{key}_variants", f"{key}_samples")[2 - len(beside) :], beside, strict=True))
+        files |= {f"{key}_part{number}": part for number, part in enumerate(parts(path), 1)}
+    if config["targets"] not in TARGET_GROUPS:
+        files["targets"] = os.path.expanduser(config["targets"])
+    for key, beside_pairs in _POSITIONS.items():
+        if "instruments" in files and os.path.isfile(files.get(key, "")):
+            files[beside_pairs] = files[key]  # the pairs replace it in all but fine-mapping and the report
+    return {key: path for key, path in files.items() if not ("instruments" in files and key in _POSITIONS)}
+
+
+def paths_of(files: Mapping[str, str], key: str) -> list[str]:
+    return [path for name, path in files.items() if re.fullmatch(rf"{key}(_\d+)?", name)]
+
+
+def reading_options(config: Config, dataset: str) -> dict[str, Any]:
+    """Those that the data set has. `read/options.py` holds the defaults."""
+    return {key: value for key, value in config["datasets"][dataset].items() if key in READING_KEYS}
+
+
+def check_inputs(config: Config) -> None:
+    """Report every data set that lacks a key and every file that is not there."""
+    problems = Problems()
+    problems.messages += dict.fromkeys(map(str, simulation.problems(config["simulation"])))
+    problems.messages += dataset_problems(config)
+    problems.raise_any()
+
+
+def dataset_problems(config: Config) -> list[str]:
+    return list(dict.fromkeys(map(str, _problems(config))))
+
+
+def _numbered(key: str, paths: list[str]) -> dict[str, str]:
+    return {key if number == 1 else f"{key}_{number}": path for number, path in enumerate(paths, 1)}
+
+
+def builtin_files(entry: dict[str, Any]) -> dict[str, str]:
+    return {key: f"resources/{entry['builtin']}/{key}.tsv" for key in BUILTIN_FILES.get(entry.get("builtin", ""), ())}
+
+
+def _problems(config: Config) -> Iterator[InputError]:
+    for name, entry in config["datasets"].items():
+        # Snakemake reads {x} in a path as a wildcard.
+        if re.search(r"[{}\\\x00-\x1f]", name) or {"", ".", ".."} & set(name.split("/")):
+            yield InputError(f"Config: the data set name {name!r} cannot name a folder under results/.", "Rename it.")
+        files = input_files(config, name)
+        for key in ("expression", "genotypes"):
+            if key not in files:
+                yield InputError(f"Config: data set {name!r} has no `{key}`.", "Add the file's path.")
+        for key, path in files.items():
+            if path not in builtin_files(entry).values():
+                yield from _missing(path, key if key == "targets" else f"datasets: {name}: {_config_key(key)}")
+        if entry.get("builtin") == "yeast" and config["yeast"]["local_copy"]:
+            yield from _missing(os.path.expanduser(config["yeast"]["local_copy"]), "yeast: local_copy")
+
+
+def _config_key(key: str) -> str:
+    return re.sub(r"(_\d+)?(_variants|_samples|_part\d+)?$", "", key)
+
+
+def _missing(path: str, key: str) -> Iterator[InputError]:
+    if not os.path.isfile(path):
+        cause = "is a folder, not a file" if os.path.isdir(path) else "does not exist"
+        start = "" if os.path.isabs(path) else f" Relative paths start from the working directory, {Path.cwd()}."
+        yield InputError(f"The file {path} (`{key}`) {cause}.", f"Correct the path in the config.{start}")

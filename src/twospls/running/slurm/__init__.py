@@ -1,0 +1,1 @@
+"""See every job on a SLURM cluster to its end."""

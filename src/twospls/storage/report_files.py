@@ -1,0 +1,24 @@
+"""The files that a report is made from: by their names as a rule's inputs, their paths in a data set's folder."""
+
+_AUDITS = ("files", "samples", "markers", "genes", "covariates", "instruments", "flags")
+# The tables that exist only after the bootstrap.
+LAST_TABLES: tuple[str, ...] = ("edges", "consensus", "subnetworks", "communities", "negative_control")
+LAST_TABLES += ("enrichment", "community_enrichment", "hotspot_enrichment")
+
+
+def before_bootstrap(finemap: bool, genotype_plots: bool) -> dict[str, str]:
+    files = {f"{step}_audit": f"work/audit/{step}.npz" for step in _AUDITS}
+    files |= {name: f"{name}.tsv" for name in ("instruments", "finemapped", "signals", "hotspots", "regulators")}
+    files |= {name: f"qc/{name}.tsv" for name in ("flagged_samples", "dropped_on_reading")}
+    files["diagnostics"] = "work/diagnostics.npz"
+    if finemap:
+        files |= {"candidates_audit": "work/audit/candidates.npz", "atlas": "work/finemap/atlas.npz"}
+    if genotype_plots:
+        files |= {"clean": "work/clean_phenotypes.npz", "genotypes": "work/genotypes.npz"}
+    return files
+
+
+def after_bootstrap(finemap: bool, genotype_plots: bool) -> dict[str, str]:
+    files = before_bootstrap(finemap, genotype_plots) | {name: f"{name}.tsv" for name in LAST_TABLES}
+    files |= {name: f"work/{name}.npz" for name in ("support", "settling")}
+    return files | {"gene_sets_audit": "work/audit/gene_sets.npz", "provenance": "provenance.json"}
