@@ -1,6 +1,7 @@
 """What a job asks for, against what its files hold."""
 
 import bz2
+import gc
 import gzip
 import lzma
 import os
@@ -44,12 +45,17 @@ def in_streams(content):
 
 
 def peak_of(work):
-    tracemalloc.start()
-    try:
-        work()
-        return tracemalloc.get_traced_memory()[1]
-    finally:
-        tracemalloc.stop()
+    """The lower of two, as Python now and then spends megabytes on rebuilding its table of interned strings."""
+    peaks = []
+    for _ in range(2):
+        gc.collect()  # or else earlier tests decide when the work's garbage is collected
+        tracemalloc.start()
+        try:
+            work()
+            peaks.append(tracemalloc.get_traced_memory()[1])
+        finally:
+            tracemalloc.stop()
+    return min(peaks)
 
 
 def files(**named):
