@@ -193,6 +193,9 @@ def test_a_spare_needs_no_hard_link_and_takes_no_other_file_with_it(tmp_path, mo
     (tmp_path / ".spare/mine").touch()
     shard_files.drop_spares([shard])
     assert [path.name for path in (tmp_path / ".spare").iterdir()] == ["mine"]
+    (tmp_path / ".spare/mine").unlink()
+    shard_files.drop_spares([shard])
+    assert not (tmp_path / ".spare").exists()
 
 
 @pytest.mark.parametrize(

@@ -27,6 +27,7 @@ from support import FEW_JOBS, Run, edge_set, needs_tools, shared, write_dataset
 
 from benchmarks.report import enlarged, results_in
 from twospls.qc.audit import Audit
+from twospls.qc.summary import STEPS
 from twospls.report import explorer
 from twospls.report.cautions import cautions, evidence
 from twospls.report.page import render, with_code
@@ -89,6 +90,16 @@ def altered(results, counts=(), config=(), **tables):
     about = results.provenance
     about = about | {"counts": about["counts"] | dict(counts), "config": about["config"] | dict(config)}
     return dataclasses.replace(results, provenance=about, tables={**results.tables, **tables})
+
+
+def test_it_repeats_what_reading_and_each_step_of_qc_noted_and_warned_of(results):
+    said = {step: (f"Note of {step}.", f"Warning of {step}.") for step in ("files", *STEPS)}
+    audits = results.audits | {
+        step: dataclasses.replace(results.audits[step], notes=[note], warnings=[warning])
+        for step, (note, warning) in said.items()
+    }
+    html = render(dataclasses.replace(results, audits=audits), 0, 0, None)
+    assert [text for texts in said.values() for text in texts if text not in html] == []
 
 
 def test_the_first_screen_has_the_counts_the_control_and_the_warnings(page, results):

@@ -146,7 +146,14 @@ def test_help_fits_a_screen_and_a_missing_config_gets_one_line(tmp_path):
         assert (code, len(text.splitlines())) == (1, 1)
 
 
-@pytest.mark.parametrize(("arguments", "cause"), [(["--corse"], "--corse"), (["--config", "seed=x"], "`seed` is 'x'")])
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (["--corse"], "--corse"),
+        (["--config", "seed=x"], "`seed` is 'x'"),
+        (["--config", "targets=typo.txt"], r"typo.txt \(`targets`\) does not exist"),
+    ],
+)
 def test_a_mistyped_option_or_setting_gets_its_cause_and_its_fix(tmp_path, arguments, cause):
     code, text = twospls_says(tmp_path, "run", *arguments)
     assert code == 1
