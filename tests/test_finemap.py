@@ -7,8 +7,6 @@ from crosses import SPACING, Cross, gene, marker, passed
 from support import edge_set
 
 import twospls
-from twospls.finemap.feedback import refit_loops
-from twospls.finemap.prepare import prepare
 from twospls.results import split_names
 from twospls.simulate.system import simulate
 

@@ -9,7 +9,7 @@ from support import edge_set, study_of
 
 from twospls.confirm.shuffles import with_cis_kept
 from twospls.finemap import genome, run, search
-from twospls.finemap.design import Explanations
+from twospls.finemap.explanations import Explanations
 from twospls.finemap.miscalls import correct_miscalls
 from twospls.finemap.prepare import prepare
 from twospls.simulate.system import simulate

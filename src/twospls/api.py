@@ -27,7 +27,7 @@ from twospls.estimator.system import Edges
 from twospls.finemap import run
 from twospls.finemap.gather import gather
 from twospls.finemap.regulators import rank_regulators
-from twospls.finemap.tables import Tables
+from twospls.finemap.tables import Tables, passing
 from twospls.instruments.choose import Instruments, build_study, targets_of
 from twospls.methods import METHODS, prepare
 from twospls.network.consensus import stable, subnetworks
@@ -35,6 +35,7 @@ from twospls.network.tables import cis_effect_table, edge_table
 from twospls.read import ledger
 from twospls.read.frames import Labels, listing_of, read_frames, relabel
 from twospls.read.gene_map import GeneMap
+from twospls.read.similar import as_similar
 from twospls.study import Study
 
 _SHARD = 10  # replicates at a time, between two reports of progress. Every look falls between two such runs
@@ -62,6 +63,7 @@ class Network:
     signals: pd.DataFrame = field(default_factory=lambda: Tables.empty().signals)
     hotspots: pd.DataFrame = field(default_factory=lambda: Tables.empty().hotspots)
     regulators: pd.DataFrame = field(default_factory=lambda: rank_regulators(*Tables.empty(), 0), kw_only=True)
+    passed: pd.DataFrame = field(default_factory=lambda: Tables.empty().finemapped, kw_only=True)
 
     consensus: pd.DataFrame | None = None
     subnetworks: pd.DataFrame | None = None
@@ -85,6 +87,8 @@ def fit(
     finemap_fdr: float = DEFAULTS["finemap"]["fdr"],
     gene_positions: pd.DataFrame | None = None,
     marker_positions: pd.DataFrame | None = None,
+    similar_genes: Any = None,
+    permutations: int = DEFAULTS["negative_control"]["permutations"],
 ) -> Network:
     """Infer a gene regulatory network by two-stage penalized least squares.
 
@@ -112,10 +116,14 @@ def fit(
         linkage: the |r| between two genes' instruments from which the genes count as linked.
         finemap: whether to give each gene at a locus its probability of being the cause. It uses
             all genes and markers, and all genes are targets unless `targets` lists some.
-        finemap_fdr: the false discovery rate of the signals that are listed.
+        finemap_fdr: the false discovery rate of the edges in `passed`, and of the signals that are listed.
         gene_positions: `gene`, `chrom`, `start` and `end`. With them any gene can be named as a
             cause; without them only a gene with an instrument can.
         marker_positions: `marker`, `chrom` and `position`. `gene_positions` needs them.
+        similar_genes: pairs of genes whose reads or probes cross-map, as a list or a table of two
+            columns. An edge between such genes is marked, and does not pass.
+        permutations: how often fine-mapping is repeated with the genes moved. No q-value is lower
+            than these controls show.
 
     Raises:
         InputError: a ValueError, if the arguments do not fit together. The message says why.
@@ -125,11 +133,13 @@ def fit(
     for name, value in {"confirm_p_value": confirm_p_value, "linkage": linkage, "finemap_fdr": finemap_fdr}.items():
         if value is not None and not 0 < value <= 1:
             raise InputError(f"`{name}` is {value}.", "Make it more than 0 and at most 1.")
+    permutations = resolve({"negative_control": {"permutations": permutations}})["negative_control"]["permutations"]
     listed = None if isinstance(targets, str) else [str(gene) for gene in targets]
     if isinstance(targets, str):
         check_choice("targets", targets, TARGET_GROUPS)
     tables = {"genotypes": genotypes, "covariates": covariates}
     tables |= {"gene_positions": gene_positions, "marker_positions": marker_positions} if finemap else {}
+    tables |= {"similar_genes": similar_genes}
     with threadpool_limits(1):  # more threads gain little here, and change the last digits
         with as_python_warnings(), ledger.recording(ledger.Ledger()):
             data, clean, chosen = _take_in(expression, tables, instruments, listed or [])
@@ -139,20 +149,23 @@ def fit(
         found = Tables.empty()
         if placed:
             own = chosen.choice.pairs if instruments is not None or data.inputs.gene_map.is_listed else []
-            genome = gather(clean.phenotypes, clean.markers, calls, placed, own)
-            found = run.finemap(genome, finemap_fdr, seed).only(listed)
+            genome = gather(data.inputs, clean, placed, own)
+            found = run.finemap(genome, finemap_fdr, seed, permutations, data.similar_genes).only(listed)
+        if not data.entry:  # only files name alleles
+            found = found._replace(signals=found.signals.drop(columns="counted_allele"))
         selector = prepare(study.system, full_sample(study.system.covariates, seed), rule, method)
         edges = selector.select(track(study.system.targets, "targets", terminal=True))
         confirmation = refit.confirm(selector, edges, confirm_p_value) if confirm else None
         strength = steps.describe_instruments(data.inputs, study, chosen)
         results = (
             edge_table(study, edges, confirmation, linkage, finemapped=found.finemapped if finemap else None),
-            strength if data.entry else strength.drop(columns="counted_allele"),  # only files name alleles
+            strength if data.entry else strength.drop(columns="counted_allele"),
             cis_effect_table(study, edges),
             *found,
         )
     regulators = relabel(rank_regulators(*found, finemap_fdr), data.labels)
-    network = Network(*(relabel(table, data.labels) for table in results), regulators=regulators)
+    passed = relabel(passing(found.finemapped, finemap_fdr), data.labels)
+    network = Network(*(relabel(table, data.labels) for table in results), regulators=regulators, passed=passed)
     return replace(network, _fit=_Fit(data.labels, study, edges, seed, rule, method))
 
 
@@ -213,8 +226,10 @@ def _take_in(
         data, listing = first, None if instruments is None else listing_of(instruments)
     else:
         listing = listing_of(instruments)
+        pairs = tables.pop("similar_genes")
         frames = read_frames(first, listing=listing, targets=targets, **tables)
-        data = Dataset(frames, [], ledger.Ledger().table(), labels=frames.labels)
+        similar = as_similar(pairs, frames.phenotypes.expression.rows.tolist())
+        data = Dataset(frames, [], ledger.Ledger().table(), labels=frames.labels, similar_genes=similar)
     clean, chosen = data.clean or steps.without_filters(data.inputs), data.chosen
     if listing:
         # A list that the caller wrote is taken as it is.

@@ -20,6 +20,7 @@ from twospls.network.enrichment import Enrichment
 from twospls.qc.flags import flag_samples
 from twospls.read import ledger, memory
 from twospls.read.gene_sets import read_gene_sets, symbols_of
+from twospls.read.similar import read_similar
 from twospls.study import Study
 
 
@@ -83,6 +84,9 @@ def _inspect(config: Config, name: str, folder: Path, problems: Problems, alread
     with problems.noting(already_said), ledger.recording(ledger.Ledger()), memory.explained("on the gene symbols"):
         if genes and (symbols := symbols_of(genes, files.get("gene_symbols"))):
             log.info("Genes with a symbol: %s", f"{len(symbols):,}")
+    with problems.noting(already_said), ledger.recording(ledger.Ledger()), memory.explained("on the similar genes"):
+        if genes and "similar_genes" in files:
+            log.info("Pairs of similar genes: %s", f"{len(read_similar(files['similar_genes'], genes)):,}")
     with problems.noting(already_said), ledger.recording(ledger.Ledger()), memory.explained("on the gene sets"):
         if (sets := read_gene_sets(files["gene_sets"]) if "gene_sets" in files else []) and study:
             named = Enrichment(study.genes.astype(object), sets, symbols).audit.kept.sum()

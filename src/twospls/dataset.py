@@ -25,6 +25,7 @@ from twospls.qc.flags import flag_samples
 from twospls.read import ledger
 from twospls.read.frames import Labels, read_frames, relabel
 from twospls.read.gene_map import GeneMap
+from twospls.read.similar import Pairs, as_similar, read_similar
 
 _NAME = "data"
 
@@ -41,6 +42,7 @@ class Dataset:
     qc: Mapping[str, Any] | None = None
     entry: Mapping[str, Any] = field(default_factory=dict)  # as under `datasets` in a config
     labels: Labels = field(default_factory=dict)
+    similar_genes: Pairs = field(default_factory=list)
 
     def __repr__(self) -> str:
         return "\n".join(["Dataset:", *(f"  {note}" for note in self.notes)])
@@ -104,8 +106,10 @@ def read_dataset(expression: Any, genotypes: Any, **keys: Any) -> Dataset:
     inputs = steps.Stored.in_folder(scratch)
     weakref.finalize(inputs, shutil.rmtree, scratch, ignore_errors=True)  # once no data set needs it
     with as_python_warnings() as notes:
-        said = steps.read(input_files(config, _NAME), reading_options(config, _NAME), inputs.paths)
-    return Dataset(inputs, notes, said.table(), entry=entry)
+        said = steps.read(files := input_files(config, _NAME), reading_options(config, _NAME), inputs.paths)
+        genes = inputs.phenotypes.expression.rows.tolist()
+        similar = read_similar(files["similar_genes"], genes) if "similar_genes" in files else []
+    return Dataset(inputs, notes, said.table(), entry=entry, similar_genes=similar)
 
 
 def make_dataset(
@@ -115,11 +119,13 @@ def make_dataset(
     covariates: Any = None,
     gene_positions: pd.DataFrame | None = None,
     marker_positions: pd.DataFrame | None = None,
+    similar_genes: Any = None,
 ) -> Dataset:
     """As `read_dataset`, from tables in memory. The arguments are those of `fit`."""
     with as_python_warnings() as notes, ledger.recording(ledger.Ledger()) as said:
         frames = read_frames(expression, genotypes, covariates, None, gene_positions, marker_positions)
-    return Dataset(frames, notes, said.table(), labels=frames.labels)
+        similar = as_similar(similar_genes, frames.phenotypes.expression.rows.tolist())
+    return Dataset(frames, notes, said.table(), labels=frames.labels, similar_genes=similar)
 
 
 def run_qc(data: Dataset, **qc: Any) -> Dataset:

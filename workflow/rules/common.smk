@@ -17,6 +17,7 @@ RESULTS = [
     "confirmed.tsv",
     "regulators.tsv",
     "finemapped.tsv",
+    "passed.tsv",
     "signals.tsv",
     "hotspots.tsv",
     "negative_control.tsv",
@@ -46,7 +47,9 @@ STUDY = "results/{dataset}/work/study.npz"
 SIZE = "results/{dataset}/work/size.json"
 LOOK = "results/{{dataset}}/{}".format(rounds.look_file("{look}"))
 FINEMAP = config["finemap"]["enabled"]
-GENOME, ATLAS, DESIGN = (f"results/{{dataset}}/work/finemap/{name}.npz" for name in ("genome", "atlas", "design"))
+ATLAS, PREPARED, PRIORS = (f"results/{{dataset}}/work/finemap/{name}.npz" for name in ("atlas", "prepared", "priors"))
+COVARIANCE, MOVED_COUNTS = (f"results/{{dataset}}/work/{name}.npz" for name in ("covariance", "moved_counts"))
+MODEL = {"prepared": PREPARED, "covariance": COVARIANCE, "priors": PRIORS}
 
 
 wildcard_constraints:
@@ -101,7 +104,7 @@ EVIDENCE = {"fit": FIT, "confirmation": ["results/{dataset}/work/confirmation.np
 CONTROLS = {
     "controls": by_permutation("negative_control"),
     "cis_kept": by_permutation("cis_kept"),
-    "finemap_controls": by_permutation("finemap_control") * FINEMAP,
+    "moved_counts": MOVED_COUNTS,
 }
 ESTIMATOR = {key: config[key] for key in ("seed", "rule", "method")}
 

@@ -47,28 +47,3 @@ rule cis_kept_fit:
         code=code.stamp("permuted_fit.py"),
     script:
         "../scripts/permuted_fit.py"
-
-
-rule finemap_control:
-    """Fine-map again with the cis effects kept and the rest of the expression shuffled against the samples."""
-    input:
-        user_files("targets"),
-        genome=GENOME,
-    output:
-        "results/{dataset}/work/finemap_control/{permutation}.npz",
-    log:
-        "logs/{dataset}/finemap_control/{permutation}.log",
-    priority: FIRST
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        mem_mb=resources.control_memory,
-        runtime=resources.finemap_minutes,
-    params:
-        seed=config["seed"],
-        fdr=config["finemap"]["fdr"],
-        stamps=stamps("targets"),
-        code=code.stamp("finemap_control.py"),
-    script:
-        "../scripts/finemap_control.py"

@@ -2,28 +2,38 @@ from typing import Any
 
 from twospls.job import job, log
 
+from twospls.confirm.findings import MovedCounts
 from twospls.finemap.atlas import Atlas
-from twospls.finemap.design import Design, Explanations
+from twospls.finemap.explanations import Found
+from twospls.finemap.moved import MovedEdges
 from twospls.finemap.regulators import rank_regulators
-from twospls.finemap.run import conclude
-from twospls.finemap.tables import Tables, tables
+from twospls.finemap.run import Model
+from twospls.finemap.tables import Tables, passing
 from twospls.instruments.choose import listed_targets
+from twospls.qc.audit import Audit
+from twospls.read.similar import read_similar
 from twospls.storage import npz
 from twospls.storage.tables import rounded, write_table
 
 snakemake: Any
 
 with job(snakemake):
-    files, options, result = snakemake.input, snakemake.params, Tables.empty()
+    files, options, result, counts = snakemake.input, snakemake.params, Tables.empty(), list[int]()
     if options.enabled:
-        atlas, design = npz.load(files.atlas, Atlas), npz.load(files.design, Design)
-        posterior = conclude(design, Explanations.join(npz.load(path, Explanations) for path in files.found))
-        result = tables(atlas, design, posterior, options.fdr, options.seed)
-        result = result.only(listed_targets(files.targets, atlas.genes)[0] if files.get("targets") else None)
-        passed = (result.finemapped["q_value"] <= options.fdr).sum()
-        log.info("%d edges pass; %d signals; %d hotspots", passed, len(result.signals), len(result.hotspots))
-    for name, table in result._asdict().items():
+        atlas, measured = npz.load(files.atlas, Atlas), npz.load(files.genes, Audit).names.tolist()
+        similar = read_similar(files.similar_genes, measured) if files.get("similar_genes") else []
+        targets = listed_targets(files.targets, atlas.genes)[0] if files.get("targets") else None
+        found = [npz.load(path, Found) for path in files.found]
+        controls = [npz.load(path, MovedEdges) for path in files.moved]
+        result = Model.load(files).conclude(atlas, found, controls, similar, options.fdr, options.seed).only(targets)
+        counts = [control.passing(atlas, options.fdr, targets) for control in controls]
+    written = {name: rounded(table) for name, table in result._asdict().items()}
+    # From the rounded numbers, so that a reader of those tables selects and ranks alike.
+    written["passed"] = passing(written["finemapped"], options.fdr)
+    written["regulators"] = rank_regulators(written["finemapped"], written["signals"], written["hotspots"], options.fdr)
+    log.info(
+        "%d edges pass; %d signals; %d hotspots", *(len(written[name]) for name in ("passed", "signals", "hotspots"))
+    )
+    for name, table in written.items():
         write_table(snakemake.output[name], table)
-    # From the rounded numbers, so that a reader of those tables ranks alike.
-    finemapped, signals, hotspots = map(rounded, result)
-    write_table(snakemake.output.regulators, rank_regulators(finemapped, signals, hotspots, options.fdr))
+    npz.save(snakemake.output.moved, MovedCounts(counts))

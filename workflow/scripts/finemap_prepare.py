@@ -13,16 +13,14 @@ from twospls.study import Study
 snakemake: Any
 
 with job(snakemake):
-    files = snakemake.input
+    files, output = snakemake.input, snakemake.output
     inputs, clean = steps.Stored(files), steps.Clean.load(files)
     with ledger.recording(ledger.Ledger()) as said:
         placed = steps.placement(inputs, clean, dict(files.items()), snakemake.params.options)
-    listed = npz.load(files.study, Study, mapped=True).pairs() if files.study else []
-    genome = gather(clean.phenotypes, clean.markers, clean.genotypes(inputs), placed, listed)
-    design = prepare(genome)
-    audit = audit_of(genome, design, len(clean.markers), said.warnings)
-    npz.save(snakemake.output.genome, genome)
-    npz.save(snakemake.output.atlas, genome.atlas, compress=True)
-    npz.save(snakemake.output.design, design)
-    npz.save(snakemake.output.candidates, audit)
-    write_table(snakemake.output.table, audit.dropped().drop(columns="value"))
+    genome = gather(inputs, clean, placed, npz.load(files.study, Study, mapped=True).pairs() if files.study else [])
+    data = prepare(genome)
+    audit, others = audit_of(genome, data, len(clean.markers), said.warnings)
+    npz.save(output.atlas, genome.atlas, compress=True)
+    npz.save(output.prepared, data)
+    npz.save(output.candidates, audit)
+    write_table(output.table, others)

@@ -31,7 +31,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _OPTIONS = {"fastmath": {"reassoc", "contract", "nsz"}, "error_model": "numpy", "nogil": True}
 _BEAT_SECONDS, _SILENT_SECONDS, _LOCK_TIMEOUT_SECONDS = 1, 10, 300
 _KERNEL_SOURCES = ["base/compiler.py", "lasso/*.py", "confirm/wald.py", "baselines/ascent.py", "baselines/moments.py"]
-_KERNEL_SOURCES += [f"finemap/{name}.py" for name in ("design", "evidence", "residuals", "steps")]
+_KERNEL_SOURCES += [f"finemap/{name}.py" for name in ("explanations", "model", "search")]
 
 
 def kernel(function: Function) -> Function:

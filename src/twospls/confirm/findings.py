@@ -33,6 +33,5 @@ class Control(NamedTuple):
     confirmed: int | None  # None if confirmation is off
 
 
-class FinemapControl(NamedTuple):
-    permutation: int
-    edges: int
+class MovedCounts(NamedTuple):
+    edges: list[int]  # that fine-mapping passes, by analysis with the genes moved

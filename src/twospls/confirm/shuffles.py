@@ -2,9 +2,6 @@
 
 import dataclasses
 
-import numpy as np
-
-from twospls.base.arrays import Floats
 from twospls.estimator.sample import Stream, full_sample, generator, row_space
 from twospls.estimator.system import System
 
@@ -23,10 +20,6 @@ def with_cis_kept(system: System, seed: int, permutation: int) -> System:
         own = row_space(markers[system.markers(gene)])[0]
         rest[gene] -= (own @ rest[gene]) @ own
     fitted = system.expression - rest * length[:, None]
-    return dataclasses.replace(system, expression=shuffle_residuals(system.expression, fitted, seed, permutation))
-
-
-def shuffle_residuals(expression: Floats, fitted: Floats, seed: int, permutation: int) -> Floats:
-    """Give each sample another's residuals, of all genes together so that co-expression stays."""
-    order = generator(seed, Stream.CIS_KEPT_CONTROL, permutation).permutation(expression.shape[1])
-    return np.asarray(fitted + (expression - fitted)[:, order])
+    # Each sample gets another's residuals, of all genes together so that co-expression stays.
+    order = generator(seed, Stream.CIS_KEPT_CONTROL, permutation).permutation(system.samples)
+    return dataclasses.replace(system, expression=fitted + (system.expression - fitted)[:, order])

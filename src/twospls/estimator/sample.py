@@ -21,6 +21,7 @@ class Stream(IntEnum):
     CIS_PERMUTATIONS = 3
     CIS_KEPT_CONTROL = 4
     HOTSPOTS = 5
+    MOVED_GENES = 6
 
 
 def generator(seed: int, stream: Stream, number: int = 0) -> np.random.Generator:

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 from twospls.base.arrays import Integers, Names
 
+COPY = "a near copy of another gene at its place, which stands for both"  # why a gene is no candidate
+
 
 @dataclass(frozen=True)
 class Atlas:
@@ -17,3 +19,4 @@ class Atlas:
     gene_chromosome: Integers
     gene_start: Integers
     gene_end: Integers
+    allele: Names  # by marker: the one that its genotypes count; empty if unknown

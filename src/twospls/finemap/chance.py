@@ -4,10 +4,8 @@ import numpy as np
 from scipy import special
 
 from twospls.base.arrays import Floats, Integers
-from twospls.estimator.sample import Stream, generator
+from twospls.estimator.sample import Stream, generator, unit_residuals
 from twospls.finemap.design import Design
-from twospls.finemap.local import cis_effects
-from twospls.finemap.residuals import unit
 
 # A target is strong at these p-values, each divided by the number of loci. The first finds a hotspot of many weak
 # targets. The second finds one of a few very strong ones, which co-expression would drown at the first.
@@ -23,8 +21,8 @@ class Scan:
     """Tests single markers against single genes, less their cis effects."""
 
     def __init__(self, design: Design) -> None:
-        genes = design.genes - cis_effects(design.links, design.markers, design.genes)
-        self._design, self._genes, self._loci = design, unit(genes), _distinct(design.markers)
+        genes = design.genes - design.links.fitted(design.markers, design.genes)
+        self._design, self._genes, self._loci = design, unit_residuals(genes, genes[:0])[0], _distinct(design.markers)
         self.p_values = _LEVELS / len(self._loci)
 
     def strong(self, marker: int, targets: Integers) -> Integers:
@@ -35,6 +33,7 @@ class Scan:
     def thresholds(self, seed: int) -> Integers:
         """By level: the most genes that any marker shows once the genotypes are permuted against the samples.
 
+        Both are whitened, so relatives and shared noise do not stand in the way of that.
         A large study can afford few permutations. Each then counts at a laxer p-value, to stand for the missing ones.
         """
         design, genes = self._design, self._genes
@@ -45,7 +44,6 @@ class Scan:
             order = generator(seed, Stream.HOTSPOTS, number).permutation(genes.shape[1])
             for start in range(0, len(self._loci), _BLOCK):
                 markers = design.markers[self._loci[start : start + _BLOCK]][:, order]
-                markers = unit(markers - (markers @ design.taken_out.T) @ design.taken_out).astype(genes.dtype)
                 correlation = np.abs(markers @ genes.T).ravel()
                 hits = np.flatnonzero(correlation > bounds.min())
                 counts = (np.bincount(hits[correlation[hits] > bound] // len(genes), minlength=1) for bound in bounds)

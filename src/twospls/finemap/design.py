@@ -1,102 +1,67 @@
-"""What fine-mapping takes, and what its search returns."""
+"""Whitened rows, and all that could act on a target."""
 
-from collections.abc import Iterable
+import math
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
-from twospls.base.arrays import Floats, Integers
+from twospls.base.arrays import Booleans, Floats, Integers
+from twospls.finemap.links import Links
+from twospls.finemap.model import Causes
+from twospls.finemap.prepare import Prepared
 
-# The ways in which a locus can act on a target.
-CIS, BARE, LEVEL, VARIANT = range(4)
-NO_GENE = -1
-LEAST_PROBABILITY = 0.01  # of a pair that is listed
-
-
-class Links(NamedTuple):
-    """Each gene's local markers, by gene and then by marker."""
-
-    gene: Integers
-    marker: Integers
-    prior: Floats  # that the marker is a cis-eQTL of the gene
-    level: Floats  # the probability of that, given the gene's expression
-    variant: Floats  # that the marker stands for a variant of the gene's product, if there is one
-
-    def take(self, index: np.ndarray | slice) -> "Links":
-        return Links._make(field[index] for field in self)
-
-    def of(self, gene: int) -> "Links":
-        return self.take(slice(*self.gene.searchsorted([gene, gene + 1])))
-
-    def cis_markers(self) -> Integers:
-        """Those that are likelier than not a cis-eQTL."""
-        return self.marker[self.level > 0.5]
-
-
-class Candidates(NamedTuple):
-    """The links through which a gene could act on others."""
-
-    gene: Integers
-    marker: Integers
-    level: Floats  # the link's weights as the cause of a signal of each kind
-    variant: Floats
-    correlation: Floats  # of the gene and the marker
-    spread: Floats  # of the gene's co-expression with the others, relative to a typical gene's
+_SAME_LOCUS, _CHANCE_SCORE, _TIGHTEST = 0.6, 4, 0.8
+_LEVEL_LINKS, _LEAST_SHARE = 3, 0.05  # a gene's level acts from its likeliest markers, and needs this chance of each
 
 
 @dataclass(frozen=True)
-class Design:
-    rows: Floats  # the markers and then the genes, less covariates and hidden factors, with unit length or none
-    chromosome: Integers  # by marker; -1 if unknown
-    length: Floats  # by gene: what its row was divided by, in the data's units
-    taken_out: Floats  # orthonormal rows that span the intercept, the covariates and the hidden factors
-    factors: int
+class Design(Prepared):
     links: Links
-    candidates: Candidates
+    causes: Causes
+    nearness: Floats  # by link of `causes`: the prior that the marker is the gene's cis-eQTL
+
+    @classmethod
+    def of(cls, data: Prepared) -> "Design":
+        links, decoy = Links.between(data.neighbours, data.markers, data.genes), _is_original(data.counted_as)
+        any_cis = links.any_cis()
+        share = links.cis * (links.ranks() < _LEVEL_LINKS) * (links.cis >= _LEAST_SHARE * any_cis)
+        share = np.where(links.ranks() == 0, links.cis, share) * (any_cis >= _LEAST_SHARE)
+        level = any_cis * share / np.maximum(np.bincount(links.gene, share)[links.gene], 1e-300)
+        kept = ((level > 0) | (data.neighbours.variant > 0)) & decoy[links.gene]
+        used, variant = links.take(kept), data.neighbours.variant[kept]
+        causes = Causes(
+            used.gene, used.marker, level, variant / variant.sum(), used.correlation, 1 - any_cis[kept], level, decoy
+        )
+        causes = with_levels(causes, level[kept] / max(level[kept].sum(), 1), len(data.markers))
+        return cls(
+            data.rows,
+            data.length,
+            data.typed,
+            data.chromosome,
+            data.neighbours,
+            data.counted_as,
+            links,
+            causes,
+            used.prior,
+        )
 
     @property
     def freedom(self) -> int:
-        return int(self.rows.shape[1] - len(self.taken_out))
+        return int(self.rows.shape[1])
 
     @property
-    def markers(self) -> Floats:
-        return self.rows[: len(self.chromosome)]
+    def linkage(self) -> float:
+        """Markers of one chromosome are the same locus from this |r| on. It stays above what chance gives."""
+        return min(max(_CHANCE_SCORE / math.sqrt(self.freedom), _SAME_LOCUS), _TIGHTEST)
 
-    @property
-    def genes(self) -> Floats:
-        return self.rows[len(self.chromosome) :]
-
-
-class Explanations(NamedTuple):
-    """Rival explanations of each signal, a signal being one locus that may act on one target.
-
-    The rows of a signal stand together, and the signals are in the order of their targets.
-    """
-
-    target: Integers
-    signal: Integers  # counted within the target
-    kind: Integers
-    gene: Integers
-    marker: Integers
-    evidence: Floats  # the log Bayes factor against no effect; for CIS, the log odds
-    pull: Floats  # the z score of the target on the marker
-    coexpression: Floats  # its z score on the gene, among samples of one genotype
-
-    def take(self, index: np.ndarray | slice) -> "Explanations":
-        return Explanations._make(field[index] for field in self)
-
-    @classmethod
-    def join(cls, parts: Iterable["Explanations"]) -> "Explanations":
-        empty = cls._make([np.zeros(0, np.int32)] * 5 + [np.zeros(0, np.float32)] * 3)
-        return cls._make(map(np.concatenate, zip(empty, *parts, strict=True)))
-
-    def numbers(self) -> Integers:
-        """By row: its signal, counted over all targets."""
-        starts = (np.diff(self.target, prepend=-1) != 0) | (np.diff(self.signal, prepend=-1) != 0)
-        return np.asarray(np.cumsum(starts) - 1)
+    def same_locus(self, first: Integers | int, second: Integers | slice, products: Floats) -> Booleans:
+        return np.asarray((np.abs(products) >= self.linkage) & (self.chromosome[first] == self.chromosome[second]))
 
 
-class Posterior(NamedTuple):
-    found: Explanations
-    probability: Floats  # by explanation. Those of one signal add up to the chance that it is real
+def with_levels(causes: Causes, level: Floats, markers: int) -> Causes:
+    """A gene's own marker must be as likely to act bare as through the gene, or a strong cis-eQTL wins by its prior."""
+    return causes._replace(level=level, bare=(1 / markers + np.bincount(causes.marker, level, markers)) / 2)
+
+
+def _is_original(counted_as: Integers) -> Booleans:
+    return np.asarray(counted_as == np.arange(len(counted_as)))

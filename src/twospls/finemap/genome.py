@@ -33,6 +33,14 @@ class Neighbours(NamedTuple):
     ring: Integers  # 0 for a given instrument, 1 for the nearest marker, 2 for the next two, 3 for the next four...
     variant: Floats  # the chance that the marker stands for a variant inside the gene
 
+    def take(self, index: np.ndarray) -> "Neighbours":
+        return Neighbours._make(field[index] for field in self)
+
+    @classmethod
+    def join(cls, parts: Iterable[Sequence[np.ndarray]]) -> "Neighbours":
+        joined = cls._make(map(np.concatenate, zip(*parts, strict=True)))
+        return joined.take(np.lexsort((joined.marker, joined.gene)))
+
 
 @dataclass(frozen=True)
 class Genome:
@@ -124,7 +132,8 @@ def _atlas(
         on = np.where(windows.nearest >= 0, chromosome[windows.nearest], -1)
         of_genes[:, rows] = on, placed_genes["start"], placed_genes["end"]
     position = at["position"].fillna(0).to_numpy(np.int64)
-    return Atlas(genes, markers, names(at["chrom"].fillna("")), position, chromosome, *of_genes)
+    chrom, allele = names(at["chrom"].fillna("")), names([""] * len(markers))
+    return Atlas(genes, markers, chrom, position, chromosome, of_genes[0], of_genes[1], of_genes[2], allele)
 
 
 def _neighbours(atlas: Atlas, windows: Windows, pairs: list[tuple[str, str]]) -> Neighbours:
@@ -133,7 +142,9 @@ def _neighbours(atlas: Atlas, windows: Windows, pairs: list[tuple[str, str]]) ->
     for gene, first, stop in zip(positions(atlas.genes, windows.genes), windows.first, windows.stop, strict=True):
         if atlas.gene_chromosome[gene] >= 0:
             low, high = atlas.chromosome[:placed].searchsorted(atlas.gene_chromosome[gene] + np.arange(2))
-            marker = np.arange(max(first - 1, low), min(stop + 1, high))  # one more, so that no window is empty
+            # One more place on each side, so that no window is empty. Founders' dosages all stand at one place.
+            position, outer = atlas.position[low:high], atlas.position[[max(first - 1, low), min(stop, high - 1)]]
+            marker = low + np.arange(position.searchsorted(outer[0]), position.searchsorted(outer[1], "right"))
             ring, variant = _around(atlas.gene_start[gene], atlas.gene_end[gene], atlas.position[marker])
             parts.append((np.full(len(marker), gene), marker, ring, variant))
     gene = positions(atlas.genes, (gene for gene, _ in pairs))
@@ -141,9 +152,7 @@ def _neighbours(atlas: Atlas, windows: Windows, pairs: list[tuple[str, str]]) ->
     new = ~np.isin(gene * width + marker, np.concatenate([part[0] * width + part[1] for part in parts]))
     variant = (atlas.gene_chromosome[gene] < 0) / np.bincount(gene)[gene]
     parts.append((gene[new], marker[new], np.zeros(new.sum(), np.int64), variant[new]))
-    joined = Neighbours._make(map(np.concatenate, zip(*parts, strict=True)))
-    order = np.lexsort((joined.marker, joined.gene))
-    return Neighbours._make(field[order] for field in joined)
+    return Neighbours.join(parts)
 
 
 def _around(start: int, end: int, position: Integers) -> tuple[Integers, Floats]:

@@ -8,32 +8,29 @@ those between them. Miscalls break that rule by a known factor, which gives thei
 import numpy as np
 
 from twospls.base.arrays import Floats, Integers
-from twospls.finemap.residuals import unit
+from twospls.estimator.sample import unit_residuals
 
 _LEAST_RATE, _MOST_RATE = 0.005, 0.15
 _LEAST_TRIPLES = 50
 _LINKED = 0.5  # |r| of neighbours
 _TYPICAL_MAF = 0.35  # a cross has 0.5
 _WHOLE_CALLS = 0.9
+_THIRD_CLASS = 0.1  # the share of its rarest genotype from which a marker has three
 
 
 def correct_miscalls(genotypes: Floats, chromosome: Integers) -> tuple[Floats, float]:
     """The expected true genotypes, and the rate of miscalls. Only those of a cross are changed."""
-    placed, lowest = np.flatnonzero(chromosome >= 0), np.rint(genotypes.min())
-    top = round(float(genotypes.max() - lowest))
-    if top not in (1, 2) or len(placed) < _LEAST_TRIPLES:
+    placed = np.flatnonzero(chromosome >= 0)
+    if len(placed) < _LEAST_TRIPLES:
         return genotypes, 0.0
-    frequency = (genotypes[: len(placed)].mean(axis=1) - lowest) / top
-    if np.quantile(np.minimum(frequency, 1 - frequency), 0.25) < _TYPICAL_MAF:
-        return genotypes, 0.0
-    calls = genotypes[: len(placed)] - lowest
-    if top == 2 and not (calls == 1).mean() > 0.25:  # inbred lines, coded 0/2
-        calls, top = calls / 2, 1
-    whole = calls == np.rint(calls)  # the others were filled in, or are dosages that allow for their errors
-    if whole.mean() < _WHOLE_CALLS:
+    lowest, width, top = _coding(genotypes[placed])
+    calls = (genotypes[placed] - lowest) / width
+    whole = np.isin(calls, range(top + 1))  # the others were filled in, are stray, or are dosages
+    frequency = calls.mean(axis=1) / top
+    if whole.mean() < _WHOLE_CALLS or np.quantile(np.minimum(frequency, 1 - frequency), 0.25) < _TYPICAL_MAF:
         return genotypes, 0.0
 
-    rows = unit(calls - calls.mean(axis=1, keepdims=True))
+    rows = unit_residuals(calls, np.full((1, calls.shape[1]), calls.shape[1] ** -0.5, np.float32))[0]
     same = np.diff(chromosome[placed]) == 0
     step, skip = np.einsum("ij,ij->i", rows[:-1], rows[1:]) * same, np.einsum("ij,ij->i", rows[:-2], rows[2:])
     usable = np.minimum(np.abs(step[:-1]), np.abs(step[1:])) > _LINKED
@@ -47,7 +44,20 @@ def correct_miscalls(genotypes: Floats, chromosome: Integers) -> tuple[Floats, f
         return genotypes, 0.0
     recombination = np.clip((1 - np.abs(step) / reliability) / 2, 1 / calls.shape[1], 0.5)
     expected = _smoothed(np.where(whole, calls, -1), top + 1, recombination, step < 0, rate)
-    return np.concatenate([expected, genotypes[len(placed) :]], dtype=genotypes.dtype), float(rate)
+    return np.concatenate([lowest + width * expected, genotypes[len(placed) :]], dtype=genotypes.dtype), float(rate)
+
+
+def _coding(genotypes: Floats) -> tuple[Floats, Floats, int]:
+    """By marker: its lowest genotype, and the step to the next. And the number of steps, which all markers share.
+
+    A backcross has 0 and 1 at some markers and 1 and 2 at others, by the allele that each counts.
+    """
+    values = np.rint(genotypes.min()) + np.arange(3, dtype=genotypes.dtype)
+    shares = np.stack([(genotypes == value).mean(axis=1) for value in values], axis=1)
+    if np.median(shares.min(axis=1)) >= _THIRD_CLASS:
+        return values[:1], np.ones(1, genotypes.dtype), 2
+    low, high = np.sort(values[np.argsort(shares, axis=1, kind="stable")[:, 1:]], axis=1).T[..., None]
+    return low, high - low, 1
 
 
 def _smoothed(calls: Floats, classes: int, recombination: Floats, flipped: np.ndarray, rate: float) -> Floats:

@@ -1,52 +1,56 @@
-"""From the genome to the design that the search takes."""
+"""From the genome to rows that the model can take."""
+
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from twospls.base.arrays import Floats
-from twospls.estimator.sample import full_sample, row_space, unit_residuals
-from twospls.finemap import local
-from twospls.finemap.design import Design, Links
-from twospls.finemap.factors import hidden_factors
-from twospls.finemap.genome import Genome
+from twospls.base.arrays import Floats, Integers
+from twospls.estimator.sample import full_sample, unit_residuals
+from twospls.finemap.atlas import Atlas
+from twospls.finemap.genome import Genome, Neighbours
+from twospls.finemap.links import Links
+from twospls.finemap.states import local_state
+from twospls.noise.covariance import whiten
 
-_BLOCK = 4096
 _TAIL, _MARGIN = 0.02, 0.25  # normal values are left alone up to about three standard deviations
+_COPIES = np.sqrt(0.5)  # the |r| from which two rows at one place measure one gene
 
 
-def prepare(genome: Genome) -> Design:
-    taken_out = full_sample(genome.covariates).covariates
-    rows, length = _rows(genome, taken_out)
-    markers, genes = np.split(rows, [len(genome.genotypes)])
-    freedom = rows.shape[1] - len(taken_out)
-    links = _links(genome, markers, genes, freedom)
-    rest, _ = unit_residuals(genes - local.cis_effects(links, markers, genes), taken_out)
-    factors = hidden_factors(rest, markers, freedom)
-    if len(factors):
-        taken_out = row_space(np.vstack([taken_out, factors]))[0]
-        freedom = rows.shape[1] - len(taken_out)
-        length *= _take_out(taken_out, rows, rows)[len(markers) :]
-        links = _links(genome, markers, genes, freedom)
-    candidates = local.candidates(links, markers, genes)
-    return Design(rows, genome.atlas.chromosome, length, taken_out, len(factors), links, candidates)
+@dataclass(frozen=True)
+class Prepared:
+    """Less the covariates, and turned so that there is one column for each degree of freedom."""
+
+    rows: Floats  # the markers, the states of `states.py` and then the genes, with unit length or none
+    length: Floats  # by row: what it was divided by, in the data's units
+    typed: Integers  # by marker or state: the real marker that stands for it
+    chromosome: Integers  # by marker or state; -1 if unknown
+    neighbours: Neighbours
+    counted_as: Integers  # by gene: itself, or the gene of which it is a copy
+
+    @property
+    def markers(self) -> Floats:
+        return self.rows[: len(self.typed)]
+
+    @property
+    def genes(self) -> Floats:
+        return self.rows[len(self.typed) :]
+
+    def whitened(self, whitening: Floats) -> "Prepared":
+        rows, length = whiten(self.rows, whitening)
+        return replace(self, rows=rows, length=self.length * length)
 
 
-def cis_fit(genome: Genome) -> Floats:
-    """The part of each gene's expression that the covariates and its cis-eQTL explain."""
-    sample = full_sample(genome.covariates)
-    rows, _ = _rows(genome, sample.covariates)
-    markers, genes = np.split(rows, [len(genome.genotypes)])
-    links = _links(genome, markers, genes, sample.freedom)
-    rest, length = sample.standardise(genome.expression)
-    return np.asarray(genome.expression - (rest - local.cis_effects(links, markers, rest)) * length[:, None])
-
-
-def _rows(genome: Genome, covariates: Floats) -> tuple[Floats, Floats]:
-    """The markers and the genes, and the genes' lengths."""
-    markers = len(genome.genotypes)
-    rows = np.empty((markers + len(genome.expression), genome.expression.shape[1]), np.float32)
-    _take_out(covariates, genome.genotypes, rows[:markers])
-    genes, length = unit_residuals(genome.expression, covariates)
-    return rows, length * _take_out(covariates, _without_outliers(genes), rows[markers:])
+def prepare(genome: Genome) -> Prepared:
+    basis = full_sample(genome.covariates).covariates
+    genes, scale = unit_residuals(genome.expression, basis)
+    genes, clipped = unit_residuals(_without_outliers(genes), basis)
+    states, leads, neighbours = _with_states(genome, genes, basis)
+    turn = np.linalg.qr(basis.T, "complete")[0][:, len(basis) :]
+    parts, lengths = zip(*(whiten(part, turn) for part in (genome.genotypes, states, genes)), strict=True)
+    rows, typed = np.concatenate(parts), np.r_[np.arange(len(genome.genotypes)), leads]
+    length = np.r_[lengths[0], lengths[1], scale * clipped]
+    counted_as = _copies(genome.atlas, parts[2], Links.between(neighbours, rows, parts[2]))
+    return Prepared(rows, length, typed, genome.atlas.chromosome[typed], neighbours, counted_as)
 
 
 def _without_outliers(genes: Floats) -> Floats:
@@ -56,16 +60,27 @@ def _without_outliers(genes: Floats) -> Floats:
     return np.asarray(np.clip(genes, low - margin, high + margin))
 
 
-def _take_out(basis: Floats, matrix: Floats, out: Floats) -> Floats:
-    """`unit_residuals`, in double precision without a copy of the whole matrix. Returns the lengths."""
-    length = np.zeros(len(matrix))
-    for start in range(0, len(matrix), _BLOCK):
-        part = slice(start, start + _BLOCK)
-        out[part], length[part] = unit_residuals(matrix[part].astype(float), basis)
-    return length
+def _with_states(genome: Genome, genes: Floats, basis: Floats) -> tuple[Floats, Integers, Neighbours]:
+    """The states, the first marker of each, and the neighbours. A gene with a state acts from that alone."""
+    old, states, leads = genome.neighbours, [genes[:0]], list[int]()
+    for gene, first, count in zip(*np.unique(old.gene, return_index=True, return_counts=True), strict=True):
+        calls = genome.genotypes[old.marker[first : first + count]]
+        if found := local_state(genes[gene], calls, genome.covariates, basis):
+            states.append(found[0][None])
+            leads.append(first + found[1])
+    new = old.take(np.array(leads, np.int64))
+    added = new._replace(marker=len(genome.genotypes) + np.arange(len(leads)), variant=np.ones(len(leads)))
+    old = old._replace(variant=old.variant * ~np.isin(old.gene, new.gene))
+    return np.concatenate(states), new.marker, Neighbours.join([old, added])
 
 
-def _links(genome: Genome, markers: Floats, genes: Floats, freedom: int) -> Links:
-    gene, marker, ring, variant = genome.neighbours
-    correlation = local.paired_products(genes, markers, gene, marker)
-    return Links(gene, marker, *local.cis_probabilities(gene, ring, correlation, freedom), variant)
+def _copies(atlas: Atlas, genes: Floats, links: Links) -> Integers:
+    """Probes or transcripts of one gene would split its probability. The one with the best cis-eQTL stands for all."""
+    counted_as, strength = np.full(len(genes), -1), np.zeros(len(genes))
+    np.maximum.at(strength, links.gene, np.abs(links.correlation).round(5))
+    for gene in np.argsort(-strength, kind="stable"):
+        if counted_as[gene] < 0 <= atlas.gene_chromosome[gene]:
+            overlap = (atlas.gene_start <= atlas.gene_end[gene]) & (atlas.gene_end >= atlas.gene_start[gene])
+            others = np.flatnonzero(overlap & (atlas.gene_chromosome == atlas.gene_chromosome[gene]) & (counted_as < 0))
+            counted_as[others[np.abs(genes[others] @ genes[gene]) >= _COPIES]] = gene
+    return np.where(counted_as < 0, np.arange(len(genes)), counted_as)

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from twospls.finemap.design import LEAST_PROBABILITY
+from twospls.finemap.explanations import LEAST_PROBABILITY
 from twospls.results import name_list, split_names
 
 _PLACE = ["marker", "chrom", "start", "end"]
@@ -23,8 +23,13 @@ def rank_regulators(
 
     Only listed signals count. Thousands of doubtful ones would add up to a high rank for a gene that does nothing.
     """
-    about = signals.rename(columns={"probability": "acts"}).drop(columns=["q_value", "candidates"])
-    pairs = finemapped.dropna(subset="signal").astype({"signal": int}).merge(about.astype({"signal": int}))
+    about = signals[["signal", "target", *_PLACE, "unexplained", "hotspot"]].assign(acts=signals["probability"])
+    pairs = (
+        finemapped[finemapped["similar"].eq(False)]
+        .dropna(subset="signal")
+        .astype({"signal": int})
+        .merge(about.astype({"signal": int}))
+    )
     pairs = pairs.assign(passed=pairs["q_value"] <= fdr)
     rows = [*_at_hotspots(pairs, about, hotspots), *_elsewhere(pairs[pairs["hotspot"].isna()])]
     table = pd.DataFrame(rows, columns=_COLUMNS).astype(WHOLE_NUMBERS)

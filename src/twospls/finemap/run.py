@@ -1,39 +1,98 @@
-"""Fine-mapping from start to end, and its negative control."""
+"""The steps of fine-mapping. The workflow runs each as a job, and `finemap` runs them in a row."""
 
-import dataclasses
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import pandas as pd
 
 from twospls.base.progress import track
 from twospls.config.defaults import DEFAULTS
-from twospls.confirm.findings import FinemapControl
-from twospls.confirm.shuffles import shuffle_residuals
-from twospls.finemap import modules, pooling, search, tables
-from twospls.finemap.design import Design, Explanations, Posterior
+from twospls.finemap import hubs, tables
+from twospls.finemap.atlas import Atlas
+from twospls.finemap.design import Design
+from twospls.finemap.edges import edges_of
+from twospls.finemap.explanations import Explanations, Found, Priors
 from twospls.finemap.genome import Genome
-from twospls.finemap.prepare import cis_fit, prepare
-
-FDR: float = DEFAULTS["finemap"]["fdr"]
-
-
-def conclude(design: Design, found: Explanations) -> Posterior:
-    """`found` is from the search of all targets."""
-    return modules.decide(design, found, *pooling.pool(design, found))
-
-
-def finemap(genome: Genome, fdr: float = FDR, seed: int = DEFAULTS["seed"]) -> tables.Tables:
-    design, posterior = _analyse(genome, terminal=True)
-    return tables.tables(genome.atlas, design, posterior, fdr, seed)
+from twospls.finemap.indirect import without_indirect
+from twospls.finemap.moved import MovedEdges, with_genes_moved
+from twospls.finemap.pilot import learn
+from twospls.finemap.prepare import Prepared, prepare
+from twospls.finemap.priors import pool
+from twospls.finemap.search import in_blocks, search
+from twospls.finemap.signals import with_spared
+from twospls.noise.covariance import Noise, whiten_beside_loci
+from twospls.storage import npz
 
 
-def control(genome: Genome, permutation: int, seed: int, fdr: float, targets: Collection[str] | None) -> FinemapControl:
-    """The number of edges that pass when cis effects and co-expression stay, and trans effects go."""
-    expression = shuffle_residuals(genome.expression, cis_fit(genome), seed, permutation)
-    edges = tables.edge_table(genome.atlas, *_analyse(dataclasses.replace(genome, expression=expression)))
-    passed = edges["target"][edges["q_value"] <= fdr]
-    return FinemapControl(permutation, len(passed) if targets is None else int(passed.isin(targets).sum()))
+class Model(NamedTuple):
+    data: Prepared
+    noise: Noise
+    priors: Priors
+    terminal: bool = False  # whether progress is shown there
+
+    @classmethod
+    def load(cls, paths: Any) -> "Model":
+        """From the files named prepared, covariance and priors."""
+        data = npz.load(paths["prepared"], Prepared, mapped=True)
+        return cls(data, npz.load(paths["covariance"], Noise), npz.load(paths["priors"], Priors))
+
+    def blocks(self) -> list[range]:
+        return in_blocks(range(len(self.data.genes)))
+
+    def find(self, blocks: Collection[range]) -> Found:
+        whitened = self._search(self._whitened(), blocks, "blocks of targets")
+        if not len(self.noise.loci):
+            return Found(whitened, Explanations.join([]))
+        return Found(whitened, self._search(self._sparing_loci(), blocks, "blocks for hotspots"))
+
+    def control(self, seed: int, number: int) -> MovedEdges:
+        design = with_genes_moved(self._whitened(), seed, number)
+        edges = edges_of(_posterior(design, self._search(design, self.blocks(), f"blocks of control {number}")))
+        return MovedEdges(edges["target"].to_numpy(int), edges["probability"].to_numpy(float))
+
+    def conclude(
+        self,
+        atlas: Atlas,
+        found: Sequence[Found],
+        moved: Sequence[MovedEdges],
+        similar: tables.Pairs,
+        fdr: float,
+        seed: int,
+    ) -> tables.Tables:
+        """`found` is for all blocks, in their order."""
+        whitened, spared = map(Explanations.join, zip(*found, strict=True))
+        posterior = _posterior(design := self._whitened(), whitened)
+        edges = tables.edge_table(atlas, design, posterior, moved, similar)
+        if len(self.noise.loci):
+            design = self._sparing_loci()
+            posterior = with_spared(design, posterior, pool(design, spared, len(design.genes))[0])
+        return tables.tables(
+            atlas, design, self.data.whitened(self.noise.kinship.whitening), posterior, edges, fdr, seed
+        )
+
+    def _search(self, design: Design, blocks: Collection[range], unit: str) -> Explanations:
+        return search(design, self.priors, track(blocks, unit, self.terminal))
+
+    def _whitened(self) -> Design:
+        return Design.of(self.data.whitened(self.noise.whitening))
+
+    def _sparing_loci(self) -> Design:
+        return Design.of(replace(self.data, rows=whiten_beside_loci(self.data.rows, self.noise)))
 
 
-def _analyse(genome: Genome, terminal: bool = False) -> tuple[Design, Posterior]:
-    design = prepare(genome)
-    blocks = track(range(search.blocks(design)), "blocks of targets", terminal)
-    return design, conclude(design, search.search(design, blocks))
+def finemap(
+    genome: Genome,
+    fdr: float = DEFAULTS["finemap"]["fdr"],
+    seed: int = DEFAULTS["seed"],
+    permutations: int = DEFAULTS["negative_control"]["permutations"],
+    similar: tables.Pairs = (),
+) -> tables.Tables:
+    data = prepare(genome)
+    model = Model(data, *learn(data))._replace(terminal=True)
+    moved = [model.control(seed, number) for number in range(1, permutations + 1)]
+    return model.conclude(genome.atlas, [model.find(model.blocks())], moved, similar, fdr, seed)
+
+
+def _posterior(design: Design, found: Explanations) -> pd.DataFrame:
+    return without_indirect(design, hubs.decide(design, *pool(design, found, len(design.genes))))

@@ -1,31 +1,25 @@
 """Find the loci that act on each target, and weigh the explanations of each given the others."""
 
 import math
-from collections.abc import Generator, Iterable
+from collections.abc import Generator, Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from twospls.base.arrays import Booleans, Floats
-from twospls.finemap.design import BARE, NO_GENE, Design, Explanations
-from twospls.finemap.evidence import COEXPRESSION, EVIDENCE, GENE, KIND, MARKER, PULL, Model, weigh
-from twospls.finemap.pooling import starting_priors
-from twospls.finemap.steps import extend, into_loci, likeliest, with_odds
+from twospls.base.arrays import Floats, Integers
+from twospls.base.compiler import entry_point
+from twospls.finemap.design import Design
+from twospls.finemap.explanations import NO_GENE, Explanations, Priors
+from twospls.finemap.model import EVIDENCE, GENE, KIND, LEAST_ODDS, MARKER, ODDS, POINTS, Trait, weigh
 
 # Targets share matrix products in blocks. A chunk takes whole blocks, so chunks cannot change a bit.
 BLOCK = 64
-_MOST_EFFECTS, _SWEEPS = 10, 3
-_LEAST_SCORE = 4.0  # squared
-# A gene that explains this share of the target, while its marker stays under this squared score, may well be a target
-# of the target. Conditioning on it would hide the true regulators.
-_ECHO, _ECHO_SCORE = 0.25, 7.0
-_LEAST_ODDS, _LEAST_SHARE = np.log(1e-4), np.log(1e-3)
-# Of the explanations that make no effect, the best are kept if their Bayes factor passes this, by kind. Pooling may
-# yet raise them.
-_LEAST_EVIDENCE, _MOST_WEAK = np.array([-np.inf, *np.log([10, 3, 3])]), 100
+_MOST_EFFECTS, _SAMPLES_PER_EFFECT, _SWEEPS = 10, 8, 3
+_MOST_WEAK = 100  # explanations that make no effect. The other targets of their cause may yet raise them
+_COLLINEAR = 1e-4
 
 # A search asks for the products of some rows with all rows, and is sent them.
-_Search = Generator[list[int], Floats, Floats]
+_Search = Generator[list[int], Floats, tuple[Floats, Integers]]
 
 
 class _Effect(NamedTuple):
@@ -33,66 +27,56 @@ class _Effect(NamedTuple):
     gene: int
 
 
-def blocks(design: Design) -> int:
-    return -(-len(design.genes) // BLOCK)
+def in_blocks(targets: range) -> list[range]:
+    return [targets[start : start + BLOCK] for start in range(0, len(targets), BLOCK)]
 
 
-def search(design: Design, numbers: Iterable[int]) -> Explanations:
-    """For these blocks of targets."""
-    priors = np.log(starting_priors(design))
-    return Explanations.join(part for number in numbers for part in _block(design, priors, number))
+def search(design: Design, priors: Priors, blocks: Iterable[Sequence[int]]) -> Explanations:
+    return Explanations.join(part for block in blocks for part in _block(design, priors, block))
 
 
-def linkage(design: Design) -> float:
-    """The |r| from which two markers are one locus. It stays above what chance gives."""
-    return min(max(4 / math.sqrt(design.freedom), 0.4), 0.8)
+def into_loci(design: Design, markers: Floats | Integers) -> Integers:
+    """Number the loci of markers that are given best first. Each takes those at the same locus as its best."""
+    return _into_loci(markers.astype(np.int64), design.rows, design.chromosome, design.linkage)
 
 
-def linked(design: Design, marker: int, products: Floats) -> Booleans:
-    """`products` are the marker's, with all markers."""
-    return np.asarray((np.abs(products) >= linkage(design)) & (design.chromosome == design.chromosome[marker]))
-
-
-def _block(design: Design, priors: Floats, number: int) -> Iterable[Explanations]:
-    targets = range(len(design.genes))[number * BLOCK : (number + 1) * BLOCK]
-    searches = {target: _Target(design, priors, target).search() for target in targets if design.length[target] > 0}
-    wanted, signals = {target: next(each) for target, each in searches.items()}, {}
+def _block(design: Design, priors: Priors, targets: Sequence[int]) -> Iterable[Explanations]:
+    searches = {target: _Target(design, priors, target).search() for target in targets if design.genes[target].any()}
+    wanted, results = {target: next(each) for target, each in searches.items()}, {}
     while wanted:
         products, start = design.rows[[row for rows in wanted.values() for row in rows]] @ design.rows.T, 0
         for target, rows in list(wanted.items()):
             try:
                 wanted[target] = searches[target].send(products[start : start + len(rows)])
             except StopIteration as end:
-                signals[target] = end.value
+                results[target] = end.value
                 del wanted[target]
             start += len(rows)
-    for target, table in sorted(signals.items()):
-        whole = [np.full(len(table), target), table[:, -1], *table[:, [KIND, GENE, MARKER]].T]
-        real = table[:, [EVIDENCE, PULL, COEXPRESSION]].T
-        yield Explanations._make([*np.array(whole, np.int32), *np.array(real, np.float32)])
+    for target, (table, signal) in sorted(results.items()):
+        whole = np.array([np.full(len(table), target), signal, *table[:, [KIND, GENE, MARKER]].T], np.int32)
+        yield Explanations._make([*whole, table[:, EVIDENCE], table[:, POINTS:]])
 
 
 class _Target:
     """Adds the best effect while one is likelier than not, and then chooses each again given the rest."""
 
-    def __init__(self, design: Design, priors: Floats, target: int) -> None:
-        self._design, self._priors, self._target = design, priors, target
+    def __init__(self, design: Design, priors: Priors, target: int) -> None:
+        self._design, self._rates, self._target = design, priors.rates, target
         self._markers, self._own = len(design.markers), design.links.of(target)
-        self._floors = np.maximum(_LEAST_ODDS - priors, 0)
-        self._floors[BARE] = 0  # the target's own markers are among these
+        self._cis, self._everywhere = np.zeros(self._markers), np.ones(self._markers, dtype=bool)
+        self._cis[self._own.marker] = self._own.prior
         self._products: dict[int, Floats] = {}
-        self._everywhere, self._linkage = np.ones(self._markers, dtype=bool), linkage(design)
 
     def search(self) -> _Search:
-        """Ends with rows as `weigh` gives them, and the number of their signal in a last column."""
-        effects = [_Effect(marker, NO_GENE) for marker in self._own.cis_markers().tolist()]
-        most = min(max(self._design.freedom // 8, 1), _MOST_EFFECTS)
+        """Ends with rows as `weigh` gives them, and the number of each one's signal."""
+        own, most = self._own, min(max(self._design.freedom // _SAMPLES_PER_EFFECT, 1), _MOST_EFFECTS)
+        effects = [_Effect(int(own.marker[own.cis.argmax()]), NO_GENE)] if own.cis.sum() > 0.5 else []
         for _ in range(_SWEEPS):
             while True:
                 yield from self._fetch(effects)
-                rest = self._weigh(effects)
-                usable = rest[~self._echoes(rest)]
-                best = self._best(usable[self._loci(usable, 1) == 0])
+                rest = self._weigh(effects)[:_MOST_WEAK]
+                locus = into_loci(self._design, rest[:, MARKER])
+                best = _likeliest(rest[locus == 0])
                 if best is None or best in effects or len(effects) >= most:
                     break
                 effects.append(best)
@@ -100,19 +84,15 @@ class _Target:
             for effect in before:
                 others = [other for other in effects if other != effect]
                 yield from self._fetch(effects)
-                best = self._best(signal := self._weigh(others, effect))
+                signal = self._weigh(others, effect)
+                signals.append(signal[signal[:, ODDS] > signal[:, ODDS].max(initial=0) + LEAST_ODDS])
+                best = _likeliest(signal)
                 effects = others if best is None or best in others else [*others, best]
-                signals.append(signal)
             if set(effects) == set(before):
                 break
-        rest = rest[rest[:, EVIDENCE] > _LEAST_EVIDENCE[rest[:, KIND].astype(np.intp)]][:_MOST_WEAK]
-        locus = self._loci(rest, len(rest))
-        order = np.argsort(locus, kind="stable")
-        numbers = [
-            *(np.full(len(signal), number) for number, signal in enumerate(signals)),
-            len(signals) + locus[order],
-        ]
-        return np.column_stack([np.concatenate([*signals, rest[order]]), np.concatenate(numbers)])
+        order, sizes = np.argsort(locus, kind="stable"), [len(signal) for signal in signals]
+        numbers = np.r_[np.arange(len(sizes)).repeat(sizes), len(sizes) + locus[order]]
+        return np.concatenate([*signals, rest[order]]), numbers
 
     def _rows(self, effects: Iterable[_Effect]) -> list[int]:
         rows = ((effect.marker, self._markers + effect.gene)[: 1 + (effect.gene != NO_GENE)] for effect in effects)
@@ -123,40 +103,58 @@ class _Target:
             self._products.update(zip(rows, (yield rows), strict=True))
 
     def _weigh(self, conditions: list[_Effect], at: _Effect | None = None) -> Floats:
-        """The explanations at one effect's locus, or else anywhere, best first."""
-        design, row = self._design, self._markers + self._target
-        given = self._rows(conditions)
-        basis = np.empty((len(given) + 1, len(design.rows)), np.float32)
-        count = 0
+        """The explanations at one effect's locus, or else anywhere."""
+        design, row, given = self._design, self._markers + self._target, self._rows(conditions)
+        basis, count, allowed = np.empty((len(given) + 1, len(design.rows)), np.float32), 0, self._everywhere
         for each in given:
-            count = extend(basis, count, self._products[each], each)
-        basis = basis[: extend(basis, count, self._products[at.marker], at.marker) if at else count]
-        allowed = linked(design, at.marker, self._products[at.marker][: self._markers]) if at else self._everywhere
-        found = weigh(
-            self._products[row],
-            basis,
-            basis[:, row].copy(),
-            count,
-            allowed,
-            self._target,
-            design.freedom,
-            design.candidates,
-            Model(),
-            _LEAST_SCORE / (4 if at else 1),
-            self._floors,
-        )
-        found, odds = with_odds(found, self._own.marker, self._own.prior, self._priors)
-        least = max(_LEAST_ODDS, odds.max(initial=0) + _LEAST_SHARE) if at else _LEAST_ODDS
-        return np.asarray(found.take((-odds).argsort(kind="stable")[: np.count_nonzero(odds > least)], axis=0))
+            count = _extend(basis, count, self._products[each], each)
+        basis = basis[: _extend(basis, count, self._products[at.marker], at.marker) if at else count]
+        if at:
+            allowed = design.same_locus(at.marker, slice(None), self._products[at.marker][: self._markers])
+        trait = Trait(self._products[row], self._cis, int(design.counted_as[self._target]), design.freedom, 1.0)
+        return weigh(trait, basis, basis[:, row].copy(), count, allowed, design.causes, self._rates)
 
-    def _echoes(self, found: Floats) -> Booleans:
-        return (found[:, PULL] ** 2 < _ECHO_SCORE) & (found[:, COEXPRESSION] ** 2 > _ECHO * self._design.freedom)
 
-    def _loci(self, found: Floats, most: int) -> np.ndarray:
-        design = self._design
-        return into_loci(found[:, MARKER].astype(np.int64), design.rows, design.chromosome, self._linkage, most)
+def _likeliest(signal: Floats) -> _Effect | None:
+    """What to condition on: the locus if it is likelier than not, and its gene if that is."""
+    if not len(signal):
+        return None
+    top, gene, share = signal[0, ODDS], signal[0, GENE], np.exp(signal[:, ODDS] - signal[0, ODDS])
+    if top + math.log(total := share.sum()) < 0:
+        return None
+    return _Effect(int(signal[0, MARKER]), int(gene) if 2 * (share @ (signal[:, GENE] == gene)) > total else NO_GENE)
 
-    def _best(self, signal: Floats) -> _Effect | None:
-        """What to condition on: the locus if it is likelier than not, and its gene if that is."""
-        real, marker, gene = likeliest(signal, self._priors) if len(signal) else (False, 0, 0)
-        return _Effect(marker, gene) if real else None
+
+@entry_point(runtime=True)
+def _extend(basis: Floats, count: int, products: Floats, row: int) -> int:
+    """Add a row's products, less what the first `count` orthonormal vectors hold. Returns the new count."""
+    new = basis[count]
+    for i in range(len(new)):
+        new[i] = products[i]
+    for k in range(count):
+        vector, weight = basis[k], basis[k, row]
+        for i in range(len(new)):
+            new[i] -= weight * vector[i]
+    if new[row] <= _COLLINEAR:
+        return count
+    scale = np.float32(1 / math.sqrt(new[row]))
+    for i in range(len(new)):
+        new[i] *= scale
+    return count + 1
+
+
+@entry_point(runtime=True)
+def _into_loci(marker: Integers, rows: Floats, chromosome: Integers, linkage: float) -> Integers:
+    locus, count = np.full(len(marker), -1, np.int32), 0
+    for lead in range(len(marker)):
+        if locus[lead] < 0:
+            locus[lead], vector = count, rows[marker[lead]]
+            for other in range(lead + 1, len(marker)):
+                if locus[other] < 0 and chromosome[marker[other]] == chromosome[marker[lead]]:
+                    correlation, second = np.float32(0), rows[marker[other]]
+                    for i in range(len(vector)):
+                        correlation += vector[i] * second[i]
+                    if abs(correlation) >= linkage:
+                        locus[other] = count
+            count += 1
+    return locus

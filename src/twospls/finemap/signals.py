@@ -3,38 +3,51 @@
 import numpy as np
 import pandas as pd
 
-from twospls.base.arrays import Floats, Integers
+from twospls.base.arrays import Integers
 from twospls.finemap.atlas import Atlas
-from twospls.finemap.design import BARE, CIS, Posterior
+from twospls.finemap.design import Design
+from twospls.finemap.explanations import BARE, CIS, NO_GENE
+from twospls.finemap.links import paired_products
+from twospls.finemap.moved import q_values
 
 CREDIBLE = 0.95
 
 
-def q_values(probability: Floats) -> Floats:
-    """The share of false ones that is expected among all that are at least as probable.
+def with_spared(design: Design, posterior: pd.DataFrame, spared: pd.DataFrame) -> pd.DataFrame:
+    """Whitening removes much of a broad hotspot, so add the signals of the search that `spared` those.
 
-    A probability under a half can rest on the priors alone, so it counts as none.
+    They add only what the posterior lacks at their locus, and they name no gene: their genes share too much noise.
     """
-    falling = np.sort(probability)[::-1]
-    false_share = np.cumsum(1 - falling * (falling >= 0.5)) / np.arange(1, len(falling) + 1)
-    return np.asarray(false_share[np.searchsorted(-falling, -probability, "right") - 1])
+    ours, theirs = _leads(posterior), _leads(spared := spared[spared["kind"] != CIS])
+    theirs = theirs[theirs["probability"] > 0.5]
+    pairs = theirs.reset_index().merge(ours.reset_index(), on="target", suffixes=("", "_ours"))
+    first, second = pairs["marker"].to_numpy(), pairs["marker_ours"].to_numpy()
+    pairs = pairs[design.same_locus(first, second, paired_products(design.rows, design.rows, first, second))]
+    pairs = pairs.sort_values("probability_ours", ascending=False, kind="stable").drop_duplicates("signal")
+    theirs = theirs.drop(pairs["signal"][pairs.duplicated("signal_ours")])
+    matched = pairs.set_index("signal").reindex(theirs.index)
+    lacking = (1 - matched["probability_ours"].fillna(0) / theirs["probability"]).clip(lower=0)
+    number = matched["signal_ours"].fillna(theirs.index.to_series() + ours.index.to_numpy().max(initial=0) + 1)
+    added = spared[spared["signal"].isin(theirs.index)].assign(kind=BARE, gene=NO_GENE)
+    added = added.assign(
+        probability=added["probability"] * added["signal"].map(lacking), signal=added["signal"].map(number).astype(int)
+    )
+    return pd.concat([posterior, added[added["probability"] > 0]], ignore_index=True)
 
 
-def trans_rows(posterior: Posterior) -> pd.DataFrame:
-    """The explanations other than the target's own cis-eQTL, by signal."""
-    found, probability = posterior
-    columns = {"signal": found.numbers(), "target": found.target, "gene": found.gene, "marker": found.marker}
-    table = pd.DataFrame(columns | {"probability": probability, "bare": probability * (found.kind == BARE)})
-    return table[found.kind != CIS]
+def _leads(rows: pd.DataFrame) -> pd.DataFrame:
+    """By signal: its `target`, the `marker` of its best explanation, and its `probability`."""
+    ordered = rows.sort_values("probability", ascending=False, kind="stable")
+    return ordered.groupby("signal").agg({"target": "first", "marker": "first", "probability": "sum"})
 
 
 def summarise(rows: pd.DataFrame) -> pd.DataFrame:
-    """By signal: `target`, `probability`, `q_value` and `unexplained`."""
+    """By signal, in the order of the targets: `target`, `probability`, `q_value` and `unexplained`."""
     signals = rows.groupby("signal").agg({"target": "first", "probability": "sum", "bare": "sum"})
     signals["unexplained"] = (signals.pop("bare") / signals["probability"]).clip(0, 1)
     signals["probability"] = signals["probability"].clip(0, 1)
-    signals["q_value"] = q_values(signals["probability"].to_numpy())
-    return signals
+    signals["q_value"] = q_values(signals["probability"].to_numpy(float))
+    return signals.sort_values("target", kind="stable")
 
 
 def credible_sets(rows: pd.DataFrame, within: str, of: str, level: float = CREDIBLE) -> pd.DataFrame:

@@ -1,6 +1,6 @@
 """The result tables of fine-mapping."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -9,20 +9,25 @@ import pandas as pd
 from twospls.base.arrays import Integers, among
 from twospls.finemap import hotspots as hot
 from twospls.finemap.atlas import Atlas
-from twospls.finemap.design import NO_GENE, Design, Posterior
-from twospls.finemap.pairs import pair_table
-from twospls.finemap.residuals import Residuals
-from twospls.finemap.signals import CREDIBLE, credible_sets, q_values, span, summarise, trans_rows
+from twospls.finemap.design import Design
+from twospls.finemap.edges import edges_of
+from twospls.finemap.explanations import BARE, CIS, LEVEL, NO_GENE
+from twospls.finemap.moved import MovedEdges, q_values
+from twospls.finemap.prepare import Prepared
+from twospls.finemap.signals import CREDIBLE, credible_sets, span, summarise
+from twospls.finemap.terms import Term, Terms
 from twospls.results import name_list
 
-_PLACE = ["marker", "chrom", "start", "end"]
-_TEST = ["strong_targets", "threshold", "p_cutoff"]
-_COLUMNS = (
-    ["regulator", "target", "probability", "q_value", "effect", "mechanism", "signal"],
-    ["signal", "target", *_PLACE, "probability", "q_value", "candidates", "unexplained", "hotspot"],
-    ["hotspot", *_PLACE, "targets", "candidates", "probabilities", "unexplained", *_TEST],
-)
+_PLACE, _TEST = ["marker", "chrom", "start", "end"], ["strong_targets", "threshold", "p_cutoff"]
+_EFFECT = ["effect", "effect_se", "lod"]
+_EDGES = ["regulator", "target", "probability", "q_value", "effect", "mechanism", "signal", "similar"]
+_SIGNALS = ["signal", "target", *_PLACE, "probability", "q_value", "candidates", "unexplained", "hotspot", *_EFFECT]
+_SIGNALS += ["counted_allele"]
+_HOTSPOTS = ["hotspot", *_PLACE, "targets", "candidates", "probabilities", "unexplained", *_TEST]
 _OF_HOTSPOT, _MOST_CANDIDATES = 0.99, 30
+_SILENT = 0.4  # of a hotspot that no gene's expression explains, this share goes to the genes there all the same
+
+Pairs = Collection[tuple[str, str]]
 
 
 class Tables(NamedTuple):
@@ -32,7 +37,7 @@ class Tables(NamedTuple):
 
     @classmethod
     def empty(cls) -> "Tables":
-        return cls._make(pd.DataFrame(columns=columns) for columns in _COLUMNS)
+        return cls._make(pd.DataFrame(columns=columns) for columns in (_EDGES, _SIGNALS, _HOTSPOTS))
 
     def only(self, targets: Collection[str] | None) -> "Tables":
         """The rows of these targets. Hotspots stay those of the whole genome."""
@@ -42,43 +47,67 @@ class Tables(NamedTuple):
         return Tables(edges.reset_index(drop=True), signals.reset_index(drop=True), self.hotspots)
 
 
-def edge_table(atlas: Atlas, design: Design, posterior: Posterior) -> pd.DataFrame:
-    """The most probable first. `signal` is as `Explanations.numbers` counts them."""
-    pairs = pair_table(design, posterior).sort_values("probability", ascending=False, kind="stable")
-    return pairs.assign(
-        regulator=atlas.genes[pairs["gene"]],
-        target=atlas.genes[pairs["target"]],
-        q_value=q_values(pairs["probability"].to_numpy()),
-        mechanism=np.where(pairs["level"], "level", "variant"),
-    )[_COLUMNS[0]].reset_index(drop=True)
+def passing(edges: pd.DataFrame, fdr: float) -> pd.DataFrame:
+    return edges[edges["q_value"].le(fdr) & edges["similar"].eq(False)].reset_index(drop=True)
 
 
-def tables(atlas: Atlas, design: Design, posterior: Posterior, fdr: float, seed: int) -> Tables:
-    edges, rows = edge_table(atlas, design, posterior), trans_rows(posterior)
+def edge_table(
+    atlas: Atlas, design: Design, posterior: pd.DataFrame, controls: Sequence[MovedEdges], similar: Pairs
+) -> pd.DataFrame:
+    """The most probable first. `signal` is as the posterior numbers them."""
+    edges, terms = edges_of(posterior), Terms(design, posterior)
+    index = dict(zip(atlas.genes.tolist(), design.counted_as.tolist(), strict=True))
+    listed = {frozenset(index[gene] for gene in pair) for pair in similar if all(gene in index for gene in pair)}
+    pairs = zip(edges["gene"].tolist(), design.counted_as[edges["target"]].tolist(), strict=True)
+    alike, q_value = np.array([frozenset(pair) in listed for pair in pairs], bool), np.ones(len(edges))
+    q_value[~alike] = q_values(edges["probability"].to_numpy(float)[~alike], [each.probability for each in controls])
+    fits = edges[["target", *Term._fields]].to_numpy().tolist()
+    return edges.assign(
+        regulator=atlas.genes[edges["gene"]],
+        target=atlas.genes[edges["target"]],
+        q_value=q_value,
+        effect=np.array([terms.of_gene(target, Term(*term)) for target, *term in fits], float),
+        mechanism=np.where(edges["kind"] == LEVEL, "level", "variant"),
+        similar=alike,
+    )[_EDGES]
+
+
+def tables(
+    atlas: Atlas, design: Design, plain: Prepared, posterior: pd.DataFrame, edges: pd.DataFrame, fdr: float, seed: int
+) -> Tables:
+    """The signals and the hotspots beside these edges.
+
+    `design` spares the broad hotspots. `plain` allows for kinship alone, so its effects are those of a usual scan.
+    """
+    terms, rows = Terms(plain, posterior), posterior[posterior["kind"] != CIS]
+    rows = rows.assign(bare=rows["probability"] * (rows["kind"] == BARE))
     signals = summarise(rows)
-    signals = signals[(signals["q_value"] <= fdr) | signals.index.isin(edges["signal"][edges["q_value"] <= fdr])]
+    signals = signals[(signals["q_value"] <= fdr) | signals.index.isin(passing(edges, fdr)["signal"])]
     rows = rows[rows["signal"].isin(signals.index)]
+    rows = rows.assign(marker=design.typed[rows["marker"]])
     markers = credible_sets(rows, "signal", "marker").groupby("signal")["marker"].agg(["first", "min", "max"])
-    signals = signals.assign(marker=markers["first"])
-    found = hot.find(design, Residuals(design, posterior), signals, seed)
+    signals = signals.assign(marker=(markers := markers.loc[signals.index])["first"])
+    found = hot.find(design, Terms(design, posterior), signals, seed)
     number = pd.Series(np.arange(1, len(signals) + 1), signals.index, dtype="Int64")
     hotspot = pd.Series(pd.NA, signals.index, dtype="Int64")
     for index, each in enumerate(found, 1):
         hotspot.loc[each.signals] = index
 
     sets = _candidates(atlas, rows, "signal", CREDIBLE)
-    signal_table = signals.assign(
+    fits = [terms.of_marker(*each) for each in zip(signals["target"], signals.index, signals["marker"], strict=True)]
+    signal_table = signals.join(pd.DataFrame(fits, signals.index, _EFFECT, float)).assign(
         signal=number,
         target=atlas.genes[signals["target"]],
         **_place(atlas, *markers.to_numpy().T),
         candidates=_lists(sets["signal"], sets["gene"], signals.index).where(signals["unexplained"] < CREDIBLE, ""),
         hotspot=hotspot,
+        counted_allele=atlas.allele[signals["marker"]],
     )
     hotspots = _hotspot_table(atlas, found, rows.assign(hotspot=rows["signal"].map(hotspot)).dropna())
     return Tables(
         edges.assign(signal=edges["signal"].map(number).astype("Int64")),
-        signal_table[_COLUMNS[1]].reset_index(drop=True),
-        hotspots[_COLUMNS[2]].reset_index(drop=True),
+        signal_table[_SIGNALS].reset_index(drop=True),
+        hotspots[_HOTSPOTS].reset_index(drop=True),
     )
 
 
@@ -86,7 +115,12 @@ def _hotspot_table(atlas: Atlas, found: list[hot.Hotspot], rows: pd.DataFrame) -
     table = rows.groupby("hotspot").agg(
         targets=("target", "nunique"), total=("probability", "sum"), bare=("bare", "sum")
     )
-    best = _candidates(atlas, rows, "hotspot", _OF_HOTSPOT).groupby("hotspot").head(_MOST_CANDIDATES)
+    parts = [rows[["hotspot", "gene", "probability"]]]
+    for number, each in enumerate(found, 1):
+        silent = _SILENT * table["bare"][number] * each.by_position
+        parts.append(pd.DataFrame({"hotspot": number, "gene": silent.index, "probability": silent}))
+        table.loc[number, "bare"] -= silent.sum()
+    best = _candidates(atlas, pd.concat(parts), "hotspot", _OF_HOTSPOT).groupby("hotspot").head(_MOST_CANDIDATES)
     shares = best["probability"] / best["hotspot"].map(table["total"])
     best = best.assign(share=[f"{share:.2g}" for share in shares])
     about = pd.DataFrame(found, table.index, hot.Hotspot._fields)

@@ -7,7 +7,7 @@ import pandas as pd
 
 from twospls.base.arrays import names
 from twospls.bootstrap.tally import Support
-from twospls.confirm.findings import Confirmation, Control, FinemapControl
+from twospls.confirm.findings import Confirmation, Control, MovedCounts
 from twospls.estimator.system import Edges
 from twospls.instruments.choose import listed_targets
 from twospls.network.enrichment import SIGNIFICANT, Enrichment, hotspot_enrichment
@@ -35,8 +35,8 @@ def controls_beside(files: Any, tables: Mapping[str, pd.DataFrame], config: Mapp
     given = Control(0, len(edges), int(edges["confirmed"].sum()) if config["confirm"]["enabled"] else None)
     permuted, cis_kept = ([npz.load(path, Control) for path in paths] for paths in (files.controls, files.cis_kept))
     passed = int((tables["finemapped"]["q_value"] <= finemap["fdr"]).sum())
-    finemapped = [passed, *(npz.load(path, FinemapControl).edges for path in files.finemap_controls)]
-    return control_table(given, permuted, cis_kept, finemapped if finemap["enabled"] else [])
+    moved = npz.load(files.moved_counts, MovedCounts).edges
+    return control_table(given, permuted, cis_kept, passed if finemap["enabled"] else None, moved)
 
 
 def enrichment_of(files: Any, tables: Mapping[str, pd.DataFrame]) -> tuple[dict[str, pd.DataFrame], Audit]:

@@ -77,10 +77,12 @@ def cis_effect_table(study: Study, edges: Edges) -> pd.DataFrame:
 
 
 def control_table(
-    given: Control, shuffled: Sequence[Control], cis_kept: Sequence[Control], finemapped: Sequence[int]
+    given: Control, shuffled: Sequence[Control], cis_kept: Sequence[Control], passed: int | None, moved: Sequence[int]
 ) -> pd.DataFrame:
-    """`finemapped` has the count as given and then one for each of `cis_kept`, or nothing."""
-    table = pd.DataFrame([given, *shuffled, *cis_kept])
-    table.insert(0, "genotypes", ["given"] + ["permuted"] * len(shuffled) + ["cis_kept"] * len(cis_kept))
-    counted = table.index[table["genotypes"] != "permuted"][: len(finemapped)]
-    return table.assign(finemapped=pd.Series(finemapped, counted, dtype="Int64"))
+    """`passed` and `moved` count the edges of fine-mapping, as given and with the genes moved."""
+    rows: list[tuple[object, ...]] = [("given", *given, passed)]
+    rows += [("permuted", *control, None) for control in shuffled]
+    rows += [("cis_kept", *control, None) for control in cis_kept]
+    rows += [("genes_moved", number, None, None, count) for number, count in enumerate(moved, 1)]
+    table = pd.DataFrame(rows, columns=["genotypes", *Control._fields, "finemapped"])
+    return table.astype(dict.fromkeys(table.columns[1:], "Int64"))

@@ -15,7 +15,7 @@ from twospls.config.table_size import table_size
 from twospls.lasso.budget import TableBudget
 from twospls.plan.reading_cost import reading_bytes
 from twospls.storage import notes
-from twospls.storage.headers import stored_block, stored_genes, stored_markers, stored_samples
+from twospls.storage.headers import stored_block, stored_markers, stored_rows, stored_samples
 from twospls.storage.notes import Size
 
 _BASE_MB = 1000  # Python, the libraries, compiling the solver, and on SLURM two processes of Snakemake
@@ -27,6 +27,8 @@ _COMPRESSION, _XLSX_SLOWNESS = 5, 10
 # benchmarks/memory.py holds the next three lines, and the formulas for memory, to what jobs use.
 _COPIES, _SQUARES = 8, 5  # of a table, and of a matrix of samples x samples
 _MARKER_BYTES, _FOUND_BYTES, _WINDOW_MB = 600, 20_000, 1000
+_ROW_BYTES, _COVARIANCES = 24, 12  # fine-mapping's: for each value of its rows, and matrices of samples x samples
+_SECONDS_PER_PAIR, _SECONDS_PER_PRODUCT = 2e-7, 5e-10  # of a target and a row, and for each sample of those
 _PANEL_MARKERS, _PANEL_CALLS, _PANEL_BYTES = 200_000, 100_000_000, 16  # fine-mapping's most, and what a call takes
 # Stage 2 per target: about three times or more what benchmarks/peers.py measures on a slow CPU.
 _SECONDS_PER_TARGET, _SECONDS_PER_REGULATOR = 0.005, 2e-5
@@ -103,18 +105,19 @@ def prepare_memory(wildcards: Any, input: Any, attempt: int) -> int:
 
 
 def finemap_memory(wildcards: Any, input: Any, attempt: int) -> int:
-    return math.ceil(attempt * (_BASE_MB + 500 + 6 * sum(map(_megabytes, input))))
-
-
-def control_memory(wildcards: Any, input: Any, attempt: int) -> int:
-    """Fine-mapping's control also holds what it finds for every gene, which no input shows."""
-    found = _FOUND_BYTES * stored_genes(input.genome) / 1e6
-    return finemap_memory(wildcards, input, attempt) + math.ceil(attempt * found)
+    """A job holds a few copies of the rows, the samples' covariance, and what it finds for every gene."""
+    rows, genes, samples = stored_rows(input.prepared) if input.get("prepared") else (0, 0, 0)
+    held = _ROW_BYTES * rows * samples + 8 * _COVARIANCES * samples**2 + _FOUND_BYTES * genes
+    return math.ceil(attempt * (_BASE_MB + held / 1e6))
 
 
 def finemap_minutes(wildcards: Any, input: Any, attempt: int) -> int:
-    """Every target meets every row, so the time grows faster than the files."""
-    return _asked(math.pow(sum(map(_megabytes, input)) / 15, 1.3), attempt)
+    """Every target meets every row, and the covariance is decomposed a few times."""
+    rows, genes, samples = stored_rows(input.prepared) if input.get("prepared") else (0, 0, 0)
+    seconds = (
+        genes * rows * (_SECONDS_PER_PAIR + _SECONDS_PER_PRODUCT * samples) + _SECONDS_PER_SVD_OPERATION * samples**3
+    )
+    return _asked(seconds / 60, attempt)
 
 
 def stage1_minutes(wildcards: Any, input: Any, attempt: int) -> int:

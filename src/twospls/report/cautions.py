@@ -4,10 +4,14 @@ import math
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
+from twospls.base.arrays import Booleans
+from twospls.finemap.atlas import COPY
 from twospls.instruments.strength import WEAK
 from twospls.network.tables import confirmed
+from twospls.qc.audit import Audit
 from twospls.report.content import Results
 
 _FEW_REPLICATES, _ENOUGH_CANDIDATES = 100, 0.9
@@ -36,7 +40,8 @@ def evidence(results: Results) -> dict[str, Any]:
     counts, threshold = results.provenance["counts"], results.provenance["confirmation"]["threshold"]
     supported = confirmed(results.tables["edges"])
     strength, cis_kept = results.strength, _control(results.tables["negative_control"], "cis_kept")
-    tested = {"finemapped": results.finemap_fdr, "confirmed": threshold}
+    moved = _control(results.tables["negative_control"], "genes_moved")
+    tested = {"finemapped": (results.finemap_fdr, moved), "confirmed": (threshold, cis_kept)}
     return {
         "stable": len(confirmed(results.tables["consensus"])),
         "with_linked_genes": int(supported["linked_genes"].ne("").sum()),
@@ -45,10 +50,11 @@ def evidence(results: Results) -> dict[str, Any]:
         "weak": strength[strength < WEAK].sort_values(kind="stable").to_dict(),
         "control": _control(results.tables["negative_control"], "permuted"),
         "cis_kept": cis_kept,
+        "moved": moved,
         "checks": {
-            kind: Check(counts[f"{kind}_edges"], cis_kept[kind] if cis_kept else None)
-            for kind in tested
-            if tested[kind]
+            kind: Check(counts[f"{kind}_edges"], runs[kind] if runs else None)
+            for kind, (is_on, runs) in tested.items()
+            if is_on
         },
     }
 
@@ -73,7 +79,7 @@ def cautions(results: Results, found: dict[str, Any]) -> Iterator[str]:
             f"For {found['with_linked_genes']:,} of {passed:,} confirmed edges, a neighbouring gene may be the cause."
         )
         yield linked + " Go by the probability." * (finemap and checks["finemapped"].verdict != "failed")
-    if finemap and (nameable := results.audits["candidates"].kept).mean() < _ENOUGH_CANDIDATES:
+    if finemap and (nameable := _nameable(results.audits["candidates"])).mean() < _ENOUGH_CANDIDATES:
         yield (
             f"Only {nameable.sum():,} of {len(nameable):,} genes can be named as a cause, so the ranking may credit a "
             "neighbour of the true one. `qc/genes_not_candidates.tsv` says why."
@@ -106,6 +112,11 @@ def _lack_of_evidence(results: Results, found: dict[str, Any]) -> Iterator[str]:
     elif confirmation.verdict == "not run" and found["by_chance"] > confirmation.found / 5:
         most = min(found["by_chance"], confirmation.found)
         yield f"Up to about {most:,} of the {confirmation.found:,} confirmed edges could have passed by chance."
+
+
+def _nameable(candidates: Audit) -> Booleans:
+    """A gene's second probe is named by its first."""
+    return np.isin(candidates.verdict, [0, *(n for n, reason in enumerate(candidates.reasons, 1) if reason == COPY)])
 
 
 def _control(table: pd.DataFrame, kind: str) -> dict[str, Any] | None:

@@ -13,7 +13,7 @@ from matplotlib.patches import FancyBboxPatch, Polygon
 from matplotlib.textpath import TextPath
 
 from twospls.base.arrays import Floats
-from twospls.finemap.design import LEAST_PROBABILITY
+from twospls.finemap.explanations import LEAST_PROBABILITY
 from twospls.network.communities import MOST_GENES
 from twospls.report.layout import place
 from twospls.storage.figures import BLACK, BLUE, GREY, VERMILION

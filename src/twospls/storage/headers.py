@@ -1,6 +1,7 @@
 """What a record of `npz.py` says of itself without being loaded. Planning asks that, and must not import NumPy."""
 
 import json
+import math
 import os
 import re
 import zipfile
@@ -71,9 +72,8 @@ def stored_markers(genotypes: Location) -> int:
 
 def stored_block(genotypes: Location) -> int:
     """The calls in the first block, which is all of them if the file had samples in rows."""
-    with suppress(OSError, InputError), opened(genotypes) as archive, archive.open("block0.npy") as block:
-        if shape := re.search(rb"\((\d+), (\d+)\)", block.read(128)):
-            return int(shape[1]) * int(shape[2])
+    with suppress(OSError, InputError), opened(genotypes) as archive:
+        return math.prod(_shape(archive, "block0"))
     return 0
 
 
@@ -83,7 +83,14 @@ def stored_samples(phenotypes: Location) -> int:
     return 0
 
 
-def stored_genes(genome: Location) -> int:
-    with suppress(OSError, InputError), opened(genome) as archive:
-        return archive.getinfo("atlas.gene_start.npy").file_size // 8
-    return 0
+def stored_rows(prepared: Location) -> tuple[int, int, int]:
+    """Fine-mapping's rows, the genes among them, and their length."""
+    with suppress(OSError, InputError), opened(prepared) as archive:
+        (rows, length), (genes,) = _shape(archive, "rows"), _shape(archive, "counted_as")
+        return rows, genes, length
+    return 0, 0, 0
+
+
+def _shape(archive: zipfile.ZipFile, name: str) -> list[int]:
+    with archive.open(f"{name}.npy") as array:
+        return list(map(int, re.findall(rb"\d+", array.read(128).partition(b"'shape'")[2])))

@@ -12,7 +12,8 @@ def before_bootstrap(finemap: bool, genotype_plots: bool) -> dict[str, str]:
     files |= {name: f"qc/{name}.tsv" for name in ("flagged_samples", "dropped_on_reading")}
     files["diagnostics"] = "work/diagnostics.npz"
     if finemap:
-        files |= {"candidates_audit": "work/audit/candidates.npz", "atlas": "work/finemap/atlas.npz"}
+        files |= {f"{step}_audit": f"work/audit/{step}.npz" for step in ("candidates", "noise")}
+        files["atlas"] = "work/finemap/atlas.npz"
     if genotype_plots:
         files |= {"clean": "work/clean_phenotypes.npz", "genotypes": "work/genotypes.npz"}
     return files

@@ -21,7 +21,7 @@ _TEXT_COLUMNS: tuple[str, ...] = (
     "best_match",
     "counted_allele",
 )
-_TEXT_COLUMNS += ("name", "file", "covariate", "rivals", "rival_probabilities")
+_TEXT_COLUMNS += ("name", "file", "covariate", "rivals", "rival_probabilities", "counted_as")
 _TEXT_COLUMNS += ("gene_set", "description", "genes", "setting", "method", "chrom", "candidates", "probabilities")
 
 

@@ -1,0 +1,92 @@
+"""Decide once for all the targets of one gene.
+
+They share its noise, so they are no independent evidence: a bystander, which follows an unmeasured activity as the
+targets do, looks a little like the cause to each of them and would be certain by their product. So the activity is
+fine-mapped as one trait, and its verdict replaces theirs.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from twospls.finemap.activity import Activity
+from twospls.finemap.design import Design, with_levels
+from twospls.finemap.explanations import BARE, CIS, GRID, KINDS, NO_GENE, Priors
+from twospls.finemap.model import GENE, KIND, MARKER, ODDS
+from twospls.finemap.terms import Terms
+
+_LEAST_TARGETS = 1.5  # expected
+_HAS_A_LOCUS = 3.0  # the prior odds that an activity is moved by some locus
+_HUB = 10  # targets. Each kind starts with this many, and a hub with this many counts by half for what is typical
+_BYSTANDER = 0.1  # its prior odds against a cause that holds a typical share of the activity's noise
+_TYPICAL = np.linspace(0.6, 1, 5), np.full(5, 0.4)  # such shares and their weights, until the data have hubs
+_LEAST_SPREAD = 0.05
+_NEGLIGIBLE = 1e-3
+
+
+class _Hub(NamedTuple):
+    members: pd.DataFrame
+    verdict: pd.DataFrame  # `kind`, `gene`, `marker`, `probability`, and what `Activity.held_by` gives
+
+
+def decide(design: Design, posterior: pd.DataFrame, priors: Priors) -> pd.DataFrame:
+    hubs = dict(_hubs(design, posterior, priors))
+    typical, spread = _typical_share(list(hubs.values()))
+    parts = [posterior[~posterior["gene"].isin(hubs)]]
+    for members, verdict in hubs.values():
+        # A cause holds about as much of the noise as this study's other hubs do. A bystander holds less.
+        fit = np.exp(-(np.minimum(verdict["held"] - typical, 0) ** 2) / (spread**2 + verdict["variance"]) / 2)
+        kept = verdict["probability"] * np.where(
+            verdict["gene"] == NO_GENE, 1, fit * (1 + _BYSTANDER) / (fit + _BYSTANDER)
+        )
+        bystanders = verdict.assign(kind=BARE, gene=NO_GENE, probability=verdict["probability"] - kept)
+        verdict = pd.concat([verdict.assign(probability=kept), bystanders]).groupby(["kind", "gene", "marker"]).sum()
+        verdict = verdict[verdict["probability"] > _NEGLIGIBLE].reset_index()
+        rows = members[["signal", "target", "probability"]].merge(verdict, "cross", suffixes=("_of_member", ""))
+        parts.append(rows.assign(probability=rows["probability"] * rows["probability_of_member"])[posterior.columns])
+    rows = pd.concat(parts)
+    itself = rows["gene"].to_numpy() == design.counted_as[rows["target"]]  # then its signal is in cis
+    rows = rows.assign(kind=rows["kind"].mask(itself, CIS), gene=rows["gene"].mask(itself, NO_GENE))
+    return rows.sort_values("signal", kind="stable", ignore_index=True)
+
+
+def _hubs(design: Design, posterior: pd.DataFrame, priors: Priors) -> Iterator[tuple[int, _Hub]]:
+    # A bystander's cis-eQTL is at the activity's locus, wherever the gene lies. That of a cause is likely at the gene.
+    level = design.causes.level * design.nearness
+    causes, terms = (
+        with_levels(design.causes, level / max(level.sum(), 1e-300), len(design.markers)),
+        Terms(design, posterior),
+    )
+    # The sizes that were learnt are those of single targets.
+    slopes = np.tile(priors.rates.reshape(len(KINDS), GRID, GRID).sum(axis=1), GRID)
+    slopes /= slopes.sum(axis=1, keepdims=True)
+    total = np.bincount(posterior["kind"], posterior["probability"], len(KINDS))
+    named = posterior[posterior["gene"] != NO_GENE].sort_values("probability", ascending=False, kind="stable")
+    for _, rows in named[named.groupby("gene")["probability"].transform("sum") >= _LEAST_TARGETS].groupby("gene"):
+        members = rows.groupby("signal", as_index=False).agg(
+            {"target": "first", "marker": "first", "probability": "sum"}
+        )
+        marker, gene = np.bincount(rows["marker"], rows["probability"]).argmax(), int(rows["gene"].iloc[0])
+        voting = members[members["probability"] > 0.05 * members["probability"].max()]
+        activity = Activity(design, terms, voting, int(marker), gene)
+        counts = total - np.bincount(rows["kind"], rows["probability"], len(KINDS)) + _HUB
+        found = activity.explanations(causes, slopes * (_HAS_A_LOCUS * counts / counts[BARE:].sum())[:, None])
+        verdict = pd.DataFrame(found[:, [KIND, GENE, MARKER]].astype(np.int32), columns=["kind", "gene", "marker"])
+        held, variance = activity.held_by(verdict["gene"].to_numpy())
+        probability = special.softmax(np.r_[0.0, found[:, ODDS]])[1:]
+        yield gene, _Hub(members, verdict.assign(probability=probability, held=held, variance=variance))
+
+
+def _typical_share(hubs: list[_Hub]) -> tuple[float, float]:
+    """The median and the spread of what the hubs' likeliest genes hold. Bystanders spoil only the lower half."""
+    held, weights = map(list, _TYPICAL)
+    for members, verdict in hubs:
+        genes = verdict[verdict["gene"] != NO_GENE].groupby("gene").agg({"probability": "sum", "held": "first"})
+        for probability, share in genes.nlargest(1, "probability").to_numpy():
+            held.append(share)
+            weights.append(probability / (1 + _HUB / members["probability"].sum()))
+    median, high = np.quantile(held, special.ndtr([0, 1]), weights=weights, method="inverted_cdf")
+    return median, max(high - median, _LEAST_SPREAD)

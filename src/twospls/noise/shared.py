@@ -1,0 +1,70 @@
+"""Noise that most genes share, learnt from their residuals."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from twospls.base.arrays import Floats
+from twospls.estimator.sample import row_space, unit_residuals
+
+_LEAST_GENES = 50  # among fewer, one regulator's targets can be most genes
+_FALSE_LOCUS = 0.05  # the chance of sparing a locus that does not act. It would become a hotspot
+
+
+class Shared(NamedTuple):
+    directions: Floats  # orthonormal rows
+    variances: Floats  # along them, where independent noise has 1
+
+    def whitening(self) -> Floats:
+        shrunk = self.directions.T * (1 - 1 / np.sqrt(self.variances))
+        return np.asarray(np.eye(len(shrunk)) - shrunk @ self.directions)
+
+
+def shared_noise(residuals: Floats) -> Shared:
+    """The principal components above the Marchenko-Pastur bulk, with the variances of the spiked covariance model.
+
+    A component counts only as far as the median gene shows it too. That of a regulator's targets leaves this gene
+    alone, and whitening it would remove their edges.
+    """
+    rows = residuals[residuals.any(axis=1)].astype(float)
+    if len(rows) < _LEAST_GENES:
+        return Shared(rows[:0], np.zeros(0))
+    directions, ratio = row_space(rows)[0], rows.shape[1] / len(rows)
+    squares = (rows @ directions.T) ** 2
+    mean, median = squares.mean(axis=0), np.median(squares, axis=0)
+    seen = np.minimum(mean / np.median(mean), median / np.median(median)) * _median_of_bulk(ratio)
+    above = seen > (1 + np.sqrt(ratio)) ** 2
+    middle = (seen[above] + 1 - ratio) / 2
+    return Shared(directions[above], middle + np.sqrt(middle**2 - seen[above]))
+
+
+def loci_in(shared: Shared, markers: Floats) -> Floats:
+    """Orthonormal rows for the markers that the shared noise predicts better than chance: the broad hotspots.
+
+    A locus may move a part of one large component, or a little of many. Each test gets half of the error rate, and the
+    components share theirs by their variances.
+    """
+    directions, loci = shared.directions, np.zeros((0, markers.shape[1]))
+    left = np.ones(len(markers))  # of each marker's variance, once the loci are taken out
+    while len(markers) and len(loci) < len(directions) < (freedom := markers.shape[1] - len(loci)):
+        each = (markers @ directions.T.astype(markers.dtype)) ** 2
+        together = ((markers @ row_space(directions)[0].T.astype(markers.dtype)) ** 2).sum(axis=1)
+        explained = (np.column_stack([together, each]) / np.maximum(left, 0.5)[:, None]).clip(0, 1).round(5)
+        terms = np.r_[len(directions), np.ones(len(directions))]
+        chance = special.betaincc(terms / 2, (freedom - terms) / 2, explained.max(axis=0))
+        chance /= np.r_[1, shared.variances / shared.variances.sum()] / 2
+        if chance.min() > _FALSE_LOCUS / len(markers):
+            break
+        locus = unit_residuals(markers[explained[:, chance.argmin()].argmax()].astype(float), loci)[0]
+        loci, left = np.vstack([loci, locus]), left - (markers @ locus.astype(markers.dtype)) ** 2
+        directions = unit_residuals(directions, loci)[0]
+    return loci
+
+
+def _median_of_bulk(ratio: float) -> float:
+    """Of the non-zero eigenvalues of independent noise, with `ratio` samples for each gene."""
+    angle = (np.arange(1000) + 0.5) * np.pi / 1000
+    value = 1 + ratio - 2 * np.sqrt(ratio) * np.cos(angle)
+    mass = np.cumsum(np.sin(angle) ** 2 / value)
+    return float(np.interp(mass[-1] / 2, mass, value))
