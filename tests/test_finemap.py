@@ -1,12 +1,13 @@
 """Fine-mapping names planted causes, and names nothing where no measured gene is the cause."""
 
 import numpy as np
-import pandas as pd
 import pytest
-from crosses import SPACING, Cross, gene, marker, passed
+from crosses import SPACING, Cross, gene, passed
+from scipy import stats
 from support import edge_set
 
 import twospls
+from twospls.finemap.run import finemap
 from twospls.results import split_names
 from twospls.simulate.system import simulate
 
@@ -113,20 +114,6 @@ def test_a_feedback_loop_keeps_its_effects_and_makes_no_edge_of_what_passes_thro
     np.testing.assert_allclose(both["effect_x"], both["effect_y"], atol=0.2)
 
 
-@pytest.mark.parametrize("seed", SEEDS)
-def test_the_refit_of_a_given_loop_keeps_a_coding_variant_only_for_the_gene_that_it_enters_by(seed):
-    cross = Cross(600, seed)
-    cross.drive([30], cross.y[:, 70] + 1.5 * cross.x[:, 70], 1.2)
-    cross.y[:, [9, 30]] = cross.y[:, [9, 30]] @ np.linalg.inv([[1, 0.9], [-0.7, 1]])
-    pairs = pd.DataFrame({"gene": [9, 30, 70, 70], "target": [30, 9, 30, 9]})
-    genome = cross.genome()
-    markers = pd.Index(genome.atlas.markers).get_indexer(pairs["gene"].map(marker))
-    pairs = pairs.assign(marker=markers, pull=0.0, level=False, effect=0.0, probability=1.0)
-    refitted = refit_loops(prepare(genome), pairs)
-    np.testing.assert_allclose(refitted["probability"], [1, 1, 1, 0], atol=0.1)
-    np.testing.assert_allclose(refitted["effect"][:2], [-0.9, 0.7], atol=0.25)
-
-
 def test_coexpression_alone_makes_no_edge():
     loud = 0
     for seed in range(10):
@@ -164,8 +151,9 @@ def test_the_tables_agree_with_each_other():
     assert not edges.duplicated(["regulator", "target"]).any()
     assert (edges["regulator"] != edges["target"]).all()
     false = (1 - edges["probability"]).where(edges["probability"] >= 0.5, 1)
-    expected = [false[edges["probability"] >= each].mean() for each in edges["probability"]]
-    np.testing.assert_allclose(edges["q_value"], expected, atol=1e-9)
+    own = np.array([false[edges["probability"] >= each].mean() for each in edges["probability"]])
+    assert (edges["q_value"] >= own - 1e-9).all()
+    np.testing.assert_allclose(finemap(cross.genome(), permutations=0).finemapped["q_value"], own, atol=1e-9)
     both = edges.merge(signals, on="signal", suffixes=("", "_of_signal"))
     assert len(both) >= len(edges.query("q_value <= 0.05")) > 0
     assert (both["target"] == both["target_of_signal"]).all()
@@ -177,3 +165,47 @@ def test_the_tables_agree_with_each_other():
         assert shares == sorted(shares, reverse=True)
         assert len(shares) == len(split_names(row.candidates))
         assert sum(shares) + row.unexplained == pytest.approx(1, abs=0.05)
+
+
+def test_a_signal_has_the_effect_the_error_and_the_lod_score_of_a_regression():
+    cross = Cross(300)
+    cross.x *= 2
+    for target, slope in {61: 0.6, 82: -0.5, 103: 0.45}.items():
+        cross.drive([target], cross.x[:, 10 + target % 7], slope)
+    cross.y[:, 82] *= 10
+    signals = cross.finemap().signals.query("target in ['g061', 'g082', 'g103']")
+    assert len(signals) == 3
+    for row in signals.itertuples():
+        fit = stats.linregress(cross.x[:, int(row.marker[1:])], cross.y[:, int(row.target[1:])])
+        expected = fit.slope, fit.stderr, -300 / 2 * np.log10(1 - fit.rvalue**2)
+        assert (row.effect, row.effect_se, row.lod) == pytest.approx(expected, rel=0.05)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_hub_is_named_under_noise_that_all_genes_share(seed):
+    cross = Cross(150, seed)
+    cross.y += cross.random.normal(size=(150, 6)) @ cross.random.normal(0, 0.5, (6, 200))
+    cross.drive(TARGETS, cross.y[:, 9], 0.7)
+    edges = edge_set(passed(cross.finemap()))
+    assert len(edges & planted(9)) >= 0.85 * max(len(edges), len(TARGETS))
+
+
+def test_a_locus_that_moves_most_genes_is_a_hotspot_and_gets_no_other_genes_as_targets():
+    cross = Cross(150)
+    cross.y += cross.random.normal(size=(150, 3)) @ cross.random.normal(0, 0.7, (3, 200))
+    moved = np.arange(20, 170)
+    cross.y[:, moved] += np.outer(2 * cross.x[:, 10] + cross.noise(), cross.random.choice([-1, 1], len(moved)))
+    found = cross.finemap()
+    (hotspot,) = found.hotspots.itertuples()
+    assert hotspot.start <= 11 * SPACING <= hotspot.end
+    targets = set(found.signals.query("hotspot == 1")["target"])
+    assert len(targets & set(map(gene, moved))) >= 0.9 * max(len(targets), len(moved))
+    assert passed(found).empty
+
+
+def test_a_gene_that_is_alone_at_its_locus_comes_first_though_noise_hides_its_coexpression():
+    data = simulate(100, 300, noise=0.1)
+    noisy = data.expression + np.random.default_rng(0).normal(0, 0.7, data.expression.shape)
+    best = twospls.fit(noisy, data.genotypes, data.instruments).finemapped.head(len(data.edges))
+    assert data.score(best)[0] >= 0.6  # most of the others are indirect
+    assert best["probability"].median() > 0.3

@@ -8,10 +8,12 @@ from pandas.testing import assert_frame_equal
 from support import edge_set, study_of
 
 from twospls.confirm.shuffles import with_cis_kept
-from twospls.finemap import genome, run, search
+from twospls.finemap import genome
 from twospls.finemap.explanations import Explanations
 from twospls.finemap.miscalls import correct_miscalls
+from twospls.finemap.pilot import learn
 from twospls.finemap.prepare import prepare
+from twospls.finemap.run import Model
 from twospls.simulate.system import simulate
 
 TARGETS = range(61, 200, 7)
@@ -37,10 +39,11 @@ def assert_same(first, second, **tolerance):
 
 
 def test_chunks_change_no_bit(cross):
-    design = prepare(cross.genome())
-    whole = search.search(design, range(search.blocks(design)))
-    parts = Explanations.join(search.search(design, [block]) for block in range(search.blocks(design)))
-    assert search.blocks(design) > 2
+    data = prepare(cross.genome())
+    model = Model(data, *learn(data))
+    whole = model.find(model.blocks()).whitened
+    parts = Explanations.join(model.find([block]).whitened for block in model.blocks())
+    assert len(model.blocks()) > 2
     assert all(np.array_equal(*fields) for fields in zip(whole, parts, strict=True))
 
 
@@ -105,6 +108,9 @@ def test_positions_as_people_keep_them(cross, network):
         (lambda cross: {"marker_positions": cross.markers.assign(position=0.5)}, "'m000': 0.5 is not a position"),
         (lambda cross: {"marker_positions": cross.markers.replace("m001", "m000")}, "'m000' more than one position"),
         (lambda cross: {"finemap_fdr": 5}, "`finemap_fdr` is 5"),
+        (lambda cross: {"permutations": -1}, "permutations"),
+        (lambda cross: {"similar_genes": "pairs.tsv"}, "`similar_genes` is no table or list of pairs"),
+        (lambda cross: {"similar_genes": [("a", "b")]}, "`similar_genes` has no pair of known genes. It has 'a'"),
     ],
 )
 def test_bad_positions_name_the_cause(cross, change, message):
@@ -118,14 +124,6 @@ def test_constant_and_duplicate_columns_and_one_wild_sample_leave_the_causes(cro
     expression.iloc[0] += 40
     found = passed(cross.fit(expression=expression, genotypes=genotypes.assign(m150=1.0, m151=genotypes["m152"])))
     assert len(edge_set(found) & edge_set(passed(network))) >= 0.8 * max(len(found), len(passed(network)))
-
-
-@pytest.mark.parametrize(("factors", "targets"), [(0, 60), (1, 60), (4, 20)])
-def test_it_counts_the_hidden_factors_and_a_hotspot_is_none(factors, targets):
-    cross = Cross(seed=factors)
-    cross.drive(range(60, 60 + targets), cross.y[:, 9])
-    cross.y += cross.random.normal(size=(200, factors)) @ cross.random.normal(0, 0.7, (factors, 200))
-    assert prepare(cross.genome()).factors == factors
 
 
 def test_thinned_markers_still_name_the_causes(cross, network, monkeypatch):
@@ -148,10 +146,21 @@ def test_miscalls_are_counted_and_mended(rate):
     assert np.sum(expected.round() != true) <= np.sum(calls != true) / 3
 
 
-def test_the_control_loses_the_trans_effects_and_can_fail(cross, network):
-    assert run.control(cross.genome(), 1, 1, 0.95, None).edges > 0
-    counts = [run.control(cross.genome(), permutation, 1, 0.05, None).edges for permutation in range(1, 6)]
-    assert sum(counts) <= len(passed(network)) / 10
+@pytest.mark.parametrize("coding", ["backcross", "inbred", "stray call"])
+def test_miscalls_are_mended_alike_whichever_allele_a_marker_counts(coding):
+    cross, chromosome = Cross(300), np.arange(200) // 20
+    calls, other = np.abs(cross.x.T - (cross.random.random((200, 300)) < 0.03)), cross.random.random((200, 1)) < 0.5
+    recode = {
+        "backcross": lambda each: np.where(other, 2 - each, each),
+        "inbred": lambda each: np.where(other, 2 - 2 * each, 2 * each),
+        "stray call": np.copy,
+    }[coding]
+    given = recode(calls)
+    given[0, 0] = 2 if coding == "stray call" else given[0, 0]
+    expected, rate = correct_miscalls(calls, chromosome)
+    mended, estimate = correct_miscalls(given, chromosome)
+    assert estimate == pytest.approx(rate, abs=1e-4)
+    np.testing.assert_allclose(mended[:, 1:], recode(expected)[:, 1:], atol=0.02)
 
 
 def test_the_control_of_confirmation_keeps_cis_effects_and_coexpression():

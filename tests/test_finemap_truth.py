@@ -10,12 +10,13 @@ from benchmarks.common import setting
 
 # AUPR and recall at least; the shares that are not direct and that name the wrong gene at most.
 FLOORS = {
-    "sysgensim/n100": (0.38, 0.18, 0.15, 0.05),
-    "sysgensim/n300": (0.62, 0.45, 0.15, 0.05),
-    "sysgensim/n300-dense-map": (0.33, 0.18, 0.15, 0.05),
-    "sysgensim/n900": (0.52, 0.45, 0.15, 0.05),
-    "linked-cross/n112": (0.58, 0.32, 0.08, 0.08),
-    "linked-cross/n400": (0.85, 0.68, 0.08, 0.08),
+    "planted-yeast/glucose": (0.80, 0.55, 0.08, 0.08),
+    "sysgensim/n100": (0.42, 0.20, 0.08, 0.05),
+    "sysgensim/n300": (0.66, 0.48, 0.08, 0.05),
+    "sysgensim/n300-dense-map": (0.42, 0.22, 0.08, 0.05),
+    "sysgensim/n900": (0.62, 0.48, 0.08, 0.05),
+    "linked-cross/n112": (0.70, 0.45, 0.08, 0.08),
+    "linked-cross/n400": (0.92, 0.85, 0.08, 0.08),
 }
 
 
@@ -73,7 +74,7 @@ def test_probabilities_are_calibrated_in_a_simulated_cross():
 
 @pytest.mark.slow
 @pytest.mark.parametrize("name", [pytest.param(name, marks=needs_data(name)) for name in FLOORS])
-def test_other_peoples_simulations(name):
+def test_known_networks(name):
     network, true = fit_files(name), truth.table(truth.DATA / name / "truth.tsv")
     aupr, recall, not_direct, wrong_gene = FLOORS[name]
     scores = truth.scores(network.finemapped, true)
@@ -83,3 +84,13 @@ def test_other_peoples_simulations(name):
     assert scores["wrong_gene"] <= wrong_gene
     _, calls, nearest = causes.raw(name)
     assert truth.covered(network.signals, true, nearest, calls).mean() >= 0.9
+
+
+@pytest.mark.slow
+@needs_data("mouse-protein")
+def test_both_published_mediators_of_the_mouse_pass():
+    files = truth.files("mouse-protein") | {"covariates": truth.DATA / "mouse-protein" / "covariates.tsv"}
+    with pytest.warns(UserWarning):  # noqa: PT030 - there are genotypes at two loci only
+        data = twospls.map_cis(twospls.run_qc(twospls.read_dataset(**files)), window=3_000_000)
+        network = twospls.fit(data)
+    assert truth.is_among(truth.table(truth.DATA / "mouse-protein" / "truth.tsv"), network.passed).all()

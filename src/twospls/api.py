@@ -26,7 +26,6 @@ from twospls.estimator.stage2 import STANDARD_ERRORS
 from twospls.estimator.system import Edges
 from twospls.finemap import run
 from twospls.finemap.gather import gather
-from twospls.finemap.regulators import rank_regulators
 from twospls.finemap.tables import Tables, passing
 from twospls.instruments.choose import Instruments, build_study, targets_of
 from twospls.methods import METHODS, prepare
@@ -62,7 +61,7 @@ class Network:
     finemapped: pd.DataFrame = field(default_factory=lambda: Tables.empty().finemapped)
     signals: pd.DataFrame = field(default_factory=lambda: Tables.empty().signals)
     hotspots: pd.DataFrame = field(default_factory=lambda: Tables.empty().hotspots)
-    regulators: pd.DataFrame = field(default_factory=lambda: rank_regulators(*Tables.empty(), 0), kw_only=True)
+    regulators: pd.DataFrame = field(default_factory=lambda: Tables.empty().regulators(0), kw_only=True)
     passed: pd.DataFrame = field(default_factory=lambda: Tables.empty().finemapped, kw_only=True)
 
     consensus: pd.DataFrame | None = None
@@ -163,7 +162,7 @@ def fit(
             cis_effect_table(study, edges),
             *found,
         )
-    regulators = relabel(rank_regulators(*found, finemap_fdr), data.labels)
+    regulators = relabel(found.regulators(finemap_fdr), data.labels)
     passed = relabel(passing(found.finemapped, finemap_fdr), data.labels)
     network = Network(*(relabel(table, data.labels) for table in results), regulators=regulators, passed=passed)
     return replace(network, _fit=_Fit(data.labels, study, edges, seed, rule, method))

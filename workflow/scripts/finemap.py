@@ -6,7 +6,6 @@ from twospls.confirm.findings import MovedCounts
 from twospls.finemap.atlas import Atlas
 from twospls.finemap.explanations import Found
 from twospls.finemap.moved import MovedEdges
-from twospls.finemap.regulators import rank_regulators
 from twospls.finemap.run import Model
 from twospls.finemap.tables import Tables, passing
 from twospls.instruments.choose import listed_targets
@@ -27,13 +26,9 @@ with job(snakemake):
         controls = [npz.load(path, MovedEdges) for path in files.moved]
         result = Model.load(files).conclude(atlas, found, controls, similar, options.fdr, options.seed).only(targets)
         counts = [control.passing(atlas, options.fdr, targets) for control in controls]
-    written = {name: rounded(table) for name, table in result._asdict().items()}
-    # From the rounded numbers, so that a reader of those tables selects and ranks alike.
-    written["passed"] = passing(written["finemapped"], options.fdr)
-    written["regulators"] = rank_regulators(written["finemapped"], written["signals"], written["hotspots"], options.fdr)
-    log.info(
-        "%d edges pass; %d signals; %d hotspots", *(len(written[name]) for name in ("passed", "signals", "hotspots"))
-    )
-    for name, table in written.items():
+    result = Tables._make(map(rounded, result))  # so that a reader of these tables selects and ranks alike
+    made = {"passed": passing(result.finemapped, options.fdr), "regulators": result.regulators(options.fdr)}
+    log.info("%d edges pass; %d signals; %d hotspots", len(made["passed"]), len(result.signals), len(result.hotspots))
+    for name, table in (result._asdict() | made).items():
         write_table(snakemake.output[name], table)
     npz.save(snakemake.output.moved, MovedCounts(counts))

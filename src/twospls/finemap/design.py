@@ -22,7 +22,7 @@ class Design(Prepared):
 
     @classmethod
     def of(cls, data: Prepared) -> "Design":
-        links, decoy = Links.between(data.neighbours, data.markers, data.genes), _is_original(data.counted_as)
+        links, decoy = Links.between(data.neighbours, data.markers, data.genes), data.original
         any_cis = links.any_cis()
         share = links.cis * (links.ranks() < _LEVEL_LINKS) * (links.cis >= _LEAST_SHARE * any_cis)
         share = np.where(links.ranks() == 0, links.cis, share) * (any_cis >= _LEAST_SHARE)
@@ -61,7 +61,3 @@ class Design(Prepared):
 def with_levels(causes: Causes, level: Floats, markers: int) -> Causes:
     """A gene's own marker must be as likely to act bare as through the gene, or a strong cis-eQTL wins by its prior."""
     return causes._replace(level=level, bare=(1 / markers + np.bincount(causes.marker, level, markers)) / 2)
-
-
-def _is_original(counted_as: Integers) -> Booleans:
-    return np.asarray(counted_as == np.arange(len(counted_as)))

@@ -13,13 +13,13 @@ from twospls.finemap.chance import LEAST_THRESHOLD, Scan
 from twospls.finemap.design import Design
 from twospls.finemap.explanations import BARE, Priors
 from twospls.finemap.model import KIND, MARKER, ODDS
+from twospls.finemap.position import by_position
 from twospls.finemap.search import into_loci
 from twospls.finemap.signals import CREDIBLE
 from twospls.finemap.terms import Terms
 
 # A few miscalled or outlying samples can move a peak to any marker that differs from it in no more samples than this.
 _DOUBTFUL_SAMPLES, _LOOSEST = 10, 0.75
-_LOST_FUNCTION = 10  # the weight of a gene's cis-eQTL, as its variance over that of the rest, beside its position
 
 
 class Hotspot(NamedTuple):
@@ -45,7 +45,7 @@ def find(design: Design, terms: Terms, signals: pd.DataFrame, seed: int) -> list
             if strong[level] > thresholds[level]:
                 test = int(strong[level]), int(thresholds[level]), float(scan.p_values[level])
                 found.append(
-                    Hotspot(members.index.to_numpy(), *_interval(design, place), *test, _by_position(design, place))
+                    Hotspot(members.index.to_numpy(), *_interval(design, place), *test, by_position(design, place))
                 )
     return sorted(found, key=lambda each: -len(each.signals))
 
@@ -74,12 +74,3 @@ def _interval(design: Design, place: Floats) -> tuple[int, int, int]:
     close = np.abs(design.markers @ design.markers[peak]) >= max(1 - 2 * _DOUBTFUL_SAMPLES / design.freedom, _LOOSEST)
     inside = design.typed[np.r_[credible, np.flatnonzero(close & (design.chromosome == design.chromosome[peak]))]]
     return int(peak), int(inside.min()), int(inside.max())
-
-
-def _by_position(design: Design, place: Floats) -> pd.Series:
-    """Genes by their nearness to the peak, and by their cis-eQTL: a very strong one is often a lost function."""
-    causes = design.causes
-    nearness = np.sqrt(place)[causes.marker]  # a hotspot often has more than one variant, so its peak is taken loosely
-    cis = causes.correlation**2
-    weight = pd.Series(nearness * causes.variant * (1 + _LOST_FUNCTION * cis / np.maximum(1 - cis, 0.05)), causes.gene)
-    return weight[weight > 0].groupby(level=0).sum() / weight.sum()

@@ -19,6 +19,7 @@ from twospls.finemap.model import GENE, KIND, MARKER, ODDS
 from twospls.finemap.terms import Terms
 
 _LEAST_TARGETS = 1.5  # expected
+_LEAST_VOTE = 0.05  # of the surest target's, for a place in the sum
 _HAS_A_LOCUS = 3.0  # the prior odds that an activity is moved by some locus
 _HUB = 10  # targets. Each kind starts with this many, and a hub with this many counts by half for what is typical
 _BYSTANDER = 0.1  # its prior odds against a cause that holds a typical share of the activity's noise
@@ -65,12 +66,14 @@ def _hubs(design: Design, posterior: pd.DataFrame, priors: Priors) -> Iterator[t
     slopes /= slopes.sum(axis=1, keepdims=True)
     total = np.bincount(posterior["kind"], posterior["probability"], len(KINDS))
     named = posterior[posterior["gene"] != NO_GENE].sort_values("probability", ascending=False, kind="stable")
-    for _, rows in named[named.groupby("gene")["probability"].transform("sum") >= _LEAST_TARGETS].groupby("gene"):
+    votes = (named["probability"] * design.original[named["target"]]).groupby(named["gene"]).transform("sum")
+    for _, rows in named[votes >= _LEAST_TARGETS].groupby("gene"):
         members = rows.groupby("signal", as_index=False).agg(
             {"target": "first", "marker": "first", "probability": "sum"}
         )
         marker, gene = np.bincount(rows["marker"], rows["probability"]).argmax(), int(rows["gene"].iloc[0])
-        voting = members[members["probability"] > 0.05 * members["probability"].max()]
+        voting = members[design.original[members["target"]]]
+        voting = voting[voting["probability"] > _LEAST_VOTE * voting["probability"].max()]
         activity = Activity(design, terms, voting, int(marker), gene)
         counts = total - np.bincount(rows["kind"], rows["probability"], len(KINDS)) + _HUB
         found = activity.explanations(causes, slopes * (_HAS_A_LOCUS * counts / counts[BARE:].sum())[:, None])

@@ -28,7 +28,9 @@ def without_indirect(design: Design, posterior: pd.DataFrame) -> pd.DataFrame:
     posterior = posterior.assign(kind=posterior["kind"].mask(in_loop & (posterior["kind"] == VARIANT), LEVEL))
 
     terms, ordered = Terms(design, posterior), posterior.sort_values("probability", ascending=False, kind="stable")
-    signals = ordered.groupby("signal").agg({"target": "first", "marker": "first", "kind": "first", "probability": "sum"})
+    signals = ordered.groupby("signal").agg(
+        {"target": "first", "marker": "first", "kind": "first", "probability": "sum"}
+    )
     tested = signals[(signals["kind"] != CIS) & (signals["probability"] > _WORTH_TESTING)].reset_index()
     evidence = [terms.leak(*each, instruments) for each in tested[["target", "signal", "marker"]].to_numpy().tolist()]
     direct = pd.Series(special.expit(-np.array(evidence, float) - np.log(_LEAK)), tested["signal"])

@@ -26,6 +26,7 @@ def correct_miscalls(genotypes: Floats, chromosome: Integers) -> tuple[Floats, f
     lowest, width, top = _coding(genotypes[placed])
     calls = (genotypes[placed] - lowest) / width
     whole = np.isin(calls, range(top + 1))  # the others were filled in, are stray, or are dosages
+    calls = calls.clip(0, top)
     frequency = calls.mean(axis=1) / top
     if whole.mean() < _WHOLE_CALLS or np.quantile(np.minimum(frequency, 1 - frequency), 0.25) < _TYPICAL_MAF:
         return genotypes, 0.0

@@ -29,6 +29,7 @@ _WINDOW = 0.1  # f0 counts the genes whose |c| is within this share of the candi
 _STRONG = 0.4  # the standard deviation of c for one more gene, which keeps f0 above 0 beyond all others
 _SPARE_GENES = 100  # uncorrelated ones, since a handful of genes say little about how rare co-expression is
 _NEIGHBOURS = 0.1  # the share of the genes beside a target that are strongly co-expressed with it
+_LEAK = 0.2  # the share of a marker's effect that may be left where the conditions truly explain it
 _ANY_LOCUS = 2e-5  # the density of a marker's score, beyond chance, where some locus acts
 
 # What is passed over: a squared score or a log odds under these, and a row that the conditions have used up.
@@ -89,7 +90,7 @@ def weigh(
         if not allowed[marker] or left[marker] < _LEFT_OF_MARKER:
             score[marker] = -np.inf
         elif score[marker] > least:
-            r = _bounded(product[marker] / math.sqrt(left[marker] * unexplained))
+            r = _on_locus(trait.products[marker], product[marker], left[marker], unexplained, freedom)
             for kind, prior in ((CIS, trait.cis[marker]), (BARE, causes.bare[marker])):
                 if prior > 0:
                     top = _on_marker(found[count], r, left[marker] * trait.scale**2, freedom)
@@ -108,6 +109,7 @@ def weigh(
         c = _bounded((product[row] / math.sqrt(left[row] * unexplained) - a * r) / math.sqrt((1 - a * a) * (1 - r * r)))
         if freedom * (r * r + c * c) < 2 * least:
             continue
+        r = _on_locus(trait.products[marker], product[marker], left[marker], unexplained, freedom)
         null = _null(c, size[gene], stronger, bulk, freedom, _NEIGHBOURS * (trait.cis[marker] > 0))
         null *= _dragging(r, a, c, causes.no_cis[link], freedom)
         if causes.level[link] > 0:
@@ -122,6 +124,13 @@ def weigh(
                     found[count, point] *= density
             count += _keep(found[count], VARIANT, gene, marker, top + math.log(causes.variant[link] / null), rates)
     return found[np.argsort(-found[:count, ODDS], kind="mergesort")]
+
+
+@allocating
+def _on_locus(alone: float, product: float, left: float, unexplained: float, freedom: int) -> float:
+    """r, discounted for what leaks past the conditions: genes are measured with error, and do not act quite linearly."""
+    explained_away = (alone * left - product) / math.sqrt(left * unexplained)
+    return _bounded(product / math.sqrt(left * unexplained * (1 + freedom * (_LEAK * explained_away) ** 2)))
 
 
 @allocating

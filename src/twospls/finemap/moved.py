@@ -29,8 +29,9 @@ def with_genes_moved(design: Design, seed: int, number: int) -> Design:
     """
     fitted = design.links.fitted(design.markers, design.genes)
     rest, length = unit_residuals(design.genes - fitted, fitted[:0])
-    order = generator(seed, Stream.MOVED_GENES, number).permutation(np.flatnonzero(length))
-    fitted[order] += length[order, None] * rest[np.roll(order, 1)]
+    order = generator(seed, Stream.MOVED_GENES, number).permutation(np.flatnonzero(length * design.original))
+    rest[order] = rest[np.roll(order, 1)]
+    fitted += length[:, None] * rest
     return Design.of(replace(design, rows=np.vstack([design.markers, unit_residuals(fitted, fitted[:0])[0]])))
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from twospls.base.arrays import Floats, Integers
+from twospls.base.arrays import Booleans, Floats, Integers
 from twospls.estimator.sample import full_sample, unit_residuals
 from twospls.finemap.atlas import Atlas
 from twospls.finemap.genome import Genome, Neighbours
@@ -34,6 +34,11 @@ class Prepared:
     @property
     def genes(self) -> Floats:
         return self.rows[len(self.typed) :]
+
+    @property
+    def original(self) -> Booleans:
+        """By gene. A copy is a target like any other, but no cause and no evidence about other genes."""
+        return np.asarray(self.counted_as == np.arange(len(self.counted_as)))
 
     def whitened(self, whitening: Floats) -> "Prepared":
         rows, length = whiten(self.rows, whitening)

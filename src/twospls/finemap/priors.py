@@ -18,7 +18,7 @@ _NEGLIGIBLE = 1e-4
 
 
 def pool(design: Design, found: Explanations, targets: int) -> tuple[pd.DataFrame, Priors]:
-    """The posterior and the priors, if this many targets were searched.
+    """The posterior and the priors, if this many targets were searched, not counting copies.
 
     The posterior has the columns `signal`, `target`, `kind`, `gene`, `marker` and `probability`. The probabilities of
     a signal add up to the chance that it is real.
@@ -28,7 +28,7 @@ def pool(design: Design, found: Explanations, targets: int) -> tuple[pd.DataFram
     top = np.maximum(np.maximum.reduceat(found.evidence, starts), 0).astype(float)
     factor, none = np.exp(found.evidence - top[signal]), np.exp(-top)
     cause = np.where(found.gene == NO_GENE, genes + found.marker, found.gene).astype(np.int64)
-    pair = np.unique(cause * genes + found.target, return_inverse=True)[1]
+    pair = np.unique(cause * genes + design.counted_as[found.target], return_inverse=True)[1]
     level, variant = (np.bincount(design.causes.gene, w, genes) for w in (design.causes.level, design.causes.variant))
     of_kind = [np.flatnonzero(found.kind == kind) for kind in KINDS]
     by_point = [found.by_point[rows] for rows in of_kind]
@@ -41,9 +41,10 @@ def pool(design: Design, found: Explanations, targets: int) -> tuple[pd.DataFram
         probability = factor * mixed * odds
         probability /= (none + np.add.reduceat(probability, starts))[signal]
 
-        votes = probability * trans
+        counted = probability * design.original[found.target]
+        votes = counted * trans
         others = np.maximum(np.bincount(cause, votes)[cause] - np.bincount(pair, votes)[pair], 0) * trans
-        distinct = probability / (1 + others)
+        distinct = counted / (1 + others)
         for kind in KINDS:  # each count starts at one, here and below
             counts = weights[kind] * ((distinct / mixed)[of_kind[kind]].astype(np.float32) @ by_point[kind])
             weights[kind] = (counts + 1 / len(counts)) / (counts.sum() + 1)
@@ -54,5 +55,5 @@ def pool(design: Design, found: Explanations, targets: int) -> tuple[pd.DataFram
 
     columns = {"signal": signal, "target": found.target, "kind": found.kind, "gene": found.gene, "marker": found.marker}
     posterior = pd.DataFrame(columns | {"probability": probability})[probability > _NEGLIGIBLE]
-    rate = np.r_[1, (np.bincount(found.kind, probability, len(KINDS)) + 1)[BARE:] / targets]
+    rate = np.r_[1, (np.bincount(found.kind, counted, len(KINDS)) + 1)[BARE:] / targets]
     return posterior.reset_index(drop=True), Priors(weights * rate[:, None])

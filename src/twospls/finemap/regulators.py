@@ -24,12 +24,7 @@ def rank_regulators(
     Only listed signals count. Thousands of doubtful ones would add up to a high rank for a gene that does nothing.
     """
     about = signals[["signal", "target", *_PLACE, "unexplained", "hotspot"]].assign(acts=signals["probability"])
-    pairs = (
-        finemapped[finemapped["similar"].eq(False)]
-        .dropna(subset="signal")
-        .astype({"signal": int})
-        .merge(about.astype({"signal": int}))
-    )
+    pairs = finemapped.dropna(subset="signal").astype({"signal": int}).merge(about.astype({"signal": int}))
     pairs = pairs.assign(passed=pairs["q_value"] <= fdr)
     rows = [*_at_hotspots(pairs, about, hotspots), *_elsewhere(pairs[pairs["hotspot"].isna()])]
     table = pd.DataFrame(rows, columns=_COLUMNS).astype(WHOLE_NUMBERS)

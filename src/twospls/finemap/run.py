@@ -17,6 +17,7 @@ from twospls.finemap.genome import Genome
 from twospls.finemap.indirect import without_indirect
 from twospls.finemap.moved import MovedEdges, with_genes_moved
 from twospls.finemap.pilot import learn
+from twospls.finemap.position import with_lone_genes
 from twospls.finemap.prepare import Prepared, prepare
 from twospls.finemap.priors import pool
 from twospls.finemap.search import in_blocks, search
@@ -37,10 +38,10 @@ class Model(NamedTuple):
         data = npz.load(paths["prepared"], Prepared, mapped=True)
         return cls(data, npz.load(paths["covariance"], Noise), npz.load(paths["priors"], Priors))
 
-    def blocks(self) -> list[range]:
+    def blocks(self) -> list[Sequence[int]]:
         return in_blocks(range(len(self.data.genes)))
 
-    def find(self, blocks: Collection[range]) -> Found:
+    def find(self, blocks: Collection[Sequence[int]]) -> Found:
         whitened = self._search(self._whitened(), blocks, "blocks of targets")
         if not len(self.noise.loci):
             return Found(whitened, Explanations.join([]))
@@ -66,12 +67,12 @@ class Model(NamedTuple):
         edges = tables.edge_table(atlas, design, posterior, moved, similar)
         if len(self.noise.loci):
             design = self._sparing_loci()
-            posterior = with_spared(design, posterior, pool(design, spared, len(design.genes))[0])
+            posterior = with_spared(design, posterior, pool(design, spared, design.original.sum())[0])
         return tables.tables(
             atlas, design, self.data.whitened(self.noise.kinship.whitening), posterior, edges, fdr, seed
         )
 
-    def _search(self, design: Design, blocks: Collection[range], unit: str) -> Explanations:
+    def _search(self, design: Design, blocks: Collection[Sequence[int]], unit: str) -> Explanations:
         return search(design, self.priors, track(blocks, unit, self.terminal))
 
     def _whitened(self) -> Design:
@@ -95,4 +96,5 @@ def finemap(
 
 
 def _posterior(design: Design, found: Explanations) -> pd.DataFrame:
-    return without_indirect(design, hubs.decide(design, *pool(design, found, len(design.genes))))
+    posterior = hubs.decide(design, *pool(design, found, design.original.sum()))
+    return with_lone_genes(design, without_indirect(design, posterior))

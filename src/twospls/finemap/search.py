@@ -27,7 +27,7 @@ class _Effect(NamedTuple):
     gene: int
 
 
-def in_blocks(targets: range) -> list[range]:
+def in_blocks(targets: Sequence[int]) -> list[Sequence[int]]:
     return [targets[start : start + BLOCK] for start in range(0, len(targets), BLOCK)]
 
 

@@ -13,7 +13,9 @@ from twospls.finemap.design import Design
 from twospls.finemap.edges import edges_of
 from twospls.finemap.explanations import BARE, CIS, LEVEL, NO_GENE
 from twospls.finemap.moved import MovedEdges, q_values
+from twospls.finemap.position import SILENT
 from twospls.finemap.prepare import Prepared
+from twospls.finemap.regulators import rank_regulators
 from twospls.finemap.signals import CREDIBLE, credible_sets, span, summarise
 from twospls.finemap.terms import Term, Terms
 from twospls.results import name_list
@@ -25,7 +27,6 @@ _SIGNALS = ["signal", "target", *_PLACE, "probability", "q_value", "candidates",
 _SIGNALS += ["counted_allele"]
 _HOTSPOTS = ["hotspot", *_PLACE, "targets", "candidates", "probabilities", "unexplained", *_TEST]
 _OF_HOTSPOT, _MOST_CANDIDATES = 0.99, 30
-_SILENT = 0.4  # of a hotspot that no gene's expression explains, this share goes to the genes there all the same
 
 Pairs = Collection[tuple[str, str]]
 
@@ -45,6 +46,9 @@ class Tables(NamedTuple):
             return self
         edges, signals = (table[among(table["target"].to_numpy(), targets)] for table in self[:2])
         return Tables(edges.reset_index(drop=True), signals.reset_index(drop=True), self.hotspots)
+
+    def regulators(self, fdr: float) -> pd.DataFrame:
+        return rank_regulators(self.finemapped[self.finemapped["similar"].eq(False)], self.signals, self.hotspots, fdr)
 
 
 def passing(edges: pd.DataFrame, fdr: float) -> pd.DataFrame:
@@ -117,7 +121,7 @@ def _hotspot_table(atlas: Atlas, found: list[hot.Hotspot], rows: pd.DataFrame) -
     )
     parts = [rows[["hotspot", "gene", "probability"]]]
     for number, each in enumerate(found, 1):
-        silent = _SILENT * table["bare"][number] * each.by_position
+        silent = SILENT * table["bare"][number] * each.by_position
         parts.append(pd.DataFrame({"hotspot": number, "gene": silent.index, "probability": silent}))
         table.loc[number, "bare"] -= silent.sum()
     best = _candidates(atlas, pd.concat(parts), "hotspot", _OF_HOTSPOT).groupby("hotspot").head(_MOST_CANDIDATES)

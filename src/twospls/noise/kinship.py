@@ -12,7 +12,7 @@ _HERITABILITIES = np.linspace(0, 0.95, 39)
 
 class Kinship(NamedTuple):
     whitening: Floats  # of h K + (1 - h) I
-    share: float  # of the variance, that is not independent noise
+    share: float  # of the variance, that lies otherwise than with independent samples
 
 
 def by_kinship(markers: Floats, chromosome: Integers, residuals: Floats) -> Kinship:
@@ -26,7 +26,7 @@ def by_kinship(markers: Floats, chromosome: Integers, residuals: Floats) -> Kins
     squares = (residuals[residuals.any(axis=1)] @ vectors) ** 2
     deviance = len(values) * np.log(squares @ (1 / variances.T)) + np.log(variances).sum(axis=1)
     variance = variances[int(np.median(deviance.argmin(axis=1)))]
-    return Kinship(vectors / np.sqrt(variance) @ vectors.T, float(1 - variance.min()))
+    return Kinship(vectors / np.sqrt(variance) @ vectors.T, float(np.abs(variance - 1).mean() / 2))
 
 
 def _confirmed(own: Floats, other: Floats) -> Floats:

@@ -48,7 +48,6 @@ def _known(source: str, rows: Iterable[Any], genes: list[str], headers: int) -> 
             _LAYOUT,
         )
     if others:
-        ledger.note(
-            f"{source}: {others:,} pairs are not used, since the expression lacks a gene such as {examples[0]!r}."
-        )
+        unused = "1 pair is" if others == 1 else f"{others:,} pairs are"
+        ledger.note(f"{source}: {unused} not used, since the expression lacks genes such as {examples[0]!r}.")
     return sorted(pairs)
