@@ -4,7 +4,7 @@ import dataclasses
 from pathlib import Path
 
 from benchmarks.common import isolated, job_costs, run_workflow, scratch, setting, show, warm_up, write_inputs
-from benchmarks.truth import FDR
+from benchmarks.truth import FDR, finemap_jobs
 from twospls.storage.tables import read_table
 
 
@@ -18,7 +18,7 @@ def main() -> None:
         run_workflow(folder, config, "--cores", "1", "results/large/finemapped.tsv")
         costs, pairs = job_costs(folder / "logs" / "large"), read_table(folder / "results/large/finemapped.tsv")
     show("By rule", costs.groupby("rule", as_index=False).agg({"cpu_seconds": "sum", "peak_mb": "max"}))
-    own = costs[costs["rule"].str.startswith("finemap")]
+    own = finemap_jobs(costs)
     print(f"\nFine-mapping: {own['cpu_seconds'].sum() / 60:.1f} CPU minutes, at most {own['peak_mb'].max()} MB")
     print("Power {:.3f}, FDR {:.3f}".format(*data.score(pairs[pairs["q_value"] <= FDR])))
 

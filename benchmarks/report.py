@@ -52,7 +52,7 @@ def enlarged(small: Results, edges: int = 200_000, genes: int = 20_000) -> Resul
         names.astype(object), (chrom + 1).astype(str).astype(object), start * 10**5, start * 10**5 + 9999
     )
     markers = np.char.add("rs", np.arange(genes).astype(str)).astype(object)
-    atlas = Atlas(placed.name, markers, placed.chrom, placed.start, chrom, chrom, placed.start, placed.end)
+    atlas = Atlas(placed.name, markers, placed.chrom, placed.start, chrom, chrom, placed.start, placed.end, markers)
     tables |= _finemapping(atlas, edges // 4, random)
     counts = {"edges": edges, "stable_edges": len(consensus), "confirmed_edges": int(table["confirmed"].sum())}
     counts |= {name: len(tables[name]) for name in ("signals", "hotspots")}

@@ -7,11 +7,13 @@ import pandas as pd
 from sklearn.metrics import average_precision_score
 
 from benchmarks import data
+from benchmarks.planted import Tables
 from twospls.results import split_names
 
 DATA = data.FOLDER
-SIMULATED = [f"sysgensim/{name}" for name in ("n100", "n300", "n300-dense-map", "n900")]
-SIMULATED += ["linked-cross/n112", "linked-cross/n400"]
+WITH_TRUTH = ["planted-yeast/brem", "planted-yeast/glucose"]
+WITH_TRUTH += [f"sysgensim/{name}" for name in ("n100", "n300", "n300-dense-map", "n900")]
+WITH_TRUTH += ["linked-cross/n112", "linked-cross/n400"]
 YEAST = "yeast-full"
 # The causes of eight of its hotspots, as the literature names them.
 KNOWN = ["AMN1", "LEU2", "MATALPHA1", "URA3", "GPA1", "HAP1", "MKT1", "IRA2"]
@@ -32,6 +34,29 @@ def files(name: str) -> dict[str, str]:
 
 def table(path: str | Path) -> pd.DataFrame:
     return pd.read_csv(path, sep="\t", keep_default_na=False)
+
+
+def present(names: list[str]) -> list[str]:
+    if absent := [name for name in names if not (DATA / name).is_dir()]:
+        print(f"Left out, because they are not in {DATA}: {', '.join(absent)}")
+    return [name for name in names if name not in absent]
+
+
+def tables(name: str) -> Tables:
+    expression, calls, genes, markers = (pd.read_csv(path, sep="\t") for path in files(name).values())
+    return Tables(expression.set_index("gene").T, calls.set_index("marker").T, genes, markers)
+
+
+def raw(name: str) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
+    """Expression and genotypes with samples in rows, and each gene's nearest marker."""
+    expression, calls, genes, markers = tables(name)
+    genes = genes.assign(position=(genes["start"] + genes["end"]) // 2).sort_values("position")
+    nearest = pd.merge_asof(genes, markers.sort_values("position"), on="position", by="chrom", direction="nearest")
+    return expression, calls, nearest.dropna().set_index("gene")
+
+
+def finemap_jobs(costs: pd.DataFrame) -> pd.DataFrame:
+    return costs[costs["rule"].str.match("finemap|noise")]
 
 
 def is_among(pairs: pd.DataFrame, others: pd.DataFrame) -> np.ndarray:

@@ -1,11 +1,13 @@
 """Probabilities and credible sets against the truth: of our simulator, of other people's, and of yeast."""
 
+import warnings
+
 import pandas as pd
 import pytest
 from support import needs_data
 
 import twospls
-from benchmarks import causes, first_screen, truth
+from benchmarks import first_screen, truth
 from benchmarks.common import setting
 
 # AUPR and recall at least; the shares that are not direct and that name the wrong gene at most.
@@ -26,7 +28,7 @@ def fit(expression, genotypes, genes, markers, instrument):
 
 
 def fit_files(name):
-    expression, calls, nearest = causes.raw(name)
+    expression, calls, nearest = truth.raw(name)
     genes, markers = (truth.table(truth.files(name)[key]) for key in ("gene_positions", "marker_positions"))
     return fit(expression, calls, genes, markers, nearest["marker"].head(1).to_dict())
 
@@ -82,7 +84,7 @@ def test_known_networks(name):
     assert scores["recall"] >= recall
     assert scores["not_direct"] <= not_direct
     assert scores["wrong_gene"] <= wrong_gene
-    _, calls, nearest = causes.raw(name)
+    _, calls, nearest = truth.raw(name)
     assert truth.covered(network.signals, true, nearest, calls).mean() >= 0.9
 
 
@@ -90,7 +92,6 @@ def test_known_networks(name):
 @needs_data("mouse-protein")
 def test_both_published_mediators_of_the_mouse_pass():
     files = truth.files("mouse-protein") | {"covariates": truth.DATA / "mouse-protein" / "covariates.tsv"}
-    with pytest.warns(UserWarning):  # noqa: PT030 - there are genotypes at two loci only
-        data = twospls.map_cis(twospls.run_qc(twospls.read_dataset(**files)), window=3_000_000)
-        network = twospls.fit(data)
+    with warnings.catch_warnings(action="ignore", category=UserWarning):  # there are genotypes at two loci only
+        network = twospls.fit(twospls.map_cis(twospls.run_qc(twospls.read_dataset(**files)), window=3_000_000))
     assert truth.is_among(truth.table(truth.DATA / "mouse-protein" / "truth.tsv"), network.passed).all()
