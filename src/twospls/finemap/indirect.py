@@ -9,7 +9,7 @@ from twospls.finemap.edges import edges_of
 from twospls.finemap.explanations import CIS, LEVEL, VARIANT
 from twospls.finemap.terms import Terms
 
-_LEAK = 0.02  # the prior odds that a signal is only what leaks past another regulator
+_INDIRECT = 0.02  # the prior odds that a signal is only what leaks past another regulator
 _WORTH_TESTING = 0.1
 
 
@@ -33,5 +33,5 @@ def without_indirect(design: Design, posterior: pd.DataFrame) -> pd.DataFrame:
     )
     tested = signals[(signals["kind"] != CIS) & (signals["probability"] > _WORTH_TESTING)].reset_index()
     evidence = [terms.leak(*each, instruments) for each in tested[["target", "signal", "marker"]].to_numpy().tolist()]
-    direct = pd.Series(special.expit(-np.array(evidence, float) - np.log(_LEAK)), tested["signal"])
+    direct = pd.Series(special.expit(-np.array(evidence, float) - np.log(_INDIRECT)), tested["signal"])
     return posterior.assign(probability=posterior["probability"] * posterior["signal"].map(direct).fillna(1))

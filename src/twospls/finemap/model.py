@@ -128,7 +128,7 @@ def weigh(
 
 @allocating
 def _on_locus(alone: float, product: float, left: float, unexplained: float, freedom: int) -> float:
-    """r, discounted for what leaks past the conditions: genes are measured with error, and do not act quite linearly."""
+    """r, discounted for what leaks past the conditions: genes are measured with error, and act not quite linearly."""
     explained_away = (alone * left - product) / math.sqrt(left * unexplained)
     return _bounded(product / math.sqrt(left * unexplained * (1 + freedom * (_LEAK * explained_away) ** 2)))
 
