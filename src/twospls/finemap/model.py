@@ -60,6 +60,7 @@ class Trait(NamedTuple):
     itself: int  # the gene that it is, if any
     freedom: int
     scale: float  # of the grids of sizes and slopes
+    fewest: float  # the least number of other genes that f0 takes to be as co-expressed as a candidate
 
 
 @entry_point(runtime=True)
@@ -110,7 +111,7 @@ def weigh(
         if freedom * (r * r + c * c) < 2 * least:
             continue
         r = _on_locus(trait.products[marker], product[marker], left[marker], unexplained, freedom)
-        null = _null(c, size[gene], stronger, bulk, freedom, _NEIGHBOURS * (trait.cis[marker] > 0))
+        null = _null(c, size[gene], trait.fewest, stronger, bulk, freedom, _NEIGHBOURS * (trait.cis[marker] > 0))
         null *= _dragging(r, a, c, causes.no_cis[link], freedom)
         if causes.level[link] > 0:
             top = _on_marker(found[count], r, left[marker] * (trait.scale * a) ** 2, freedom)
@@ -165,12 +166,12 @@ def _by_level(row: Floats, r: float, a: float, c: float, bulk: float, freedom: i
 
 
 @allocating
-def _null(c: float, own_bin: float, stronger: Floats, bulk: float, freedom: int, neighbour: float) -> float:
+def _null(c: float, own_bin: float, fewest: float, stronger: Floats, bulk: float, freedom: int, neighbour: float) -> float:
     """f0 of c's score: a normal bulk, and the other genes near c that the bulk does not account for."""
     first, stop = int(abs(c) * (1 - _WINDOW) * _BINS), min(int(abs(c) * (1 + _WINDOW) * _BINS) + 1, _BINS)
     z, step, genes = math.sqrt(freedom) * c, math.sqrt(freedom) / _BINS, stronger[0]
     by_chance = math.erfc(first * step / math.sqrt(2 * bulk)) - math.erfc(stop * step / math.sqrt(2 * bulk))
-    others = max(stronger[first] - stronger[stop] - (first <= own_bin < stop) - genes * by_chance, 0.0)
+    others = max(stronger[first] - stronger[stop] - (first <= own_bin < stop) - genes * by_chance, fewest)
     strong = (1 / (genes + 1) + neighbour) * _normal(z, bulk + freedom * _STRONG**2)
     return float(_normal(z, bulk) + others / (2 * step * (stop - first)) / (genes + _SPARE_GENES) + strong)
 
