@@ -20,7 +20,7 @@ def finemapped(data: Tables) -> pd.DataFrame:
     """Without the controls, which can only raise a q-value. 2SPLS gets one instrument, and so takes no time."""
     pair = {data.expression.columns[0]: data.genotypes.columns[0]}
     places = {"gene_positions": data.gene_positions, "marker_positions": data.marker_positions}
-    return twospls.fit(*data[:2], pair, permutations=0, **places).finemapped  # type: ignore[arg-type]
+    return twospls.fit(*data[:2], pair, permutations=0, **places).finemapped
 
 
 def robustness(name: str, pairs: pd.DataFrame) -> dict[str, object]:

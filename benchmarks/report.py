@@ -85,6 +85,7 @@ def _finemapping(atlas: Atlas, count: int, random: np.random.Generator) -> dict[
         q_value=random.random(4 * count),
         effect=random.normal(size=4 * count),
         mechanism=random.choice(["level", "variant"], 4 * count),
+        similar=False,
     )
     hotspots = pd.DataFrame({"hotspot": np.arange(1, 101), **places(peaks), "unexplained": 0.2})
     hotspots = hotspots.assign(targets=np.bincount(hotspot, minlength=102)[1:101], strong_targets=9, threshold=3)

@@ -91,8 +91,12 @@ def test_covariates_are_taken_out_of_expression_and_genotypes(small):
     covariates.index = small.expression.index
     shift = (covariates["age"] + 3 * (covariates["batch"] == "c")).to_numpy()[:, None]
     expression, genotypes = small.expression + shift * random.normal(size=20), small.genotypes + shift
-    shifted = fit(small, expression=expression, genotypes=genotypes, covariates=covariates)
-    assert_frame_equal(shifted.edges, fit(small, covariates=covariates).edges)
+    plain = fit(small, covariates=covariates).edges
+    assert_frame_equal(fit(small, expression=expression, covariates=covariates).edges, plain)
+    shifted = fit(small, expression=expression, genotypes=genotypes, covariates=covariates).edges
+    # Fine-mapping tries the square of a genotype, for dominance, and that of a shifted one is another term.
+    assert_frame_equal(shifted.drop(columns="probability"), plain.drop(columns="probability"))
+    np.testing.assert_allclose(shifted["probability"], plain["probability"], atol=1e-3)
 
 
 def test_a_gene_without_instruments_can_be_a_target_but_not_a_regulator():

@@ -50,6 +50,16 @@ def test_without_its_state_the_gene_would_stand_in(monkeypatch):
     assert len(passed(cross.finemap())) > 10
 
 
+def test_a_targets_own_state_does_not_take_in_a_regulator_that_lies_near_it():
+    cross, regulators = Cross(400), range(0, 180, 60)
+    for regulator in regulators:
+        cross.y[:, [regulator, regulator + 9]] += 1.5 * cross.x[:, [regulator, regulator + 9]]
+        cross.drive([regulator + 9], cross.y[:, regulator])
+    data = prepare.prepare(cross.genome())
+    assert {9, 69, 129} <= set(data.neighbours.gene[data.neighbours.marker >= 200])
+    assert edge_set(passed(cross.finemap())) == {(gene(each), gene(each + 9)) for each in regulators}
+
+
 def test_the_allele_that_a_marker_counts_changes_no_edge_and_turns_its_effect():
     cross, state = with_locus("recessive", 0)
     cross.y[:, 10] += 2 * state

@@ -66,11 +66,11 @@ def test_probabilities_are_calibrated_in_a_simulated_cross():
         pairs = fit(data.expression, data.genotypes, data.gene_positions, data.marker_positions, instrument).finemapped
         tables.append(pairs.assign(true=truth.is_among(pairs, data.edges)))
     pairs = pd.concat(tables)
-    bins = pairs.groupby(pd.cut(pairs["probability"], [0, 0.2, 0.8, 1]), observed=False)[["probability", "true"]]
-    assert bins.size().min() >= 50
-    modesty = bins.mean()["true"] - bins.mean()["probability"]
-    assert modesty.abs().iloc[[0, 2]].max() < 0.05
-    assert -0.05 < modesty.iloc[1] < 0.2  # a hub's weak targets are held back: votes give them even odds at most
+    bins = pairs.groupby([pairs["signal"].notna(), pd.cut(pairs["probability"], [0, 0.2, 0.8, 1])], observed=True)
+    modesty = bins["true"].mean() - bins["probability"].mean()
+    assert bins.size()[True].min() >= 50
+    assert modesty[True].abs().lt([0.05, 0.1, 0.05]).all()
+    assert modesty[False].min() > -0.05  # a true regulator whose locus shows nothing has only co-expression for it
     assert pairs.query("q_value <= 0.05")["true"].mean() >= 0.9
 
 

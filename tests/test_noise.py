@@ -60,7 +60,7 @@ def test_families_no_longer_inflate_the_scores_of_markers(seed):
     kinship = by_kinship(unit(markers), chromosome, unit(genes))
     assert inflation(markers, genes) > 4
     assert inflation(markers @ kinship.whitening, genes @ kinship.whitening) == pytest.approx(1, abs=0.2)
-    assert kinship.share == pytest.approx(0.5, abs=0.15)
+    assert 0.2 < kinship.share < 0.5  # families hold a half, of which these few markers show a part
 
 
 @pytest.mark.parametrize("seed", SEEDS)

@@ -11,6 +11,7 @@ from types import SimpleNamespace
 import numpy as np
 import pandas as pd
 import pytest
+from crosses import Cross
 from snakemake.iocontainers import Namedlist
 from support import matrix
 from tidy import SAMPLES, Tidy
@@ -19,6 +20,7 @@ from writers import vcf_of, write_bcf, write_bed
 from twospls import steps
 from twospls.config.defaults import DEFAULTS
 from twospls.config.table_size import table_size
+from twospls.finemap.prepare import prepare
 from twospls.plan import resources, rounds
 from twospls.plan.reading_cost import reading_bytes
 from twospls.read import matrices, memory, sheets
@@ -202,11 +204,22 @@ def test_no_job_of_a_large_fit_asks_for_over_four_hours_and_no_retry_of_a_shard_
     assert resources.fit_minutes({"replicates": "1-100"}, given, 1, "sml") == resources.fit_minutes({}, given, 1, "sml")
 
 
-@pytest.mark.parametrize("ask", [resources.table_minutes, resources.finemap_minutes, resources.merge_minutes])
+@pytest.mark.parametrize("ask", [resources.table_minutes, resources.merge_minutes])
 def test_no_job_with_huge_inputs_asks_for_over_four_hours_at_first(tmp_path, ask):
     np.savez(tmp_path / "part.npz", np.zeros(10**7))
     assert [ask({}, [tmp_path / "part.npz"] * 2000, attempt) for attempt in (1, 2)] == [240, 480]
     assert ask({}, [tmp_path / "part.npz"], 1) < 30
+
+
+def test_finemapping_asks_by_the_shape_of_its_rows(tmp_path, monkeypatch):
+    npz.save(tmp_path / "prepared.npz", prepare(Cross(50).genome()))
+    files = Namedlist(fromdict={"prepared": str(tmp_path / "prepared.npz")})
+    assert resources.stored_rows(files.prepared) == (400, 200, 49)
+    assert resources.finemap_minutes({}, files, 1) < 30
+    monkeypatch.setattr(resources, "stored_rows", lambda path: (120_000, 20_000, 500))
+    assert 2000 < resources.finemap_memory({}, files, 1) < 4000
+    monkeypatch.setattr(resources, "stored_rows", lambda path: (260_000, 60_000, 5000))
+    assert [resources.finemap_minutes({}, files, attempt) for attempt in (1, 2)] == [240, 480]
 
 
 @pytest.mark.parametrize(

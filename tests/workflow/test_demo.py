@@ -63,14 +63,15 @@ def test_confirmed_and_finemapped_edges_are_planted_and_vanish_under_the_control
     planted = edge_set(read_table(run.folder / "resources/demo/planted_edges.tsv"))
     assert_frame_equal(edges[edges["confirmed"]].reset_index(drop=True), confirmed)
     assert len(edge_set(confirmed) & planted) >= 0.85 * max(len(planted), len(confirmed))
-    named = edge_set(run.table("demo/finemapped.tsv").query("q_value <= 0.05"))
+    assert_frame_equal(run.table("demo/finemapped.tsv").query("q_value <= 0.05"), run.table("demo/passed.tsv"), False)
+    named = edge_set(run.table("demo/passed.tsv"))
     assert len(named & planted) >= 0.85 * max(len(planted), len(named))
     control = run.table("demo/negative_control.tsv")
     assert control.iloc[0].tolist() == ["given", 0, len(edges), len(confirmed), len(named)]
-    assert control["genotypes"][1:].tolist() == ["permuted"] * 3 + ["cis_kept"] * 3
-    assert control["permutation"].tolist() == [0, 1, 2, 3, 1, 2, 3]
+    assert control["genotypes"][1:].tolist() == ["permuted"] * 3 + ["cis_kept"] * 3 + ["genes_moved"] * 3
+    assert control["permutation"].tolist() == [0, *[1, 2, 3] * 3]
     assert control["confirmed"][1:].max() <= len(confirmed) / 10
-    assert control["finemapped"][4:].max(skipna=False) <= len(named) / 10
+    assert control["finemapped"][7:].max(skipna=False) <= len(named) / 10
     assert "It confirms at most a tenth as many" in run.path("demo/report.html").read_text()
 
 

@@ -80,7 +80,7 @@ def bare(folder, finished):
 
 def test_files_that_no_step_writes_any_more_go(finished, bare):
     gone = ["first_report.html", "work/pace.npz", "work/negative_control/1.npz", "work/confirmation.npz"]
-    gone += ["work/finemap/design.npz", "report_figures/edge-1.svg"]
+    gone += ["work/finemap/prepared.npz", "report_figures/edge-1.svg"]
     assert all(finished.run.path(f"a/{name}").exists() for name in gone)
     assert [name for name in gone if bare.path(f"a/{name}").exists()] == []
     assert all(bare.path(name).exists() for name in (f"{SHARDS[0]}.npz", "a/work/mine.json"))

@@ -67,7 +67,7 @@ def test_a_messy_study_gives_the_same_warnings_losses_and_tables_on_every_way(ru
     assert len(run.table(f"{dataset}/qc/dropped_instruments.tsv")) == 2 * scan
     assert "are coded B/H/D" in " ".join(npz.load(run.path(f"{dataset}/work/audit/files.npz"), Audit).notes)
 
-    network = twospls.run_bootstrap(twospls.fit(data, targets="all"), 12)
+    network = twospls.run_bootstrap(twospls.fit(data, targets="all", permutations=0), 12)
     for name in ("edges", "consensus", "subnetworks", "instruments", "cis_effects", "finemapped", "signals"):
         write_table(tmp_path / "ours.tsv", getattr(network, name))
         assert_frame_equal(twospls.read_table(tmp_path / "ours.tsv"), run.table(f"{dataset}/{name}.tsv"), rtol=1e-4)

@@ -106,10 +106,10 @@ def test_the_first_screen_has_the_counts_the_control_and_the_warnings(page, resu
     edges, named = results.tables["edges"], len(results.tables["finemapped"].query("q_value <= 0.05"))
     counts = [90, 12, 0, named, 12, len(edges), edges["confirmed"].sum(), len(results.tables["consensus"])]
     assert page.locator(".tiles b").all_inner_texts() == list(map(str, counts))
-    (control,) = results.tables["negative_control"].query("genotypes == 'cis_kept'").itertuples()
+    control = results.tables["negative_control"].set_index("genotypes")
     assert [row[:3] for row in cells(page, "#summary tbody tr")] == [
-        ["Fine-mapped", str(named), f"{control.finemapped:.0f}"],
-        ["Confirmed", str(counts[6]), str(control.confirmed)],
+        ["Fine-mapped", str(named), f"{control['finemapped']['genes_moved']:.0f}"],
+        ["Confirmed", str(counts[6]), f"{control['confirmed']['cis_kept']:.0f}"],
     ]
     assert "With so few replicates (40)" in page.inner_text("ul.warning")
     assert_on_the_first_screen(page, "#ranking", "#summary", "ul.warning")

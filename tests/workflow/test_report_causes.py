@@ -27,11 +27,13 @@ OF_LEVEL, OF_VARIANT, OF_NO_GENE = range(61, 200, 6), range(62, 200, 10), range(
 def data():
     cross = Cross()
     cross.x[:, 10] = cross.x[:, 9]  # so that genes 9 and 10 are linked
+    cross.x[:, 53] = cross.x[:, 52]  # and these two are rivals
     cross.y[:, 10] += 1.5 * cross.x[:, 10]
     cross.drive(OF_LEVEL, cross.y[:, 9], -0.7)
     cross.drive(OF_VARIANT, cross.y[:, 31] + 1.5 * cross.x[:, 31], 0.7)
     cross.drive(OF_NO_GENE, cross.x[:, 52], 1.5)
     cross.drive([5], cross.y[:, 150])
+    cross.drive([170], cross.y[:, 120])  # by cross-mapping
     expression, genotypes, _ = cross.frames()
     batch = pd.DataFrame({"batch": np.arange(200) % 2}, expression.index)
     expression = expression.add(3 * batch["batch"], axis=0).round(4).assign(g008=1.0)
@@ -49,6 +51,7 @@ def config(folder, data):
         "marker_positions": cross.markers,
         "covariates": batch.reset_index(names="sample"),
         "gene_symbols": pd.DataFrame({"gene": ["g009", "g008"], "symbol": ["HUB1", "FLAT1"]}),
+        "similar_genes": pd.DataFrame({"first": ["g120"], "second": ["g170"]}),
     }
     files = write_dataset(folder, Simulation(expression, genotypes, {"g000": ["m000"]}, None), **tables)
     del files["instruments"]
@@ -176,6 +179,12 @@ def test_the_export_has_every_column_and_every_row_of_both_tables(page, run):
     for expected in (edges, pairs):
         own = expected[["regulator", "target"]].merge(table)
         assert_frame_equal(own[expected.columns], expected, check_dtype=False, rtol=1e-12)
+
+
+def test_a_pair_of_similar_genes_is_marked_and_does_not_pass(run):
+    (pair,) = run.table("a/finemapped.tsv").query("similar").itertuples()
+    assert (pair.regulator, pair.target, pair.probability > 0.9, pair.q_value) == ("g120", "g170", True, 1)
+    assert "g120" not in {*run.table("a/passed.tsv")["regulator"], *run.table("a/regulators.tsv")["regulator"]}
 
 
 def test_a_plot_shows_each_genotypes_mean_and_slope_and_on_request_its_samples_without_the_batch(run, config, data):

@@ -37,7 +37,7 @@ def assert_as_in_python(run, replicates, cis=None, **options):
     [
         ({"consensus": {"min_frequency": 1}}, LAST),
         ({"report": {"genotype_plots": 2}}, {"first_report", *LAST}),
-        ({"finemap": {"fdr": 0.1}}, {"finemap", "finemap_control", *TABLES}),
+        ({"finemap": {"fdr": 0.1}}, {"finemap", *TABLES}),
         ({"rule": "1se"}, FITS),
         ({"seed": 2}, {"finemap", "finemap_control", *FITS}),
         ({"cis": {"window": 500}}, {"choose_instruments", "decompose", "stage1", "diagnostics", *FITS}),

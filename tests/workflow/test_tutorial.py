@@ -157,7 +157,7 @@ def test_the_prose_on_the_clear_hotspot_holds(tutorial):
     assert own.index.difference(confirmed).isin(tutorial.table("instruments")["gene"]).mean() < 0.5
     term = tutorial.table("hotspot_enrichment").query("hotspot == 1").iloc[0]
     assert_says(
-        f"It fine-maps {control['cis_kept']:.0f} edges, against {control['given']:.0f} in the real data",
+        f"It fine-maps {control['genes_moved']:.0f} edges, against {control['given']:.0f} in the real data",
         f"Mock60 lies at a locus on chromosome {first.chrom} that acts on {first.locus_targets} genes",
         f"being the cause there is {first.probability:.2f}",
         f"among these {len(genes_in(spot))} genes",

@@ -63,8 +63,8 @@ def test_the_stable_edges_are_those_of_the_authors(paper):
 @needs_paper_yeast
 def test_real_genotypes_confirm_edges_and_permuted_ones_do_not(paper):
     table = paper.table("yeast/negative_control.tsv")
-    given, *permuted = table.query("genotypes != 'cis_kept'").itertuples()
-    assert table["genotypes"].tolist() == ["given"] + ["permuted"] * 3 + ["cis_kept"] * 3
+    given, *permuted = table.query("genotypes in ['given', 'permuted']").itertuples()
+    assert table["genotypes"].tolist() == ["given"] + ["permuted"] * 3 + ["cis_kept"] * 3 + ["genes_moved"] * 3
     assert given.confirmed >= 40
     assert all(control.confirmed <= given.confirmed / 10 and control.edges > 1000 for control in permuted)
     assert 0 < table.query("genotypes == 'cis_kept'")["confirmed"].mean() < given.confirmed / 2
@@ -77,7 +77,14 @@ def test_the_known_causes_are_among_the_first_candidates_of_hotspots(full):
     assert known["kb"].count() >= 7
     assert known["kb"].median() < 100
     assert (known["rank"] <= 10).sum() >= 6
-    assert truth.knockout_precision(full.table("full/finemapped.tsv")) >= 0.25
+    assert truth.knockout_precision(full.table("full/finemapped.tsv"), 50) >= 0.4
+
+
+@needs_full_yeast
+def test_the_edges_that_pass_are_mostly_gone_with_the_genes_moved(full):
+    control = full.table("full/negative_control.tsv").set_index("genotypes")["finemapped"]
+    assert full.table("full/passed.tsv")["regulator"].isin(truth.KNOWN).sum() >= 25
+    assert control["genes_moved"] <= 4
 
 
 @needs_full_yeast

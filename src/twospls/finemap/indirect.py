@@ -32,6 +32,7 @@ def without_indirect(design: Design, posterior: pd.DataFrame) -> pd.DataFrame:
         {"target": "first", "marker": "first", "kind": "first", "probability": "sum"}
     )
     tested = signals[(signals["kind"] != CIS) & (signals["probability"] > _WORTH_TESTING)].reset_index()
-    evidence = [terms.leak(*each, instruments) for each in tested[["target", "signal", "marker"]].to_numpy().tolist()]
+    rows = tested[["target", "signal", "marker"]].to_numpy().tolist()
+    evidence = [terms.leak(target, signal, marker, instruments) for target, signal, marker in rows]
     direct = pd.Series(special.expit(-np.array(evidence, float) - np.log(_INDIRECT)), tested["signal"])
     return posterior.assign(probability=posterior["probability"] * posterior["signal"].map(direct).fillna(1))

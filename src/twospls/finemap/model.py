@@ -166,7 +166,9 @@ def _by_level(row: Floats, r: float, a: float, c: float, bulk: float, freedom: i
 
 
 @allocating
-def _null(c: float, own_bin: float, fewest: float, stronger: Floats, bulk: float, freedom: int, neighbour: float) -> float:
+def _null(
+    c: float, own_bin: float, fewest: float, stronger: Floats, bulk: float, freedom: int, neighbour: float
+) -> float:
     """f0 of c's score: a normal bulk, and the other genes near c that the bulk does not account for."""
     first, stop = int(abs(c) * (1 - _WINDOW) * _BINS), min(int(abs(c) * (1 + _WINDOW) * _BINS) + 1, _BINS)
     z, step, genes = math.sqrt(freedom) * c, math.sqrt(freedom) / _BINS, stronger[0]

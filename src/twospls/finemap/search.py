@@ -62,15 +62,19 @@ class _Target:
 
     def __init__(self, design: Design, priors: Priors, target: int) -> None:
         self._design, self._rates, self._target = design, priors.rates, target
-        self._markers, self._own = len(design.markers), design.links.of(target)
-        self._cis, self._everywhere = np.zeros(self._markers), np.ones(self._markers, dtype=bool)
-        self._cis[self._own.marker] = self._own.prior
+        self._markers, links = len(design.markers), design.links.of(target)
+        # Its own state was fitted to it, and would take in the effect of a regulator that lies near it.
+        state = design.typed[links.marker] != links.marker
+        self._own, self._allowed = links, np.ones(self._markers, dtype=bool)
+        self._allowed[links.marker[state]] = False
+        self._cis = np.bincount(links.marker, links.prior, self._markers)[design.typed].astype(float)
         self._products: dict[int, Floats] = {}
 
     def search(self) -> _Search:
         """Ends with rows as `weigh` gives them, and the number of each one's signal."""
         own, most = self._own, min(max(self._design.freedom // _SAMPLES_PER_EFFECT, 1), _MOST_EFFECTS)
-        effects = [_Effect(int(own.marker[own.cis.argmax()]), NO_GENE)] if own.cis.sum() > 0.5 else []
+        typed = self._design.typed[own.marker]
+        effects = [_Effect(int(typed[own.cis.argmax()]), NO_GENE)] if own.cis.sum() > 0.5 else []
         for _ in range(_SWEEPS):
             while True:
                 yield from self._fetch(effects)
@@ -105,12 +109,12 @@ class _Target:
     def _weigh(self, conditions: list[_Effect], at: _Effect | None = None) -> Floats:
         """The explanations at one effect's locus, or else anywhere."""
         design, row, given = self._design, self._markers + self._target, self._rows(conditions)
-        basis, count, allowed = np.empty((len(given) + 1, len(design.rows)), np.float32), 0, self._everywhere
+        basis, count, allowed = np.empty((len(given) + 1, len(design.rows)), np.float32), 0, self._allowed
         for each in given:
             count = _extend(basis, count, self._products[each], each)
         basis = basis[: _extend(basis, count, self._products[at.marker], at.marker) if at else count]
         if at:
-            allowed = design.same_locus(at.marker, slice(None), self._products[at.marker][: self._markers])
+            allowed = allowed & design.same_locus(at.marker, slice(None), self._products[at.marker][: self._markers])
         trait = Trait(self._products[row], self._cis, int(design.counted_as[self._target]), design.freedom, 1.0, 0.0)
         return weigh(trait, basis, basis[:, row].copy(), count, allowed, design.causes, self._rates)
 

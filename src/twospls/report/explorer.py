@@ -17,7 +17,7 @@ _FINEMAP_SHARE = 0.25
 # Single precision holds the tables' six digits, but not the smallest p-values.
 _FITTED = dict.fromkeys(["effect", "std_effect", "frequency", "boot_mean", "boot_sd", "iv_effect", "iv_se"], "f4")
 _FITTED |= {"frequency_se": "f4", "p_value": "f8", "boot_replicates": "i8", "confirmed": "i8", "linked_to_target": "i8"}
-_MAPPED = {"q_value": "f4", "finemap_effect": "f4", "signal": "i8", "by_level": "i8"}
+_MAPPED = {"q_value": "f4", "finemap_effect": "f4", "signal": "i8", "by_level": "i8", "similar": "i8"}
 
 
 def payload(results: Results, room: int) -> dict[str, Any]:

@@ -33,6 +33,7 @@ function edgeDetails(edge) {
     element("p", "", ...flags(edge), plot ? Object.assign(element("a", "", "See the data"), { href: `#${plot}` }) : ""),
     facts([
       network.fdr && ["Fine-mapped probability", chance(of("probability")), mapped ? ` (q = ${rounded(of("q_value"), 2)})` : ""],
+      of("similar") === 1 && ["Similar genes", "You listed this pair as cross-mapping, so the edge cannot pass"],
       of("signal") && ["Rivals at its locus", rivalsOf(edge)],
       mapped && ["Effect by fine-mapping", `${rounded(of("finemap_effect"))}, through ${of("by_level") ? "the regulator's level" : "a variant of the regulator"}`],
       fitted ? ["Effect in the 2SPLS fit", `${rounded(of("effect"))}, or ${rounded(of("std_effect"), 2)} in standard deviations`]

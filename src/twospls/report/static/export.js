@@ -35,6 +35,7 @@ function edgeTable(edges) {
     ...numbers("frequency_se", "q_value", "finemap_effect"),
     mechanism: (edge) => ["variant", "level"][column.by_level[edge]] ?? "",
     signal: (edge) => column.signal[edge] || "",
+    similar: truth("similar"),
   };
   if (network.symbols.some(Boolean)) {
     for (const name of ["regulator", "target"]) writers[`${name}_symbol`] = (edge) => cell(network.symbols[column[name][edge]]);
