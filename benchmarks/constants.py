@@ -3,51 +3,67 @@
 import dataclasses
 import importlib
 import os
+import sys
 from math import inf
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-import twospls
 from benchmarks import truth
 from benchmarks.common import isolated, scratch, setting, show
-from benchmarks.planted import Tables, planted
+from benchmarks.planted import Tables, moved, planted
 
-# By name: a module under twospls, one of its constants, and the value that it gets.
-CHANGES: dict[str, tuple[str, str, Any] | None] = {
-    "nothing": None,
-    "no shared noise": ("noise.shared", "_LEAST_GENES", inf),
-    "no kinship": ("noise.kinship", "_HERITABILITIES", np.zeros(1)),
-    "no learning": ("finemap.priors", "_ROUNDS", 1),
-    "no discount": ("finemap.priors", "_DISCOUNT", 1e-9),
-    "gamma rate 0.5": ("finemap.priors", "_GAMMA_RATE", 0.5),
-    "no verdict": ("finemap.hubs", "_LEAST_TARGETS", inf),
-    "no bystanders": ("finemap.hubs", "_BYSTANDER", 1e-300),
-    "locus odds 0.3": ("finemap.hubs", "_HAS_A_LOCUS", 0.3),
-    "window 0.3": ("finemap.model", "_WINDOW", 0.3),
-    "no dragging": ("finemap.model", "_ANY_LOCUS", 1e9),
-    "no leak": ("finemap.model", "_LEAK", 0.0),
-    "no gap": ("finemap.model", "_GAP", 0.0),
-    "no instruments": ("finemap.indirect", "_INDIRECT", 1e-300),
-    "no lone genes": ("finemap.position", "SILENT", 0.0),
-}
-SIMULATED = {"cross": {}, "cohort": {}, "linked": {"degree": 2, "measurement_error": 0.7}}
+# A module under twospls, one of its constants, and the value that it gets. Most switch a part off.
+Change = tuple[str, str, Any]
+CHANGES: list[Change] = [
+    ("noise.shared", "_LEAST_GENES", inf),
+    ("noise.kinship", "_HERITABILITIES", np.zeros(1)),
+    ("finemap.prepare", "_MARGIN", 1e9),
+    ("finemap.states", "_FIRST_SCORE", inf),
+    ("finemap.links", "_LEAST_PRIOR", 1e-9),
+    ("finemap.design", "_SAME_LOCUS", 0.8),
+    ("finemap.design", "_LEVEL_LINKS", 1),
+    ("finemap.search", "_MOST_EFFECTS", 2),
+    ("finemap.search", "_SWEEPS", 1),
+    ("finemap.model", "_DAMPINGS", np.ones(4)),
+    ("finemap.model", "_GAP", 0.0),
+    ("finemap.model", "_WINDOW", 0.3),
+    ("finemap.model", "_STRONG", 0.1),
+    ("finemap.model", "_SPARE_GENES", 0),
+    ("finemap.model", "_NEIGHBOURS", 0.0),
+    ("finemap.model", "_ANY_LOCUS", 1e9),
+    ("finemap.model", "_LEAK", 0.0),
+    ("finemap.pilot", "_FLAT", 1.0),
+    ("finemap.priors", "_ROUNDS", 1),
+    ("finemap.priors", "_DISCOUNT", 1e-9),
+    ("finemap.priors", "_GAMMA_RATE", 0.5),
+    ("finemap.hubs", "_LEAST_TARGETS", inf),
+    ("finemap.hubs", "_BYSTANDER", 1e-300),
+    ("finemap.hubs", "_HAS_A_LOCUS", 0.3),
+    ("finemap.hubs", "_HUB", 1),
+    ("finemap.activity", "_SCALE", 1.0),
+    ("finemap.activity", "_TAIL", 0.0),
+    ("finemap.indirect", "_INDIRECT", 1e-300),
+    ("finemap.position", "SILENT", 0.0),
+]
+SIMULATED = {"cross": {}, "cohort": {}, "linked": {"degree": 2, "measurement_error": 0.7}, "cyclic-sparse-3": {}}
+MOVES, SURE = 8, 0.85
 
 
-def score(
-    change: tuple[str, str, Any] | None, sets: dict[str, tuple[Tables, pd.DataFrame]], cache: str
-) -> dict[str, str]:
+def score(change: Change | None, sets: dict[str, tuple[Tables, pd.DataFrame]], cache: str) -> dict[str, object]:
     """Without the controls, so that the model stands alone."""
     if change:
         setattr(importlib.import_module(f"twospls.{change[0]}"), *change[1:])
         if change[0] == "finemap.model":  # its constants are compiled in
             os.environ["TWOSPLS_CACHE_DIR"] = cache
-    row = {}
+    row: dict[str, object] = {"change": "{}.{} = {}".format(*change) if change else "none"}
     for name, (data, edges) in sets.items():
-        pair, places = {data.expression.columns[0]: data.genotypes.columns[0]}, dict(list(data._asdict().items())[2:])
-        pairs = twospls.fit(*data[:2], pair, permutations=0, confirm=False, **places).finemapped
-        row[name] = "{aupr:.2f} {recall:.2f} / {not_direct:.2f}".format(**truth.scores(pairs, edges))
+        row[name] = "{aupr:.2f} {recall:.2f} / {not_direct:.2f}".format(**truth.scores(truth.finemapped(data), edges))
+    if not change or change[0] in ("finemap.hubs", "finemap.activity"):  # a false hub is too rare for one data set
+        false = (truth.finemapped(moved(truth.tables(truth.YEAST), seed)) for seed in range(100, 100 + MOVES))
+        row["sure with the genes moved"] = np.mean([pairs["probability"].ge(SURE).sum() for pairs in false])
+    print(row, file=sys.stderr, flush=True)
     return row
 
 
@@ -59,9 +75,9 @@ def main() -> None:
         assert data.marker_positions is not None
         sets[name] = Tables(data.expression, data.genotypes, data.gene_positions, data.marker_positions), data.edges
     rows = []
-    for name, change in CHANGES.items():
+    for change in (None, *CHANGES):
         with scratch() as cache:
-            rows.append({"change": name} | isolated(score, change, sets, cache)[0])
+            rows.append(isolated(score, change, sets, cache)[0])
     show("AUPR, and power / FDR", rows)
 
 

@@ -5,10 +5,9 @@ from pathlib import Path
 
 import pandas as pd
 
-import twospls
 from benchmarks import first_screen, rivals, truth
 from benchmarks.common import isolated, job_costs, run_workflow, scratch, show, warm_up
-from benchmarks.planted import Tables, moved
+from benchmarks.planted import moved
 from twospls.report.ranking import MOST_REGULATORS, shortlist
 from twospls.storage.tables import read_table
 
@@ -16,18 +15,11 @@ SETS = [truth.YEAST, "yeast-smith/glucose", "yeast-smith/ethanol"]
 MOVES, LEAVE_OUTS, BEST = 3, 2, 30
 
 
-def finemapped(data: Tables) -> pd.DataFrame:
-    """Without the controls, which can only raise a q-value. 2SPLS gets one instrument, and so takes no time."""
-    pair = {data.expression.columns[0]: data.genotypes.columns[0]}
-    places = {"gene_positions": data.gene_positions, "marker_positions": data.marker_positions}
-    return twospls.fit(*data[:2], pair, permutations=0, **places).finemapped
-
-
 def robustness(name: str, pairs: pd.DataFrame) -> dict[str, object]:
     data = truth.tables(name)
-    passed = [int(finemapped(moved(data, seed))["q_value"].le(truth.FDR).sum()) for seed in range(MOVES)]
+    passed = [int(truth.finemapped(moved(data, seed))["q_value"].le(truth.FDR).sum()) for seed in range(MOVES)]
     fewer = (data._replace(expression=data.expression.sample(frac=0.9, random_state=n)) for n in range(LEAVE_OUTS))
-    stay = [truth.is_among(pairs.head(BEST), finemapped(each).head(BEST)).mean() for each in fewer]
+    stay = [truth.is_among(pairs.head(BEST), truth.finemapped(each).head(BEST)).mean() for each in fewer]
     return {"data": name, "pass_with_genes_moved": passed, "of_the_best_stay": sum(stay) / len(stay)}
 
 

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from sklearn.metrics import average_precision_score
 
+import twospls
 from benchmarks import data
 from benchmarks.planted import Tables
 from twospls.results import split_names
@@ -53,6 +54,12 @@ def raw(name: str) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
     genes = genes.assign(position=(genes["start"] + genes["end"]) // 2).sort_values("position")
     nearest = pd.merge_asof(genes, markers.sort_values("position"), on="position", by="chrom", direction="nearest")
     return expression, calls, nearest.dropna().set_index("gene")
+
+
+def finemapped(data: Tables) -> pd.DataFrame:
+    """Without the controls, which can only raise a q-value. 2SPLS gets one instrument, and so takes no time."""
+    pair, places = {data.expression.columns[0]: data.genotypes.columns[0]}, dict(list(data._asdict().items())[2:])
+    return twospls.fit(*data[:2], pair, permutations=0, **places).finemapped
 
 
 def finemap_jobs(costs: pd.DataFrame) -> pd.DataFrame:

@@ -57,7 +57,8 @@ def test_a_targets_own_state_does_not_take_in_a_regulator_that_lies_near_it():
         cross.drive([regulator + 9], cross.y[:, regulator])
     data = prepare.prepare(cross.genome())
     assert {9, 69, 129} <= set(data.neighbours.gene[data.neighbours.marker >= 200])
-    assert edge_set(passed(cross.finemap())) == {(gene(each), gene(each + 9)) for each in regulators}
+    effects = cross.finemap().finemapped.set_index(["regulator", "target"])["effect"]
+    assert [effects[gene(each), gene(each + 9)] for each in regulators] == pytest.approx([0.8] * 3, abs=0.15)
 
 
 def test_the_allele_that_a_marker_counts_changes_no_edge_and_turns_its_effect():

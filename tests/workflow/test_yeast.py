@@ -5,7 +5,7 @@ from itertools import combinations
 import numpy as np
 import pytest
 import yaml
-from pages import assert_no_labels_overlap, assert_on_the_first_screen, cells, clipped, look_up
+from pages import assert_no_labels_overlap, assert_on_the_first_screen, cells, clipped, facts, look_up
 from pandas.testing import assert_frame_equal
 from scipy import stats
 from support import DATA, ROOT, Run, needs_data, needs_full_yeast, needs_paper_yeast, needs_tools, read_yeast, shared
@@ -131,7 +131,9 @@ def test_a_biologist_finds_the_known_causes_in_the_report(full, show):
     assert {"AMN1", "LEU2", "GPA1"} <= {row[0] for row in cells(page, "#ranking tbody tr")}
     assert_on_the_first_screen(page, "#ranking", "#summary", "ul.warning")
     confirmed = full.table("full/confirmed.tsv").query("regulator == 'AMN1'")["target"]
-    targets = look_up(page, "amn1")["Targets"]
+    look_up(page, "amn1")
+    page.click("#details dt:text-is('Targets') + dd .link")
+    targets = facts(page)["Targets"]
     assert len(confirmed) > 0
     assert all(f"{target} " in targets for target in confirmed)
     hap1 = look_up(page, "HAP1")

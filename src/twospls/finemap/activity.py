@@ -11,7 +11,7 @@ from twospls.finemap.model import Causes, Trait, weigh
 from twospls.finemap.terms import Terms
 
 _SCALE = 1.5  # a sum follows its cause more closely than any one target does
-_FEWEST = 1.0  # some gene always follows a sum of co-expressed genes best, so being that gene proves only so much
+_TAIL = 3.0  # some gene always follows a sum of co-expressed genes best, so only a clear lead over the next is rare
 _LEAST_SHARED = 0.05
 
 
@@ -44,7 +44,7 @@ class Activity:
         """At its locus, as `weigh` gives them."""
         design, markers = self._design, len(self._design.markers)
         allowed = design.same_locus(self._marker, slice(None), self._at_lead[:markers])
-        trait = Trait(self._products, np.zeros(markers), NO_GENE, design.freedom, _SCALE, _FEWEST)
+        trait = Trait(self._products, np.zeros(markers), NO_GENE, design.freedom, _SCALE, _TAIL)
         return weigh(trait, self._at_lead[None], self._products[[self._marker]], 0, allowed, causes, rates)
 
     def held_by(self, genes: Integers) -> tuple[Floats, Floats]:

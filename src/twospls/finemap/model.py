@@ -60,7 +60,9 @@ class Trait(NamedTuple):
     itself: int  # the gene that it is, if any
     freedom: int
     scale: float  # of the grids of sizes and slopes
-    fewest: float  # the least number of other genes that f0 takes to be as co-expressed as a candidate
+    tail: float = (
+        0.0  # if given, f0 always counts one gene, which beyond the runner-up fades with this power of Fisher's z
+    )
 
 
 @entry_point(runtime=True)
@@ -81,6 +83,7 @@ def weigh(
     size, stronger = _decoys(
         left, product, basis[conditions:], on_basis[conditions:], unexplained, causes.decoy, trait.itself
     )
+    runner_up = math.atanh(_bounded(np.count_nonzero(stronger >= 2) / _BINS))  # the second highest |c|
     bulk, least = _bulk(stronger, freedom), _LEAST_SCORE / (1 + len(basis) - conditions)
 
     score = np.empty(len(left), np.float32)
@@ -111,7 +114,8 @@ def weigh(
         if freedom * (r * r + c * c) < 2 * least:
             continue
         r = _on_locus(trait.products[marker], product[marker], left[marker], unexplained, freedom)
-        null = _null(c, size[gene], trait.fewest, stronger, bulk, freedom, _NEIGHBOURS * (trait.cis[marker] > 0))
+        fewest = min(runner_up / max(math.atanh(abs(c)), 1e-9), 1) ** trait.tail if trait.tail else 0.0
+        null = _null(c, size[gene], fewest, stronger, bulk, freedom, _NEIGHBOURS * (trait.cis[marker] > 0))
         null *= _dragging(r, a, c, causes.no_cis[link], freedom)
         if causes.level[link] > 0:
             top = _on_marker(found[count], r, left[marker] * (trait.scale * a) ** 2, freedom)

@@ -115,7 +115,7 @@ class _Target:
         basis = basis[: _extend(basis, count, self._products[at.marker], at.marker) if at else count]
         if at:
             allowed = allowed & design.same_locus(at.marker, slice(None), self._products[at.marker][: self._markers])
-        trait = Trait(self._products[row], self._cis, int(design.counted_as[self._target]), design.freedom, 1.0, 0.0)
+        trait = Trait(self._products[row], self._cis, int(design.counted_as[self._target]), design.freedom, 1.0)
         return weigh(trait, basis, basis[:, row].copy(), count, allowed, design.causes, self._rates)
 
 
