@@ -13,6 +13,7 @@ import pandas as pd
 from benchmarks import truth
 from benchmarks.common import isolated, scratch, setting, show
 from benchmarks.planted import Tables, moved, planted
+from twospls import Simulation
 
 # A module under twospls, one of its constants, and the value that it gets. Most switch a part off.
 Change = tuple[str, str, Any]
@@ -49,14 +50,15 @@ CHANGES: list[Change] = [
 ]
 SIMULATED = {"cross": {}, "cohort": {}, "linked": {"degree": 2, "measurement_error": 0.7}, "cyclic-sparse-3": {}}
 MOVES, SURE = 8, 0.85
+Sets = dict[str, tuple[Tables | Simulation, pd.DataFrame]]
 
 
-def score(change: Change | None, sets: dict[str, tuple[Tables, pd.DataFrame]], cache: str) -> dict[str, object]:
+def score(change: Change | None, sets: Sets, cache: str) -> dict[str, object]:
     """Without the controls, so that the model stands alone."""
     if change:
-        setattr(importlib.import_module(f"twospls.{change[0]}"), *change[1:])
         if change[0] == "finemap.model":  # its constants are compiled in
             os.environ["TWOSPLS_CACHE_DIR"] = cache
+        setattr(importlib.import_module(f"twospls.{change[0]}"), *change[1:])
     row: dict[str, object] = {"change": "{}.{} = {}".format(*change) if change else "none"}
     for name, (data, edges) in sets.items():
         row[name] = "{aupr:.2f} {recall:.2f} / {not_direct:.2f}".format(**truth.scores(truth.finemapped(data), edges))
@@ -68,12 +70,10 @@ def score(change: Change | None, sets: dict[str, tuple[Tables, pd.DataFrame]], c
 
 
 def main() -> None:
-    sets = {"planted": planted(truth.tables(truth.YEAST), seed=1)}
+    sets: Sets = {"planted": planted(truth.tables(truth.YEAST), seed=1)}
     for name, changes in SIMULATED.items():
         data = dataclasses.replace(setting(name), **changes).plant(300, 1, 1)  # type: ignore[arg-type]
-        assert data.gene_positions is not None
-        assert data.marker_positions is not None
-        sets[name] = Tables(data.expression, data.genotypes, data.gene_positions, data.marker_positions), data.edges
+        sets[name] = data, data.edges
     rows = []
     for change in (None, *CHANGES):
         with scratch() as cache:

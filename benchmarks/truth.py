@@ -1,6 +1,7 @@
 """Data with known causes that others made, and the scores of a list of edges against them."""
 
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,6 +10,7 @@ from sklearn.metrics import average_precision_score
 import twospls
 from benchmarks import data
 from benchmarks.planted import Tables
+from twospls import Simulation
 from twospls.results import split_names
 
 DATA = data.FOLDER
@@ -56,10 +58,12 @@ def raw(name: str) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
     return expression, calls, nearest.dropna().set_index("gene")
 
 
-def finemapped(data: Tables) -> pd.DataFrame:
-    """Without the controls, which can only raise a q-value. 2SPLS gets one instrument, and so takes no time."""
-    pair, places = {data.expression.columns[0]: data.genotypes.columns[0]}, dict(list(data._asdict().items())[2:])
-    return twospls.fit(*data[:2], pair, permutations=0, **places).finemapped
+def finemapped(data: Tables | Simulation) -> pd.DataFrame:
+    """Without the controls, which can only raise a q-value. If it can, 2SPLS gets one instrument, to take no time."""
+    pair = {data.expression.columns[0]: data.genotypes.columns[0]}
+    instruments = data.instruments if isinstance(data, Simulation) and data.gene_positions is None else pair
+    places: dict[str, Any] = {"gene_positions": data.gene_positions, "marker_positions": data.marker_positions}
+    return twospls.fit(data.expression, data.genotypes, instruments, confirm=False, permutations=0, **places).finemapped
 
 
 def finemap_jobs(costs: pd.DataFrame) -> pd.DataFrame:

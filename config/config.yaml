@@ -12,6 +12,7 @@ datasets:
 #    sample_map: donors.tsv          # optional: columns sample and donor, if the two files name samples differently
 #    gene_sets: sets.gmt             # optional: gene sets, such as GO terms, to test for enrichment
 #    gene_symbols: symbols.tsv       # optional: columns gene and symbol, for readable labels in the report
+#    similar_genes: paralogues.tsv   # optional: pairs of genes whose reads or probes cross-map
 
 seed: 1                       # the same seed gives the same result
 method: 2spls                 # or bigsem (2SPLS as its authors' package runs it), 2sal, 2sls, al or sml
@@ -54,7 +55,7 @@ finemap:                      # which of the genes at a locus is the regulator?
   fdr: 0.05                   # false discovery rate: an edge with a q-value up to this counts as fine-mapped
 
 negative_control:             # the same analysis on shuffled data, where every edge is false
-  permutations: 3             # how many shuffles of each kind; 0 skips them
+  permutations: 3             # how many shuffles of each kind; they also check the q-values; 0 skips them
 
 chunks:                       # how many jobs share each step; this does not change the result
   stage1: 2
