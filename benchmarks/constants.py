@@ -3,7 +3,6 @@
 import dataclasses
 import importlib
 import os
-import sys
 from math import inf
 from typing import Any
 
@@ -19,22 +18,14 @@ from twospls import Simulation
 Change = tuple[str, str, Any]
 CHANGES: list[Change] = [
     ("noise.shared", "_LEAST_GENES", inf),
-    ("noise.kinship", "_HERITABILITIES", np.zeros(1)),
     ("finemap.prepare", "_MARGIN", 1e9),
-    ("finemap.states", "_FIRST_SCORE", inf),
-    ("finemap.links", "_LEAST_PRIOR", 1e-9),
     ("finemap.design", "_SAME_LOCUS", 0.8),
-    ("finemap.design", "_LEVEL_LINKS", 1),
     ("finemap.search", "_MOST_EFFECTS", 2),
     ("finemap.search", "_SWEEPS", 1),
     ("finemap.model", "_DAMPINGS", np.ones(4)),
-    ("finemap.model", "_GAP", 0.0),
     ("finemap.model", "_WINDOW", 0.3),
     ("finemap.model", "_STRONG", 0.1),
-    ("finemap.model", "_SPARE_GENES", 0),
-    ("finemap.model", "_NEIGHBOURS", 0.0),
     ("finemap.model", "_ANY_LOCUS", 1e9),
-    ("finemap.model", "_LEAK", 0.0),
     ("finemap.pilot", "_FLAT", 1.0),
     ("finemap.priors", "_ROUNDS", 1),
     ("finemap.priors", "_DISCOUNT", 1e-9),
@@ -43,12 +34,10 @@ CHANGES: list[Change] = [
     ("finemap.hubs", "_BYSTANDER", 1e-300),
     ("finemap.hubs", "_HAS_A_LOCUS", 0.3),
     ("finemap.hubs", "_HUB", 1),
-    ("finemap.activity", "_SCALE", 1.0),
     ("finemap.activity", "_TAIL", 0.0),
-    ("finemap.indirect", "_INDIRECT", 1e-300),
-    ("finemap.position", "SILENT", 0.0),
 ]
-SIMULATED = {"cross": {}, "cohort": {}, "linked": {"degree": 2, "measurement_error": 0.7}, "cyclic-sparse-3": {}}
+SIMULATED = {"cross": {}, "cohort": {}, "linked": {"degree": 2, "measurement_error": 0.7}}
+AGAINST_FALSE_HUBS = "_LEAST_TARGETS", "_BYSTANDER", "_TAIL"  # those are too rare for one data set to show
 MOVES, SURE = 8, 0.85
 Sets = dict[str, tuple[Tables | Simulation, pd.DataFrame]]
 
@@ -62,10 +51,9 @@ def score(change: Change | None, sets: Sets, cache: str) -> dict[str, object]:
     row: dict[str, object] = {"change": "{}.{} = {}".format(*change) if change else "none"}
     for name, (data, edges) in sets.items():
         row[name] = "{aupr:.2f} {recall:.2f} / {not_direct:.2f}".format(**truth.scores(truth.finemapped(data), edges))
-    if not change or change[0] in ("finemap.hubs", "finemap.activity"):  # a false hub is too rare for one data set
+    if not change or change[1] in AGAINST_FALSE_HUBS:
         false = (truth.finemapped(moved(truth.tables(truth.YEAST), seed)) for seed in range(100, 100 + MOVES))
         row["sure with the genes moved"] = np.mean([pairs["probability"].ge(SURE).sum() for pairs in false])
-    print(row, file=sys.stderr, flush=True)
     return row
 
 

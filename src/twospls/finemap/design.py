@@ -11,7 +11,7 @@ from twospls.finemap.model import Causes
 from twospls.finemap.prepare import Prepared
 
 _SAME_LOCUS, _CHANCE_SCORE, _TIGHTEST = 0.6, 4, 0.8
-_LEVEL_LINKS, _LEAST_SHARE = 3, 0.05  # a gene's level acts from its likeliest markers, and needs this chance of each
+_LEAST_CIS = 0.05  # a gene's level acts from its likeliest marker, if it has this chance of a cis-eQTL
 
 
 @dataclass(frozen=True)
@@ -24,9 +24,7 @@ class Design(Prepared):
     def of(cls, data: Prepared) -> "Design":
         links, decoy = Links.between(data.neighbours, data.markers, data.genes), data.original
         any_cis = links.any_cis()
-        share = links.cis * (links.ranks() < _LEVEL_LINKS) * (links.cis >= _LEAST_SHARE * any_cis)
-        share = np.where(links.ranks() == 0, links.cis, share) * (any_cis >= _LEAST_SHARE)
-        level = any_cis * share / np.maximum(np.bincount(links.gene, share)[links.gene], 1e-300)
+        level = any_cis * (links.ranks() == 0) * (any_cis >= _LEAST_CIS)
         kept = ((level > 0) | (data.neighbours.variant > 0)) & decoy[links.gene]
         used, variant = links.take(kept), data.neighbours.variant[kept]
         causes = Causes(

@@ -10,7 +10,6 @@ from twospls.finemap.explanations import SIZES
 from twospls.finemap.genome import Neighbours
 
 _ROUNDS = 100
-_LEAST_PRIOR = 0.02  # of a cis-eQTL, shared evenly among the rings
 _BLOCK = 4096
 
 
@@ -85,4 +84,4 @@ def _cis_probabilities(gene: Integers, ring: Integers, correlation: Floats, free
         total = by_ring @ share + none * (1 - share.sum())
         share = ((by_ring * share / total[:, None]).sum(axis=0) + 1 / rings) / (genes + 2)
     total = by_ring @ share + none * (1 - share.sum())
-    return (share[ring] + _LEAST_PRIOR / rings) / size[cell], share[ring] * factor / total[gene]
+    return share[ring] / size[cell], share[ring] * factor / total[gene]

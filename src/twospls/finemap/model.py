@@ -8,7 +8,7 @@ All vectors have unit length, and only their products are needed. With the condi
 
 A Bayes factor is that of the regression on the marker, times f(c | r, a, kind) / f0(c). `r` shows that the locus acts.
 `c` chooses among its genes, and only by a bounded factor: f0 is how c is spread over all genes, nearly all of which
-do not regulate the trait. docs/finemapping.md gives the equations, and what each constant is worth.
+do not regulate the trait. docs/finemapping.md gives the equations, and docs/benchmarks.md what each part is worth.
 """
 
 import math
@@ -23,7 +23,6 @@ from twospls.finemap.explanations import BARE, CIS, GRID, LEVEL, NO_GENE, SIZES,
 # The second axis of the grid, whose weights are learnt.
 _DAMPINGS = np.array([1, 0.75, 0.5, 0.3])  # a level's slope within a genotype over that between genotypes
 _SLOPES = np.array([0.1, 0.2, 0.4, 0.7])  # the standard deviation of a variant's c
-_GAP = 0.2  # the relative error of a damping, which fills the gaps of its grid
 
 _WINDOW = 0.1  # f0 counts the genes whose |c| is within this share of the candidate's
 _STRONG = 0.4  # the standard deviation of c for one more gene, which keeps f0 above 0 beyond all others
@@ -165,7 +164,7 @@ def _by_level(row: Floats, r: float, a: float, c: float, bulk: float, freedom: i
         for point in range(GRID):
             reach = _DAMPINGS[point] * math.sqrt(1 - a * a)
             mean = root * _bounded(reach * doubt * a * r / math.sqrt(1 - r * r))
-            variance = bulk + reach**2 * doubt + mean**2 * (_GAP**2 + 1 / (1 + freedom * a * a))
+            variance = bulk + reach**2 * doubt + mean**2 / (1 + freedom * a * a)
             row[POINTS + GRID * size + point] *= _normal(root * c - mean, variance)
 
 
