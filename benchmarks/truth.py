@@ -51,8 +51,13 @@ def tables(name: str) -> Tables:
 
 
 def raw(name: str) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
-    """Expression and genotypes with samples in rows, and each gene's nearest marker."""
+    """Expression and genotypes with samples in rows and no gaps, and each gene's nearest marker."""
     expression, calls, genes, markers = tables(name)
+    expression, calls, genes = (
+        expression.fillna(expression.mean()),
+        calls.fillna(calls.median().round()),
+        genes[genes["gene"].isin(expression)],
+    )
     genes = genes.assign(position=(genes["start"] + genes["end"]) // 2).sort_values("position")
     nearest = pd.merge_asof(genes, markers.sort_values("position"), on="position", by="chrom", direction="nearest")
     return expression, calls, nearest.dropna().set_index("gene")
