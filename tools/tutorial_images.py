@@ -24,7 +24,7 @@ AROUND = """selector => {
 }"""
 KEEP_PLOTS = """regulators => {
   const plots = document.querySelector(".plots.edges");
-  plots.replaceChildren(...regulators.map((gene) => plots.querySelector(`[data-regulator="${gene}"]`)));
+  plots.replaceChildren(...regulators.map((gene) => plots.querySelector(`[data-regulator="${gene}"]`).cloneNode(true)));
 }"""
 
 

@@ -137,7 +137,7 @@ def test_each_block_prints_what_the_page_shows(tutorial, step):
     assert shows(step.shown, tutorial.printed[step]), f"{step.code}\nprints:\n{tutorial.printed[step]}"
 
 
-@pytest.mark.parametrize("name", ["regulators", "edges", "consensus", "finemapped", "signals", "hotspots"])
+@pytest.mark.parametrize("name", ["regulators", "edges", "consensus", "finemapped", "passed", "signals", "hotspots"])
 def test_python_gives_the_workflows_tables(tutorial, name):
     written, returned = tutorial.table(name), getattr(tutorial.network, name)
     assert len(written) >= 5
@@ -146,10 +146,11 @@ def test_python_gives_the_workflows_tables(tutorial, name):
 
 
 def test_the_prose_on_the_clear_hotspot_holds(tutorial):
-    first, second = tutorial.table("regulators").head(2).itertuples()
+    first, doubtful, second = tutorial.table("regulators").head(3).itertuples()
+    assert (doubtful.regulator, doubtful.hotspot, doubtful.passed_targets) == ("gene141", 2, 0)
     assert (first.regulator, first.hotspot, first.rivals, second.regulator) == ("gene060", 1, "", "gene180")
     spot, control = tutorial.hotspot(1), tutorial.table("negative_control").set_index("genotypes")["finemapped"]
-    assert spot["candidates"] == "gene060"
+    assert (spot["candidates"], first.probability > 0.99) == ("gene060", True)
     own = tutorial.table("finemapped").query("regulator == 'gene060' and q_value <= 0.05").set_index("target")
     assert own["effect"]["gene119"] > 0 > own["effect"]["gene151"]
     confirmed = tutorial.table("confirmed").query("regulator == 'gene060'")["target"]
@@ -159,7 +160,6 @@ def test_the_prose_on_the_clear_hotspot_holds(tutorial):
     assert_says(
         f"It fine-maps {control['genes_moved']:.0f} edges, against {control['given']:.0f} in the real data",
         f"Mock60 lies at a locus on chromosome {first.chrom} that acts on {first.locus_targets} genes",
-        f"being the cause there is {first.probability:.2f}",
         f"among these {len(genes_in(spot))} genes",
         f"{term['overlap']} of them are among the {term['set_size']} genes of `{term['gene_set']}`",
         f"which is {term['fold']:.1f} times what chance would give",
@@ -185,7 +185,7 @@ def test_the_prose_on_the_doubtful_hotspot_holds(tutorial):
         f"The locus clearly acts, on {spot['targets']} genes",
         f"Mock141 has a probability of only {best:.2f} and its rival Mock139 has {rival:.2f}",
         f'"no measured gene" has {spot["unexplained"]:.2f}',
-        f"Mock141 does have {tutorial.table('confirmed')['regulator'].eq('gene141').sum()} confirmed edges",
+        f"It does have {tutorial.table('confirmed')['regulator'].eq('gene141').sum()} confirmed edges",
     )
 
 

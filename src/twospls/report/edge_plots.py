@@ -67,7 +67,8 @@ def best_edges(results: Results, most: int) -> pd.DataFrame:
     of_signal = results.tables["signals"].set_index("signal")["marker"]
     pairs, seen = results.pairs, results.pairs["signal"].map(of_signal).astype(object)
     pairs = pairs.assign(marker=seen.where(seen.notna(), pairs["regulator"].map(strongest)))
-    best = pairs[seen.notna()].sort_values("probability", ascending=False, kind="stable").drop_duplicates("regulator")
+    best = pairs[seen.notna() | pairs["confirmed"]].dropna(subset="marker")  # by position alone, a gene has no signal
+    best = best.sort_values("probability", ascending=False, kind="stable").drop_duplicates("regulator")
     first_screen = shortlist(results.tables["regulators"])["regulator"]
     rank = {gene: place for place, gene in enumerate(dict.fromkeys(first_screen))}
     leading = best[best["regulator"].isin(list(rank))].sort_values("regulator", key=lambda genes: genes.map(rank))
