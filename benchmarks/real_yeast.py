@@ -12,7 +12,7 @@ from twospls.report.ranking import MOST_REGULATORS, shortlist
 from twospls.storage.tables import read_table
 
 SETS = [truth.YEAST, "yeast-smith/glucose", "yeast-smith/ethanol"]
-MOVES, LEAVE_OUTS, BEST = 3, 8, 30
+MOVES, LEAVE_OUTS, BEST = 3, 5, 30
 
 
 def robustness(name: str, pairs: pd.DataFrame) -> dict[str, object]:

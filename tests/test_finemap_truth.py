@@ -62,8 +62,7 @@ def test_probabilities_are_calibrated_in_a_simulated_cross():
     tables = []
     for number in range(101, 105):
         data = setting("cross").plant(200, 7, number)
-        instrument = dict([next(iter(data.instruments.items()))])
-        pairs = fit(data.expression, data.genotypes, data.gene_positions, data.marker_positions, instrument).finemapped
+        pairs = truth.finemapped(data)
         tables.append(pairs.assign(true=truth.is_among(pairs, data.edges)))
     pairs = pd.concat(tables)
     bins = pairs.groupby([pairs["signal"].notna(), pd.cut(pairs["probability"], [0, 0.2, 0.8, 1])], observed=True)
@@ -72,6 +71,12 @@ def test_probabilities_are_calibrated_in_a_simulated_cross():
     assert modesty[True].abs().lt([0.05, 0.1, 0.05]).all()
     assert modesty[False].min() > -0.05  # a true regulator whose locus shows nothing has only co-expression for it
     assert pairs.query("q_value <= 0.05")["true"].mean() >= 0.9
+
+
+@pytest.mark.slow
+def test_bystanders_do_not_vouch_for_one_another_where_no_true_hub_has_a_variant():
+    data = setting("cross").plant(300, 1, 2)
+    assert truth.scores(truth.finemapped(data), data.edges)["not_direct"] <= 0.08
 
 
 @pytest.mark.slow

@@ -5,7 +5,7 @@ targets do, looks a little like the cause to each of them and would be certain b
 fine-mapped as one trait, and its verdict replaces theirs.
 """
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -35,9 +35,8 @@ class _Hub(NamedTuple):
 
 def decide(design: Design, posterior: pd.DataFrame, priors: Priors) -> pd.DataFrame:
     hubs = dict(_hubs(design, posterior, priors))
-    typical, spread = _typical_share(list(hubs.values()))
     parts = [posterior[~posterior["gene"].isin(hubs)]]
-    for members, verdict in hubs.values():
+    for (members, verdict), (typical, spread) in zip(hubs.values(), _typical_shares(hubs.values()), strict=True):
         # A cause holds about as much of the noise as this study's other hubs do. A bystander holds less.
         fit = np.exp(-(np.minimum(verdict["held"] - typical, 0) ** 2) / (spread**2 + verdict["variance"]) / 2)
         kept = verdict["probability"] * np.where(
@@ -83,13 +82,18 @@ def _hubs(design: Design, posterior: pd.DataFrame, priors: Priors) -> Iterator[t
         yield gene, _Hub(members, verdict.assign(probability=probability, held=held, variance=variance))
 
 
-def _typical_share(hubs: list[_Hub]) -> tuple[float, float]:
-    """The median and the spread of what the hubs' likeliest genes hold. Bystanders spoil only the lower half."""
-    held, weights = map(list, _TYPICAL)
-    for members, verdict in hubs:
+def _typical_shares(hubs: Collection[_Hub]) -> Iterator[tuple[float, float]]:
+    """For each hub: the median and the spread of what the others' genes hold. Bystanders spoil only the lower half.
+
+    A gene counts by its probability if some locus acts: a regulator without a variant still shows what a cause holds.
+    """
+    held, weights = np.zeros((2, len(hubs)))
+    for index, (members, verdict) in enumerate(hubs):
         genes = verdict[verdict["gene"] != NO_GENE].groupby("gene").agg({"probability": "sum", "held": "first"})
-        for probability, share in genes.nlargest(1, "probability").to_numpy():
-            held.append(share)
-            weights.append(probability / (1 + _HUB / members["probability"].sum()))
-    median, high = np.quantile(held, special.ndtr([0, 1]), weights=weights, method="inverted_cdf")
-    return median, max(high - median, _LEAST_SPREAD)
+        for probability, held[index] in genes.nlargest(1, "probability").to_numpy():
+            weights[index] = probability / verdict["probability"].sum() / (1 + _HUB / members["probability"].sum())
+    held = np.r_[held, _TYPICAL[0]]
+    for index in range(len(hubs)):
+        others = np.r_[weights * (np.arange(len(hubs)) != index), _TYPICAL[1]]
+        median, high = np.quantile(held, special.ndtr([0, 1]), weights=others, method="inverted_cdf")
+        yield median, max(high - median, _LEAST_SPREAD)
