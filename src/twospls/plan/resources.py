@@ -26,7 +26,7 @@ _MERGED_PER_MINUTE = 500  # MB of shards; at 20,000 targets with 3 to 60 regulat
 _COMPRESSION, _XLSX_SLOWNESS = 5, 10
 # benchmarks/memory.py holds the next three lines, and the formulas for memory, to what jobs use.
 _COPIES, _SQUARES = 8, 5  # of a table, and of a matrix of samples x samples
-_MARKER_BYTES, _FOUND_BYTES, _WINDOW_MB = 600, 20_000, 1000
+_MARKER_BYTES, _FOUND_BYTES, _WINDOW_MB = 600, 40_000, 1000
 _ROW_BYTES, _COVARIANCES = 24, 12  # fine-mapping's: for each value of its rows, and matrices of samples x samples
 _SECONDS_PER_PAIR, _SECONDS_PER_PRODUCT = 2e-7, 5e-10  # of a target and a row, and for each sample of those
 _PANEL_MARKERS, _PANEL_CALLS, _PANEL_BYTES = 200_000, 100_000_000, 16  # fine-mapping's most, and what a call takes
