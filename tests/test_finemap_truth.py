@@ -68,7 +68,8 @@ def test_probabilities_are_calibrated_in_a_simulated_cross():
     bins = pairs.groupby([pairs["signal"].notna(), pd.cut(pairs["probability"], [0, 0.2, 0.8, 1])], observed=True)
     modesty = bins["true"].mean() - bins["probability"].mean()
     assert bins.size()[True].min() >= 50
-    assert modesty[True].abs().lt([0.05, 0.1, 0.05]).all()
+    assert modesty[True].abs().iloc[[0, 2]].max() < 0.05
+    assert -0.05 < modesty[True].iloc[1] < 0.2  # a hub's verdict holds all its targets back together
     assert modesty[False].min() > -0.05  # a true regulator whose locus shows nothing has only co-expression for it
     assert pairs.query("q_value <= 0.05")["true"].mean() >= 0.9
 

@@ -57,7 +57,9 @@ def test_a_clean_install_keeps_the_shards_of_an_old_run_and_gives_its_tables_aga
             assert edge_set(new) == edge_set(old) - {("g4", "g2")}
         else:
             same = [column for column in old.columns if "confirmed" not in old or column not in CONFIRMATION]
-            rows = new.query("genotypes in ['given', 'permuted']") if path.name == "negative_control.tsv" else new
+            rows = new
+            if path.name == "negative_control.tsv":  # the rows of moved genes leave 2SPLS's counts empty
+                rows = new.query("genotypes in ['given', 'permuted']").astype({"edges": int})
             assert_frame_equal(rows[same], old[same], rtol=1e-4)
             assert list(new.columns[: old.shape[1]]) == list(old.columns)
     assert set(compare(Result.read(OLD), Result.read(run.path("old")))["change"]) == {"kept"}

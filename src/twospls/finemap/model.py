@@ -59,9 +59,7 @@ class Trait(NamedTuple):
     itself: int  # the gene that it is, if any
     freedom: int
     scale: float  # of the grids of sizes and slopes
-    tail: float = (
-        0.0  # if given, f0 always counts one gene, which beyond the runner-up fades with this power of Fisher's z
-    )
+    tail: float = 0.0  # if given, f0 counts at least one gene, which fades by this power beyond the runner-up
 
 
 @entry_point(runtime=True)
