@@ -17,6 +17,7 @@ datasets:
 seed: 1                       # the same seed gives the same result
 method: 2spls                 # or bigsem (2SPLS as its authors' package runs it), 2sal, 2sls, al or sml
 rule: min                     # or 1se, which keeps fewer edges
+decorrelate: true             # allows for relatives, repeats and shared noise; false gives the paper's analysis
 targets: instrumented         # genes to find regulators for: instrumented, all, or a file that lists them
 
 qc:                           # quality control
@@ -28,8 +29,9 @@ qc:                           # quality control
   min_hwe_p_value: 0          # Hardy-Weinberg filter, such as 1.0e-6, for outbred diploids only; 0 skips it
   min_expression:             # a value that a gene must reach, such as 6 reads; empty skips this filter
   min_expressed_share: 0.2    # share of the samples in which it must reach that value
-  normalisation: none         # for RNA-seq counts: tmm or median_of_ratios, with log or inverse_normal
-  log: false                  # true takes log2(value + 1)
+  min_varying_share:          # share of a gene's values that must differ from its commonest; empty means 0.1
+  normalisation:              # tmm, median_of_ratios or none; empty means tmm if the values are raw counts
+  log:                        # true takes log2(value + 1); empty does so for raw counts that twospls recognises
   inverse_normal: false       # true gives each gene a normal distribution
   genotype_pcs: 0             # principal components that correct for ancestry; not for a cross
   expression_pcs: 0           # those that correct for hidden batches; they can remove true trans effects

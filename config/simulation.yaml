@@ -1,5 +1,7 @@
 # The simulation study of Chen et al. (2018), section 6, and six settings of ours. docs/simulation.md has the results.
 # This is the full grid, for a cluster. Add simulation-reduced.yaml after it for a run that a laptop can do.
+decorrelate: false  # the paper's analysis, with independent samples
+
 simulation:
   samples: [100, 200, 300, 500, 700, 1000]
   data_sets: 100

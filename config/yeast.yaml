@@ -3,6 +3,8 @@ datasets:
   yeast:
     builtin: yeast
 
+decorrelate: false  # as published, with independent samples
+
 # Without internet access, download the file at `yeast: url` in config.yaml on another machine, and give its path:
 # yeast:
 #   local_copy: yeast.RData

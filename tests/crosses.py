@@ -6,7 +6,7 @@ import pandas as pd
 import twospls
 from twospls.base.arrays import Matrix, names
 from twospls.finemap.genome import Placement, assemble
-from twospls.finemap.run import finemap
+from twospls.finemap.run import Model
 from twospls.read.placed_frames import positions_from_frame
 
 CHROMOSOMES, EACH, SPACING = 10, 20, 10_000
@@ -18,6 +18,10 @@ def gene(number):
 
 def marker(number):
     return f"m{number:03d}"
+
+
+def finemap(genome, **options):
+    return Model.of(genome).run(genome.atlas, **options)
 
 
 class Cross:

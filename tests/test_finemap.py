@@ -2,12 +2,11 @@
 
 import numpy as np
 import pytest
-from crosses import SPACING, Cross, gene, passed
+from crosses import SPACING, Cross, finemap, gene, passed
 from scipy import stats
 from support import edge_set
 
 import twospls
-from twospls.finemap.run import finemap
 from twospls.results import split_names
 from twospls.simulate.system import simulate
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from crosses import Cross, passed
+from crosses import Cross, finemap, passed
 from scipy import integrate, stats
 
 from twospls.finemap.design import Design
@@ -11,7 +11,7 @@ from twospls.finemap.model import EVIDENCE, KIND, MARKER, POINTS, Trait, weigh
 from twospls.finemap.moved import q_values, with_genes_moved
 from twospls.finemap.pilot import learn
 from twospls.finemap.prepare import prepare
-from twospls.finemap.run import Model, finemap
+from twospls.finemap.run import Model
 
 
 def test_a_markers_bayes_factor_is_the_integral_over_its_slope_and_the_noise():

@@ -12,25 +12,25 @@ from twospls.base.errors import InputError, check_choice, first_names
 from twospls.base.log_capture import as_python_warnings
 from twospls.base.progress import track
 from twospls.bootstrap.looks import looks
-from twospls.bootstrap.replicates import run_shard
-from twospls.bootstrap.shards import fingerprint
+from twospls.bootstrap.replicates import resample
 from twospls.bootstrap.stopping import boundaries
-from twospls.bootstrap.tally import Support, Tally
 from twospls.config.defaults import DEFAULTS
 from twospls.config.inputs import TARGET_GROUPS
 from twospls.config.schema import resolve
 from twospls.confirm import refit
+from twospls.confirm.findings import Confirmation, Control
 from twospls.dataset import Dataset
 from twospls.estimator.sample import full_sample
 from twospls.estimator.stage2 import STANDARD_ERRORS
 from twospls.estimator.system import Edges
-from twospls.finemap import run
 from twospls.finemap.gather import gather
+from twospls.finemap.run import Model
 from twospls.finemap.tables import Tables, passing
 from twospls.instruments.choose import Instruments, build_study, targets_of
 from twospls.methods import METHODS, prepare
+from twospls.network.chance import likely_causes, moved_control
 from twospls.network.consensus import stable, subnetworks
-from twospls.network.tables import cis_effect_table, edge_table
+from twospls.network.tables import cis_effect_table, control_table, edge_table
 from twospls.read import ledger
 from twospls.read.frames import Labels, listing_of, read_frames, relabel
 from twospls.read.gene_map import GeneMap
@@ -46,14 +46,15 @@ class _Fit(NamedTuple):
     labels: Labels
     study: Study
     edges: Edges
-    seed: int
-    rule: str
-    method: str
+    confirmation: Confirmation | None
+    causes: dict[int, list[int]]
+    permutations: int
+    estimator: dict[str, Any]  # the seed, the rule and the method
 
 
 @dataclass(frozen=True)
 class Network:
-    """The tables of the workflow's files of the same names. `run_bootstrap` adds frequencies, and the last two."""
+    """The tables of the workflow's files of the same names. `run_bootstrap` adds frequencies, and three tables."""
 
     edges: pd.DataFrame
     instruments: pd.DataFrame
@@ -63,9 +64,11 @@ class Network:
     hotspots: pd.DataFrame = field(default_factory=lambda: Tables.empty().hotspots)
     regulators: pd.DataFrame = field(default_factory=lambda: Tables.empty().regulators(0), kw_only=True)
     passed: pd.DataFrame = field(default_factory=lambda: Tables.empty().finemapped, kw_only=True)
+    noise: dict[str, float] | None = field(default=None, kw_only=True)  # as in provenance.json
 
     consensus: pd.DataFrame | None = None
     subnetworks: pd.DataFrame | None = None
+    negative_control: pd.DataFrame | None = field(default=None, kw_only=True)
     _fit: _Fit | None = field(default=None, repr=False, compare=False)
 
 
@@ -88,13 +91,14 @@ def fit(
     marker_positions: pd.DataFrame | None = None,
     similar_genes: Any = None,
     permutations: int = DEFAULTS["negative_control"]["permutations"],
+    decorrelate: bool = DEFAULTS["decorrelate"],
 ) -> Network:
     """Infer a gene regulatory network by two-stage penalized least squares.
 
     Give either the `Dataset` that `map_cis` returns, or tables. A table is a DataFrame, an array or
     AnnData, with samples in rows. They are matched by their index, and an array by its order.
-    Tables get the workflow's checks and warnings but none of its filters, and a missing expression
-    value or genotype is replaced by its column's mean.
+    Tables get the workflow's checks, warnings and corrections, but of its filters only that of
+    genes that hardly vary.
 
     Args:
         expression: samples x genes, or a `Dataset`.
@@ -122,7 +126,9 @@ def fit(
         similar_genes: pairs of genes whose reads or probes cross-map, as a list or a table of two
             columns. An edge between such genes is marked, and does not pass.
         permutations: how often fine-mapping is repeated with the genes moved. No q-value is lower
-            than these controls show.
+            than these controls show. `run_bootstrap` repeats as many for the consensus.
+        decorrelate: whether to allow for relatives, repeated individuals and shared noise. False,
+            which "bigsem" implies, gives the paper's analysis, also in the earlier steps of a `Dataset`.
 
     Raises:
         InputError: a ValueError, if the arguments do not fit together. The message says why.
@@ -132,32 +138,37 @@ def fit(
     for name, value in {"confirm_p_value": confirm_p_value, "linkage": linkage, "finemap_fdr": finemap_fdr}.items():
         if value is not None and not 0 < value <= 1:
             raise InputError(f"`{name}` is {value}.", "Make it more than 0 and at most 1.")
-    permutations = resolve({"negative_control": {"permutations": permutations}})["negative_control"]["permutations"]
+    config = resolve({"negative_control": {"permutations": permutations}, "decorrelate": decorrelate, "method": method})
+    permutations, decorrelate = config["negative_control"]["permutations"], config["decorrelate"]
+    positions = {"gene_positions": gene_positions, "marker_positions": marker_positions}
     listed = None if isinstance(targets, str) else [str(gene) for gene in targets]
     if isinstance(targets, str):
         check_choice("targets", targets, TARGET_GROUPS)
-    tables = {"genotypes": genotypes, "covariates": covariates}
-    tables |= {"gene_positions": gene_positions, "marker_positions": marker_positions} if finemap else {}
-    tables |= {"similar_genes": similar_genes}
+    tables = {"genotypes": genotypes, "covariates": covariates, "similar_genes": similar_genes}
+    tables |= positions if finemap or decorrelate else {}
     with threadpool_limits(1):  # more threads gain little here, and change the last digits
         with as_python_warnings(), ledger.recording(ledger.Ledger()):
-            data, clean, chosen = _take_in(expression, tables, instruments, listed or [])
+            data, clean, chosen = _take_in(expression, tables, instruments, listed or [], decorrelate)
             calls, wanted = clean.genotypes(data.inputs), targets_of(str(targets), chosen) if listed is None else listed
             study = build_study(clean.phenotypes, calls, chosen, wanted)
-            placed = data.placement(clean) if finemap else None
-        found = Tables.empty()
+            placed = data.placement(clean) if finemap or decorrelate else None
+        found, strength = Tables.empty(), steps.describe_instruments(data.inputs, study, chosen)
         if placed:
             own = chosen.choice.pairs if instruments is not None or data.inputs.gene_map.is_listed else []
             genome = gather(data.inputs, clean, placed, own)
-            found = run.finemap(genome, finemap_fdr, seed, permutations, data.similar_genes).only(listed)
+            model = Model.of(genome)
+            if decorrelate:
+                study = steps.decorrelated(study, model.noise, model.data.turn)
+            if finemap:
+                found = model.run(genome.atlas, finemap_fdr, seed, permutations, data.similar_genes).only(listed)
         if not data.entry:  # only files name alleles
             found = found._replace(signals=found.signals.drop(columns="counted_allele"))
         selector = prepare(study.system, full_sample(study.system.covariates, seed), rule, method)
         edges = selector.select(track(study.system.targets, "targets", terminal=True))
         confirmation = refit.confirm(selector, edges, confirm_p_value) if confirm else None
-        strength = steps.describe_instruments(data.inputs, study, chosen)
+        finemapped = found.finemapped if finemap else None
         results = (
-            edge_table(study, edges, confirmation, linkage, finemapped=found.finemapped if finemap else None),
+            edge_table(study, edges, confirmation, linkage, finemapped=finemapped),
             strength if data.entry else strength.drop(columns="counted_allele"),
             cis_effect_table(study, edges),
             *found,
@@ -165,7 +176,13 @@ def fit(
     regulators = relabel(found.regulators(finemap_fdr), data.labels)
     passed = relabel(passing(found.finemapped, finemap_fdr), data.labels)
     network = Network(*(relabel(table, data.labels) for table in results), regulators=regulators, passed=passed)
-    return replace(network, _fit=_Fit(data.labels, study, edges, seed, rule, method))
+    causes, estimator = (
+        likely_causes(study, finemapped, edges, confirmation),
+        {"seed": seed, "rule": rule, "method": method},
+    )
+    return replace(
+        network, noise=study.noise, _fit=_Fit(data.labels, study, edges, confirmation, causes, permutations, estimator)
+    )
 
 
 def run_bootstrap(
@@ -181,16 +198,25 @@ def run_bootstrap(
     `min_frequency`. That is checked after 100, 200, 400 and so on.
 
     Returns the network with `frequency`, `boot_mean`, `boot_sd`, `boot_replicates` and `frequency_se`
-    in its `edges`, and with its `consensus` and `subnetworks`.
+    in its `edges`, and with its `consensus` and `subnetworks`. Its `negative_control` counts the
+    confirmed and the stable edges, as given and with the genes moved.
     """
     given = {"replicates": replicates, "stop_early": stop_early}
     config = resolve({"bootstrap": given, "consensus": {"min_frequency": min_frequency}})
     replicates, min_frequency = config["bootstrap"]["replicates"], config["consensus"]["min_frequency"]
     if not isinstance(network, Network) or network._fit is None:
         raise InputError(f"`network` is a {type(network).__name__} that `fit` did not return.", "Call `fit` first.")
-    labels, study, edges, *_ = network._fit
+    labels, study, edges, confirmation, causes, permutations, estimator = network._fit
+    stops = boundaries(looks(replicates), min_frequency) if config["bootstrap"]["stop_early"] else []
+    runs = [range(start, min(start + _SHARD, replicates)) for start in range(0, replicates, _SHARD)]
+    test = confirmation is not None, confirmation.threshold if confirmation else None
     with threadpool_limits(1):
-        support = _resample(network._fit, replicates, min_frequency if config["bootstrap"]["stop_early"] else None)
+        shown = track(runs, f"runs of {_SHARD} replicates", terminal=True)
+        support = resample(study, edges, replicates, shown, stops, **estimator)
+        moved = [
+            moved_control(study, causes, number + 1, *test, replicates, min_frequency, **estimator)
+            for number in range(permutations)
+        ]
     tally = edge_table(study, edges, None, 1, support)
     components = relabel(subnetworks(tally[stable(tally, min_frequency)]), labels)
     middle, last = ["frequency", "boot_mean", "boot_sd"], ["boot_replicates", "frequency_se"]
@@ -199,37 +225,30 @@ def run_bootstrap(
     table = others.merge(tally, "left", ["regulator", "target"])
     table = table[[*others.columns[:4], *middle, *others.columns[4:], *last]]
     consensus = table[stable(table, min_frequency)].reset_index(drop=True)
-    return replace(network, edges=table, consensus=consensus, subnetworks=components)
-
-
-def _resample(fitted: _Fit, replicates: int, stop_at: float | None) -> Support:
-    """Each shard is fitted when the tally asks for it, and so for the targets that are undecided by then."""
-    _, study, edges, seed, rule, method = fitted
-    tally = Tally(study, edges, looks=[] if stop_at is None else boundaries(looks(replicates), stop_at))
-    runs = [range(start, min(start + _SHARD, replicates)) for start in range(0, replicates, _SHARD)]
-    every = range(len(study.system.targets))
-    shards = (
-        ("A shard", run_shard(study, seed, rule, numbers, every, method, tally.undecided))
-        for numbers in track(runs, f"runs of {_SHARD} replicates", terminal=True)
-    )
-    return tally.of(shards, fingerprint(study, seed, rule, method), replicates).support()
+    confirmed = int(confirmation.confirmed.sum()) if confirmation else None
+    counts = Control(0, len(table), confirmed, len(consensus) if replicates else None)
+    controls = control_table(counts, {"genes_moved": moved}, None, []).drop(columns="finemapped")
+    return replace(network, edges=table, consensus=consensus, subnetworks=components, negative_control=controls)
 
 
 def _take_in(
-    first: Any, tables: dict[str, Any], instruments: Any, targets: list[str]
+    first: Any, tables: dict[str, Any], instruments: Any, targets: list[str], decorrelate: bool
 ) -> tuple[Dataset, steps.Clean, Instruments]:
     """The steps that have not been run yet."""
     if isinstance(first, Dataset):
         if extra := [name for name, table in tables.items() if table is not None]:
             raise InputError(f"A Dataset holds all its tables, but {first_names(extra)} is given too.", "Leave it out.")
-        data, listing = first, None if instruments is None else listing_of(instruments)
+        data, listing = (
+            first if decorrelate else first.as_published(),
+            None if instruments is None else listing_of(instruments),
+        )
     else:
         listing = listing_of(instruments)
         pairs = tables.pop("similar_genes")
         frames = read_frames(first, listing=listing, targets=targets, **tables)
         similar = as_similar(pairs, frames.phenotypes.expression.rows.tolist())
         data = Dataset(frames, [], ledger.Ledger().table(), labels=frames.labels, similar_genes=similar)
-    clean, chosen = data.clean or steps.without_filters(data.inputs), data.chosen
+    clean, chosen = data.clean or steps.without_filters(data.inputs, decorrelate), data.chosen
     if listing:
         # A list that the caller wrote is taken as it is.
         gene_map = GeneMap.listed("`instruments`", listing, listing.is_scan)

@@ -12,7 +12,7 @@ from twospls.baselines.least_squares import Equations
 from twospls.config import simulation
 from twospls.config.inputs import dataset_problems, input_files, reading_options
 from twospls.config.loading import Config
-from twospls.config.settings import cis_settings
+from twospls.config.settings import cis_settings, qc_settings
 from twospls.estimator.sample import full_sample
 from twospls.instruments import coverage
 from twospls.instruments.choose import build_study, targets_of
@@ -68,7 +68,7 @@ def _inspect(config: Config, name: str, folder: Path, problems: Problems, alread
         steps.read(files, options, inputs.paths)
         genes = inputs.phenotypes.expression.rows.tolist()
         _count(inputs, config["cis"]["window"])
-        clean = steps.quality_control(inputs, qc)
+        clean = steps.quality_control(inputs, qc_settings(config), files, options)
         instruments = steps.choose_instruments(inputs, clean, inputs.gene_map, cis_settings(config, name))
         log.info("Genes with instruments: %s", f"{instruments.choice.audit.kept.sum():,}")
         study = build_study(
@@ -76,7 +76,9 @@ def _inspect(config: Config, name: str, folder: Path, problems: Problems, alread
         )
         log.info("Targets: %s", f"{len(study.system.targets):,}")
         flag_samples(clean.phenotypes, study, qc["outlier_z"], qc["check_swaps"])
-        if inputs.gene_map.is_listed and (config["finemap"]["enabled"] or "plotted_positions" in files):
+        if inputs.gene_map.is_listed and (
+            config["finemap"]["enabled"] or config["decorrelate"] or "plotted_positions" in files
+        ):
             with ledger.recording(ledger.Ledger()):
                 for note in coverage.chromosome_notes(steps.placement(inputs, clean, files, options)):
                     log.info("%s", note)

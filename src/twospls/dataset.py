@@ -43,6 +43,7 @@ class Dataset:
     entry: Mapping[str, Any] = field(default_factory=dict)  # as under `datasets` in a config
     labels: Labels = field(default_factory=dict)
     similar_genes: Pairs = field(default_factory=list)
+    cis: Mapping[str, Any] | None = None
 
     def __repr__(self) -> str:
         return "\n".join(["Dataset:", *(f"  {note}" for note in self.notes)])
@@ -73,6 +74,15 @@ class Dataset:
         return relabel(steps.describe_instruments(self.inputs, study, self.chosen), self.labels)
 
     @property
+    def individuals(self) -> pd.DataFrame:
+        """As qc/individuals.tsv."""
+        return (
+            self.clean.individuals.reset_index(drop=True)
+            if self.clean
+            else pd.DataFrame(columns=["sample", "individual"])
+        )
+
+    @property
     def dropped(self) -> pd.DataFrame:
         """The `kind`, `name` and `reason` of all that the steps so far have left out."""
         audits: list[Audit] = list(self.clean.audits.values()) if self.clean else []
@@ -87,8 +97,18 @@ class Dataset:
     def placement(self, clean: steps.Clean) -> GeneMap:
         if not self.entry:
             return self.inputs.gene_map
-        config = resolve({"datasets": {_NAME: self.entry}})
-        return steps.placement(self.inputs, clean, input_files(config, _NAME), reading_options(config, _NAME))
+        return steps.placement(self.inputs, clean, *_files(self))
+
+    def as_published(self) -> "Dataset":
+        """Its steps so far once more, as `decorrelate: false` runs them."""
+        off, data = {"decorrelate": False}, replace(self, clean=None, chosen=None)
+        if self.qc:
+            data = replace(data, clean=steps.quality_control(self.inputs, {**self.qc, **off}, *_files(self)))
+        if self.cis:
+            clean = data.clean or steps.without_filters(self.inputs, decorrelate=False)
+            chosen = steps.choose_instruments(self.inputs, clean, self.inputs.gene_map, {**self.cis, **off})
+            data = replace(data, clean=clean, chosen=chosen)
+        return data
 
 
 def read_dataset(expression: Any, genotypes: Any, **keys: Any) -> Dataset:
@@ -130,10 +150,10 @@ def make_dataset(
 
 def run_qc(data: Dataset, **qc: Any) -> Dataset:
     """Filter samples, markers, genes and covariates, and normalise. The keywords are the config's, under `qc`."""
-    settings = resolve({"qc": qc})["qc"]
+    settings = resolve({"qc": qc})["qc"] | {"decorrelate": True}
     with as_python_warnings() as notes, threadpool_limits(1):
-        clean = steps.quality_control(_checked(data).inputs, settings)
-    return replace(data, notes=data.notes + notes, clean=clean, chosen=None, qc=settings)
+        clean = steps.quality_control(_checked(data).inputs, settings, *_files(data))
+    return replace(data, notes=data.notes + notes, clean=clean, chosen=None, qc=settings, cis=None)
 
 
 def map_cis(data: Dataset, seed: int = DEFAULTS["seed"], **cis: Any) -> Dataset:
@@ -145,12 +165,20 @@ def map_cis(data: Dataset, seed: int = DEFAULTS["seed"], **cis: Any) -> Dataset:
     if not (_checked(data).inputs.gene_map.is_listed or len(data.inputs.gene_map.genes.name)):
         raise InputError("The data set has no positions.", "Make it with `gene_positions` and `marker_positions`.")
     with as_python_warnings() as notes, threadpool_limits(1):
-        clean = data.clean or steps.without_filters(data.inputs)
+        clean = data.clean or steps.without_filters(data.inputs, decorrelate=True)
         chosen = steps.choose_instruments(data.inputs, clean, data.inputs.gene_map, settings)
         if data.qc:
             study = build_study(clean.phenotypes, clean.genotypes(data.inputs), chosen, [])
             flag_samples(clean.phenotypes, study, data.qc["outlier_z"], data.qc["check_swaps"])
-    return replace(data, notes=data.notes + notes, clean=clean, chosen=chosen)
+    return replace(data, notes=data.notes + notes, clean=clean, chosen=chosen, cis=settings)
+
+
+def _files(data: Dataset) -> tuple[dict[str, str], dict[str, Any]]:
+    """And the options for reading them."""
+    if not data.entry:
+        return {}, {}
+    config = resolve({"datasets": {_NAME: data.entry}})
+    return input_files(config, _NAME), reading_options(config, _NAME)
 
 
 def _checked(data: object) -> Dataset:

@@ -5,35 +5,44 @@ The workflow runs each step as a job. `twospls check` and the Python interface r
 
 import dataclasses
 import os
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from functools import cached_property
+from types import MappingProxyType
 from typing import Any, NamedTuple, Protocol
 
 import pandas as pd
 
-from twospls.base.arrays import Blocks, Floats, Matrix, impute_means, names, positions
+from twospls.base.arrays import Blocks, Floats, Matrix, names, positions
 from twospls.base.errors import InputError
 from twospls.base.files import Location
+from twospls.base.log_capture import captured
 from twospls.instruments import coverage
 from twospls.instruments.choose import Instruments, choose
 from twospls.instruments.cis import Settings
 from twospls.instruments.strength import instrument_table
-from twospls.qc import losses, scale
+from twospls.noise.covariance import Noise, on_samples
+from twospls.qc import losses
 from twospls.qc.audit import Audit
 from twospls.qc.components import principal_components
-from twospls.qc.covariates import check_covariates
+from twospls.qc.covariates import check_markers_vary
 from twospls.qc.expression import ExpressionSettings, clean_phenotypes
 from twospls.qc.genotypes import check_markers, clean_blocks
+from twospls.qc.individuals import as_individuals
 from twospls.qc.samples import check_samples
+from twospls.qc.sex import sex_covariates
+from twospls.qc.survey import survey, with_places
 from twospls.read import ledger
 from twospls.read.dataset import Phenotypes, read_files
-from twospls.read.gene_map import GeneMap, read_placement
+from twospls.read.gene_map import GeneMap, marker_positions, read_placement
 from twospls.read.genotypes.panel import Panel
 from twospls.read.options import Options
+from twospls.read.positions import Positions
 from twospls.storage import npz
 from twospls.study import Study
 
 Section = Mapping[str, Any]  # of the config, or at least the keys that a step uses
+_NONE: Mapping[str, Any] = MappingProxyType({})
 
 
 class Inputs(Protocol):
@@ -81,11 +90,14 @@ class Clean(NamedTuple):
     phenotypes: Phenotypes
     markers: list[str]
     audits: dict[str, Audit]  # by step
+    individuals: pd.DataFrame  # of the samples that were averaged: each one's individual
 
     @classmethod
     def load(cls, paths: Any) -> "Clean":
-        """From the files named clean and markers, without the audits."""
-        return cls(npz.load(paths["clean"], Phenotypes), npz.load(paths["markers"], Audit).kept_names, {})
+        """From the files named clean and markers, without the last two."""
+        return cls(
+            npz.load(paths["clean"], Phenotypes), npz.load(paths["markers"], Audit).kept_names, {}, pd.DataFrame()
+        )
 
     def genotypes(self, inputs: Inputs) -> Blocks:
         samples = self.phenotypes.expression.columns.tolist()
@@ -108,12 +120,12 @@ def select_samples(inputs: Inputs, qc: Section) -> Audit:
 
 
 def select_markers(inputs: Inputs, samples: list[str], qc: Section) -> Audit:
-    panel, placed = inputs.panel, inputs.gene_map.markers
-    chrom, position = placed.of_names(panel.markers, (panel.chrom, panel.position))
-    limits = qc["min_marker_call_rate"], qc["min_maf"], qc["min_hwe_p_value"]
-    panel = dataclasses.replace(panel, chrom=chrom, position=position)
+    panel, limits = (
+        with_places(inputs.panel, inputs.gene_map.markers),
+        (qc["min_marker_call_rate"], qc["min_maf"], qc["min_hwe_p_value"]),
+    )
     audit = check_markers(panel, inputs.blocks(), samples, *limits, genes=inputs.gene_map.genes.survey())
-    losses.warn_of_losses(audit, chrom)
+    losses.warn_of_losses(audit, panel.chrom)
     return audit
 
 
@@ -122,40 +134,48 @@ def genotype_components(inputs: Inputs, samples: list[str], markers: list[str], 
     return principal_components(blocks, Matrix.without_rows(names(samples)), qc["genotype_pcs"], "genotype")
 
 
-def clean_expression(
-    inputs: Inputs, samples: list[str], components: Iterable[Matrix], qc: Section
-) -> tuple[Phenotypes, Audit, Audit]:
-    """Also the audits of the genes and of the covariates."""
-    raw = inputs.phenotypes
-    expression, *covariates = (
-        table.take(table.rows, samples) for table in (raw.expression, raw.covariates, *components)
-    )
-    settings = ExpressionSettings(*(qc[key] for key in ExpressionSettings._fields))
-    clean, genes, of_covariates = clean_phenotypes(expression, Matrix.stack(covariates), settings, raw.levels)
-    losses.warn_of_losses(genes, inputs.gene_map.genes.of_names(genes.names)[0])
-    return clean, genes, of_covariates
-
-
-def quality_control(inputs: Inputs, qc: Section) -> Clean:
-    """The four steps above."""
+def quality_control(inputs: Inputs, qc: Section, files: Mapping[str, str] = _NONE, options: Section = _NONE) -> Clean:
+    """`qc` also has the key `decorrelate`. Beside `instruments`, only the `files` may say which markers lie on X."""
     samples = select_samples(inputs, qc)
     markers = select_markers(inputs, samples.kept_names, qc)
     components = genotype_components(inputs, samples.kept_names, markers.kept_names, qc)
-    clean, genes, covariates = clean_expression(inputs, samples.kept_names, [components], qc)
-    audits = {"samples": samples, "markers": markers, "genes": genes, "covariates": covariates}
-    return Clean(clean, markers.kept_names, audits)
+    settings = ExpressionSettings(*(qc[key] for key in ExpressionSettings._fields))
+    placed = inputs.gene_map.markers
+    if "placed_markers" in files:
+        with suppress(InputError), captured(lambda *_: None), ledger.recording(ledger.Ledger()):  # `placement` reports
+            placed = marker_positions(files["placed_markers"], inputs.panel, Options(**options))
+    clean = _clean(inputs, samples, markers.kept_names, placed, [components], settings, filters=True)
+    genes = clean.audits["genes"]
+    losses.warn_of_losses(genes, inputs.gene_map.genes.of_names(genes.names)[0])
+    return clean._replace(audits={"samples": samples, "markers": markers} | clean.audits)
 
 
-def without_filters(inputs: Inputs) -> Clean:
-    """The same checks and warnings, but every gene and marker stays, and every sample that all tables have."""
-    samples, raw = select_samples(inputs, {"min_sample_call_rate": 0, "max_sample_missing": 1}), inputs.phenotypes
-    expression, covariates = (table.take(table.rows, samples.kept_names) for table in (raw.expression, raw.covariates))
-    covariates, of_covariates = check_covariates(covariates, raw.levels)
-    genes, filled = Audit.of("gene", expression.rows), expression._replace(values=impute_means(expression.values))
-    scale.warn_of_raw_counts(expression.values, genes)
-    scale.warn_of_absurd_values(filled, genes)
-    audits = {"samples": samples, "genes": genes, "covariates": of_covariates}
-    return Clean(Phenotypes(filled, covariates), inputs.panel.markers.tolist(), audits)
+def without_filters(inputs: Inputs, decorrelate: bool) -> Clean:
+    """The same checks and corrections, but every marker stays, and every sample that all tables have."""
+    samples = select_samples(inputs, {"min_sample_call_rate": 0, "max_sample_missing": 1})
+    settings = ExpressionSettings(decorrelate=decorrelate)
+    return _clean(inputs, samples, inputs.panel.markers.tolist(), inputs.gene_map.markers, [], settings, filters=False)
+
+
+def _clean(
+    inputs: Inputs,
+    samples: Audit,
+    markers: list[str],
+    placed: Positions,
+    components: list[Matrix],
+    settings: ExpressionSettings,
+    filters: bool,
+) -> Clean:
+    raw, kept = inputs.phenotypes, samples.kept_names
+    expression, *tables = (table.take(table.rows, kept) for table in (raw.expression, raw.covariates, *components))
+    covariates, panel = Matrix.stack(tables), with_places(inputs.panel, placed)
+    calls, on_x = survey(panel, inputs.blocks(), kept, markers, inputs.gene_map.genes)
+    if settings.decorrelate and on_x.any():
+        covariates = Matrix.stack([covariates, sex_covariates(calls[on_x], calls[~on_x], covariates, samples)])
+    clean, genes, of_covariates = clean_phenotypes(expression, covariates, settings, raw.levels, filters)
+    check_markers_vary(calls, clean.covariates, raw.levels)
+    clean, joined = as_individuals(clean, calls if settings.decorrelate else calls[:0], samples)
+    return Clean(clean, markers, {"samples": samples, "genes": genes, "covariates": of_covariates}, joined)
 
 
 def choose_instruments(inputs: Inputs, clean: Clean, gene_map: GeneMap, cis: Section) -> Instruments:
@@ -163,8 +183,24 @@ def choose_instruments(inputs: Inputs, clean: Clean, gene_map: GeneMap, cis: Sec
 
 
 def describe_instruments(inputs: Inputs, study: Study, instruments: Instruments) -> pd.DataFrame:
-    table = instrument_table(study, instruments.choice.gene_tests)
+    table = instrument_table(study.whitened(instruments.kinship), instruments.choice.gene_tests)
     return table.assign(counted_allele=inputs.panel.allele[positions(inputs.panel.markers, table["marker"])])
+
+
+def decorrelated(study: Study, noise: Noise, turn: Floats) -> Study:
+    """Less as much of the noise as the data clearly show. If that is none, no digit changes.
+
+    Fine-mapping always takes out all of it. But without shared noise its directions are those of weak edges, which
+    2SPLS would lose.
+    """
+    kinship = noise.kinship
+    if noise.is_shared or kinship.is_evident:
+        study = study.whitened(on_samples(noise.whitening if noise.is_shared else kinship.whitening, turn))
+    found = {
+        "kinship": round(kinship.share * kinship.is_evident, 4),
+        "shared_directions": noise.directions * noise.is_shared,
+    }
+    return dataclasses.replace(study, noise=found)
 
 
 def placement(inputs: Inputs, clean: Clean, files: Mapping[str, str], options: Section) -> GeneMap:

@@ -3,7 +3,7 @@
 import hashlib
 import json
 from collections.abc import Collection, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -19,10 +19,23 @@ class Study:
     samples: Names
     local: Floats  # by gene without instruments: its nearest marker's genotypes, or zeros if unknown
     checksum: str  # of the data and the names of genes and markers
+    noise: dict[str, float] | None = None  # what `decorrelate` took out, if it is on
 
     def pairs(self) -> list[tuple[str, str]]:
         """Each instrument's gene and marker."""
         return list(zip(self.genes[self.system.owner].tolist(), self.markers.tolist(), strict=True))
+
+    def whitened(self, whitening: Floats) -> "Study":
+        """With expression and genotypes multiplied alike, which leaves the system's equations true.
+
+        Once the noise is gone, a target's cis effect stands out even if it gave no instrument. So its nearest marker
+        joins its equation.
+        """
+        if not len(whitening):
+            return self
+        old, local = self.system, self.local @ whitening
+        system = replace(old, expression=old.expression @ whitening, genotypes=old.genotypes @ whitening, local=local)
+        return replace(self, system=system, local=local, checksum=_checksum(self.checksum, [whitening, self.local]))
 
 
 def assemble(
@@ -53,7 +66,13 @@ def assemble(
     others = genes[len(regulators) :]
     local, known = np.zeros((len(others), len(samples))), [gene in nearest for gene in others]
     local[known] = genotypes.take((nearest[gene] for gene in others if gene in nearest), samples).values
-    digest = hashlib.sha256(json.dumps([genes, pairs, system.targets.tolist()]).encode())
-    for matrix in (system.expression, system.genotypes, system.covariates):
+    described = json.dumps([genes, pairs, system.targets.tolist()])
+    checksum = _checksum(described, [system.expression, system.genotypes, system.covariates])
+    return Study(system, np.array(genes), np.array(markers), np.array(samples), local, checksum)
+
+
+def _checksum(text: str, matrices: Iterable[Floats]) -> str:
+    digest = hashlib.sha256(text.encode())
+    for matrix in matrices:
         digest.update(np.ascontiguousarray(matrix, dtype="<f8").data)
-    return Study(system, np.array(genes), np.array(markers), np.array(samples), local, digest.hexdigest())
+    return digest.hexdigest()

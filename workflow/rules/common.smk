@@ -1,7 +1,7 @@
 import re
 
 from twospls.base import chunks
-from twospls.bootstrap.looks import look_before
+from twospls.bootstrap.looks import CONTROL_REPLICATES, look_before
 from twospls.config import inputs, settings, simulation
 from twospls.config.schema import dataset_config as config_of
 from twospls.plan import batches, code, resources, rounds
@@ -31,7 +31,10 @@ RESULTS = [
     "provenance.json",
     "qc/summary.tsv",
     *(f"qc/dropped_{kind}.tsv" for kind in ("samples", "markers", "genes", "covariates", "instruments")),
-    *(f"qc/{name}.tsv" for name in ("dropped_on_reading", "flagged_samples", "genes_without_instruments")),
+    *(
+        f"qc/{name}.tsv"
+        for name in ("dropped_on_reading", "flagged_samples", "individuals", "genes_without_instruments")
+    ),
     *["qc/genes_not_candidates.tsv"] * config["finemap"]["enabled"],
     "report.html",
     "report_figures",
@@ -44,6 +47,7 @@ QC_STEPS = ("samples", "markers", "genes", "covariates")
 AS_READ = {name: f"results/{{dataset}}/work/{name}.npz" for name in ("phenotypes", "genotypes", "gene_map")}
 CLEAN = "results/{dataset}/work/clean_phenotypes.npz"
 STUDY = "results/{dataset}/work/study.npz"
+AS_MEASURED = "results/{dataset}/work/as_measured.npz" if config["decorrelate"] else STUDY
 SIZE = "results/{dataset}/work/size.json"
 LOOK = "results/{{dataset}}/{}".format(rounds.look_file("{look}"))
 FINEMAP = config["finemap"]["enabled"]
@@ -102,10 +106,11 @@ PREDICTIONS = in_chunks("stage1") if config["method"] == "2spls" else []
 FIT = in_chunks("stage2") if config["method"] == "2spls" else ["results/{dataset}/work/baseline_fit.npz"]
 EVIDENCE = {"fit": FIT, "confirmation": ["results/{dataset}/work/confirmation.npz"] * config["confirm"]["enabled"]}
 CONTROLS = {
-    "controls": by_permutation("negative_control"),
+    "permuted": by_permutation("negative_control"),
     "cis_kept": by_permutation("cis_kept"),
     "moved_counts": MOVED_COUNTS,
 }
+MOVED_REPLICATES = min(config["bootstrap"]["replicates"], CONTROL_REPLICATES)
 ESTIMATOR = {key: config[key] for key in ("seed", "rule", "method")}
 
 

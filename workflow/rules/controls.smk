@@ -47,3 +47,31 @@ rule cis_kept_fit:
         code=code.stamp("permuted_fit.py"),
     script:
         "../scripts/permuted_fit.py"
+
+
+rule moved_fit:
+    """Fit again with the genes moved, and repeat a few replicates, to see how many edges are stable by chance."""
+    input:
+        **EVIDENCE,
+        study=STUDY,
+        size_file=SIZE,
+        finemapped="results/{dataset}/finemapped.tsv" if FINEMAP else [],
+    output:
+        "results/{dataset}/work/moved_fit/{permutation}.npz",
+    log:
+        "logs/{dataset}/moved_fit/{permutation}.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=resources.method_memory(config["method"]),
+        runtime=resources.confirmation_minutes(config["method"], 1 + MOVED_REPLICATES),
+    params:
+        **ESTIMATOR,
+        confirm=config["confirm"]["enabled"],
+        p_value=config["confirm"]["p_value"],
+        replicates=MOVED_REPLICATES,
+        min_frequency=config["consensus"]["min_frequency"],
+        code=code.stamp("moved_fit.py"),
+    script:
+        "../scripts/moved_fit.py"

@@ -8,7 +8,7 @@ rule choose_instruments:
         clean=CLEAN,
     output:
         **audits("instruments"),
-        study=STUDY,
+        study=AS_MEASURED,
         size_file=SIZE,
         table="results/{dataset}/instruments.tsv",
         without="results/{dataset}/qc/genes_without_instruments.tsv",
@@ -20,8 +20,8 @@ rule choose_instruments:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=resources.table_memory,
-        runtime=resources.table_minutes,
+        mem_mb=resources.instruments_memory,
+        runtime=resources.instruments_minutes,
     params:
         cis=lambda w: settings.cis_settings(config, w.dataset),
         targets=config["targets"],

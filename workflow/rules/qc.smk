@@ -27,11 +27,13 @@ rule read_inputs:
 rule quality_control:
     """Match the samples, and drop the samples, markers, genes and covariates that carry too little information."""
     input:
+        user_files("placed_markers"),
         **AS_READ,
     output:
         **audits(*QC_STEPS),
         **{f"{step}_table": f"results/{{dataset}}/qc/dropped_{step}.tsv" for step in QC_STEPS},
         clean=CLEAN,
+        individuals="results/{dataset}/qc/individuals.tsv",
     log:
         "logs/{dataset}/quality_control.log",
     priority: FIRST
@@ -39,14 +41,12 @@ rule quality_control:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=(
-            resources.components_memory
-            if config["qc"]["genotype_pcs"] or config["qc"]["expression_pcs"]
-            else resources.table_memory
-        ),
+        mem_mb=resources.qc_memory(config["qc"]),
         runtime=resources.table_minutes,
     params:
         qc=settings.qc_settings(config),
+        options=reading_options,
+        stamps=stamps("placed_markers"),
         code=code.stamp("quality_control.py"),
     script:
         "../scripts/quality_control.py"
@@ -59,7 +59,7 @@ rule diagnostics:
         **AS_READ,
         **audits(*QC_STEPS, "instruments"),
         clean=CLEAN,
-        study=STUDY,
+        study=AS_MEASURED,
         predictions=PREDICTIONS,
     output:
         **audits("flags"),

@@ -41,7 +41,7 @@ rule simulation_fit:
     params:
         seed=config["seed"],
         setting=lambda w: simulation.setting_of(SIMULATION, w.setting),
-        method=lambda w: simulation.method_of(SIMULATION, w.method),
+        method=lambda w: {"decorrelate": config["decorrelate"]} | simulation.method_of(SIMULATION, w.method),
         code=code.stamp("simulation_fit.py"),
     script:
         "../scripts/simulation_fit.py"

@@ -41,6 +41,7 @@ properties:
   seed: *count_or_zero
   method: &method {enum: [2spls, 2sal, 2sls, al, sml, bigsem]}
   rule: &rule {enum: [min, 1se]}
+  decorrelate: {type: boolean}
   targets: {type: string}
   qc:
     type: object
@@ -54,8 +55,9 @@ properties:
       min_hwe_p_value: *share
       min_expression: {type: [number, "null"]}
       min_expressed_share: *share
-      normalisation: {enum: [none, tmm, median_of_ratios]}
-      log: {type: boolean}
+      min_varying_share: {type: [number, "null"], minimum: 0, maximum: 1}
+      normalisation: {enum: [none, tmm, median_of_ratios, null]}
+      log: {type: [boolean, "null"]}
       inverse_normal: {type: boolean}
       genotype_pcs: *count_or_zero
       expression_pcs: *count_or_zero
@@ -133,6 +135,7 @@ properties:
           properties:
             method: *method
             rule: *rule
+            decorrelate: {type: boolean}
             confirm: {type: boolean}
             finemap: {type: boolean}
             data_sets: &counts {type: [integer, object], minimum: 0, additionalProperties: *count_or_zero}

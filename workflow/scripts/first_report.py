@@ -17,13 +17,13 @@ snakemake: Any
 with job(snakemake):
     files, dataset, config = snakemake.input, snakemake.wildcards.dataset, snakemake.config
     (study, edges), linkage, finemap = stored_fit(files), config["confirm"]["linkage"], config["finemap"]
-    tables = {name: read_table(files[name]) for name in ("finemapped", "signals", "hotspots")}
+    tables = {name: read_table(files[name]) for name in ("finemapped", "passed", "signals", "hotspots")}
     finemapped = tables["finemapped"] if finemap["enabled"] else None
     tables["edges"] = rounded(edges_with_evidence(files, study, edges, Support.none(edges), linkage, finemapped))
     write_table(snakemake.output.edges, tables["edges"])
 
     tables |= {"consensus": tables["edges"].head(0), "negative_control": controls_beside(files, tables, config)}
-    inputs, counts = snakemake.params.files, count_results(notes.read(files.size_file, Size), tables, finemap["fdr"])
-    results = Results.first(dict(files.items()), provenance(dataset, config, inputs, {}, counts), tables)
+    inputs, counts = snakemake.params.files, count_results(notes.read(files.size_file, Size), tables)
+    results = Results.first(dict(files.items()), provenance(dataset, config, inputs, {}, counts, study.noise), tables)
     results = results.without_folders(inputs.values())
     write_text(snakemake.output.page, render(results, folder=None, **config["report"]))

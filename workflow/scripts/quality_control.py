@@ -9,7 +9,9 @@ from twospls.storage.tables import write_table
 snakemake: Any
 
 with job(snakemake):
-    clean = steps.quality_control(steps.Stored(snakemake.input), snakemake.params.qc)
+    inputs, params = steps.Stored(snakemake.input), snakemake.params
+    clean = steps.quality_control(inputs, params.qc, dict(snakemake.input.items()), params.options)
+    write_table(snakemake.output.individuals, clean.individuals)
     npz.save(snakemake.output.clean, clean.phenotypes)
     for step, audit in clean.audits.items():
         npz.save(snakemake.output[step], audit, compress=True)

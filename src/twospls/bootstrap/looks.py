@@ -1,6 +1,7 @@
 """When `stop_early` looks: between two rounds it tests each edge's frequency so far, and lets decided targets stop."""
 
 FIRST = 100  # replicates
+CONTROL_REPLICATES = 20  # at most, in each control of the consensus
 
 
 def looks(replicates: int) -> list[int]:

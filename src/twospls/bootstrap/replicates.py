@@ -1,12 +1,15 @@
 """Fit a run of bootstrap replicates for a run of targets."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
 
 import numpy as np
 
 from twospls.base.arrays import Booleans, Floats, Integers
 from twospls.base.progress import track
 from twospls.bootstrap.shards import RoundShard, Shard, fingerprint
+from twospls.bootstrap.stopping import Boundary
+from twospls.bootstrap.tally import Support, Tally
 from twospls.estimator.sample import bootstrap_sample
 from twospls.estimator.system import Edges, System
 from twospls.methods import estimate, prepare
@@ -35,6 +38,18 @@ def run_shard(
     counts[:, fitted] = own
     shard = Shard(stamp, replicates.start, part.start, counts, np.concatenate(regulators), np.concatenate(effects))
     return shard if undecided is None else RoundShard(**vars(shard), fitted=fitted)
+
+
+def resample(
+    study: Study, edges: Edges, replicates: int, runs: Iterable[range], looks: Sequence[Boundary], **estimator: Any
+) -> Support:
+    """The bootstrap in memory. Each run of replicates is fitted for the targets that are undecided by then."""
+    tally, every = Tally(study, edges, looks=looks), range(len(study.system.targets))
+    shards = (
+        ("A shard", run_shard(study, replicates=run, part=every, undecided=tally.undecided, **estimator))
+        for run in runs
+    )
+    return tally.of(shards, fingerprint(study, **estimator), replicates).support()
 
 
 def run_replicate(

@@ -37,6 +37,7 @@ def resolve(given: Mapping[str, Any], root: Path | None = None) -> Config:
     ]
     if problems:
         raise InputError("\n".join(f"Config: {text}" for text in problems))
+    config["decorrelate"] &= config["method"] != "bigsem"  # which is the authors' analysis
     # Snakemake merges configs key by key, so a default entry would run beside the user's own.
     study, config["datasets"] = config["simulation"], _by_folder(config["datasets"])
     if not config["datasets"] and not study["settings"]:

@@ -9,7 +9,7 @@ _FLAGS = ("outlier_z", "check_swaps")  # they drop nothing
 
 
 def qc_settings(config: Config) -> dict[str, Any]:
-    return {key: value for key, value in config["qc"].items() if key not in _FLAGS}
+    return {key: value for key, value in config["qc"].items() if key not in _FLAGS} | _design(config)
 
 
 def cis_settings(config: Config, dataset: str) -> dict[str, Any]:
@@ -21,5 +21,9 @@ def cis_settings(config: Config, dataset: str) -> dict[str, Any]:
 def mapping_settings(config: Config) -> dict[str, Any]:
     cis = config["cis"]
     if cis["test"] == "permutation":
-        return {**cis, "seed": config["seed"]}
-    return {key: value for key, value in cis.items() if key not in ("permutations", "fdr")}
+        return {**cis, "seed": config["seed"]} | _design(config)
+    return {key: value for key, value in cis.items() if key not in ("permutations", "fdr")} | _design(config)
+
+
+def _design(config: Config) -> dict[str, Any]:
+    return {"decorrelate": config["decorrelate"]}

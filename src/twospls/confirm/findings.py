@@ -31,6 +31,7 @@ class Control(NamedTuple):
     permutation: int
     edges: int
     confirmed: int | None  # None if confirmation is off
+    stable: int | None = None  # None without a bootstrap
 
 
 class MovedCounts(NamedTuple):

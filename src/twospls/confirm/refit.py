@@ -119,7 +119,7 @@ class _Refit:
         instruments = np.concatenate([self._markers[self._instruments([sources])[0]], own])
         held = np.concatenate(
             [
-                *(self._markers[self._system.markers(each)] for each in (target, *fixed)),
+                *(self._system.own(each, self._sample, self._markers) for each in (target, *fixed)),
                 self._genes[sorted(near - downstream)],
             ]
         )
@@ -178,7 +178,7 @@ class _Refit:
         # Where the markers cannot tell two regulators apart, the one closer to the target stands for both.
         order = np.argsort(-np.abs(regulators @ response), kind="stable")
         instruments, uses = self._instruments([sources[i] for i in order])
-        own = self._markers[self._system.markers(target)]
+        own = self._system.own(target, self._sample, self._markers)
         vectors = np.concatenate([own, self._markers[instruments], regulators[order], response[None]])
         estimates, sargan, surplus = wald.eliminate(
             vectors @ vectors.T, len(own), uses, self._sample.freedom, self._critical

@@ -49,7 +49,7 @@ class Selector:
 
     def _fit(self, lasso: AdaptiveLasso, target: int) -> Edges:
         response, length = self.sample.standardise(self.system.expression[target])
-        own = self.instruments[self.system.markers(target)]
+        own = self.system.own(target, self.sample, self.instruments)
         itself = target if target < len(self._unit) else -1
         regulators, coefficients = lasso.fit(response, own, itself, *self._tuning)
         std_effect = coefficients / self._unit[regulators]

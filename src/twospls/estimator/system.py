@@ -1,7 +1,7 @@
 """What the estimator takes and what it returns."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple, Protocol
 
@@ -23,6 +23,7 @@ class System:
     covariates: Floats
     owner: Integers  # by marker, ascending: the gene that it is an instrument for
     targets: Integers  # ascending: the genes whose equations are fitted
+    local: Floats = field(default_factory=lambda: np.zeros((0, 0)))  # empty, or a marker at each of the other genes
 
     @property
     def samples(self) -> int:
@@ -40,6 +41,12 @@ class System:
     def markers(self, gene: int) -> slice:
         """The rows of `genotypes` that are this gene's instruments."""
         return slice(self._first_marker[gene], self._first_marker[gene + 1])
+
+    def own(self, gene: int, sample: Sample, instruments: Floats) -> Floats:
+        """The X of this gene's equation, as standardised as `instruments`. Else a neighbour gets its cis effect."""
+        if gene < self.regulators or not len(self.local):
+            return instruments[self.markers(gene)]
+        return sample.standardise(self.local[gene - self.regulators, None])[0]
 
     @cached_property
     def _first_marker(self) -> list[int]:

@@ -38,6 +38,7 @@ class Design(Prepared):
             data.chromosome,
             data.neighbours,
             data.counted_as,
+            data.turn,
             links,
             causes,
             used.prior,

@@ -52,6 +52,8 @@ def audit_of(genome: Genome, data: Prepared, markers: int, warnings: Sequence[st
 
 def audit_of_noise(noise: Noise) -> Audit:
     audit = Audit.of("sample", names([]))
-    audit.note(f"Kinship between the samples accounts for {noise.kinship.share:.0%} of a typical gene's noise.")
-    audit.note(f"Directions of noise that most genes share: {noise.directions}.")
+    audit.note(
+        f"Kinship between the samples accounts for at least {noise.kinship.share:.0%} of a typical gene's noise."
+    )
+    audit.note(f"Directions of the residuals that fine-mapping takes for shared noise: {noise.directions}.")
     return audit

@@ -9,7 +9,7 @@ from twospls.finemap.links import Links
 from twospls.finemap.prepare import Prepared
 from twospls.finemap.priors import pool
 from twospls.finemap.search import in_blocks, search
-from twospls.noise.covariance import Noise, covariance
+from twospls.noise.covariance import Noise, covariance, first_whitening
 from twospls.noise.kinship import by_kinship
 
 _MOST_TARGETS = 2000
@@ -20,8 +20,9 @@ def learn(data: Prepared) -> tuple[Noise, Priors]:
     """The noise is learnt from residuals: first of the cis effects, and then also of the edges that this reveals."""
     fitted = Links.between(data.neighbours, data.markers, data.genes).fitted(data.markers, data.genes)
     residuals, real = unit_residuals(data.genes - fitted, fitted[:0])[0], data.typed == np.arange(len(data.typed))
-    kinship = by_kinship(data.markers, np.where(real, data.chromosome, -1), residuals[data.original])
-    design = Design.of(data.whitened(covariance(kinship, residuals[data.original], data.markers[:0]).whitening))
+    with_edges = residuals[data.original]
+    kinship = by_kinship(data.markers, np.where(real, data.chromosome, -1), with_edges)
+    design = Design.of(data.whitened(first_whitening(kinship, with_edges)))
     targets = np.flatnonzero(data.original)[:: -(-data.original.sum() // _MOST_TARGETS)].tolist()
     posterior, priors = pool(design, search(design, Priors.flat(), in_blocks(targets)), len(targets))
 
@@ -31,4 +32,4 @@ def learn(data: Prepared) -> tuple[Noise, Priors]:
         terms = np.vstack([fitted[target], data.genes[own["gene"]], data.markers[own["marker"]]]).astype(float)
         residuals[target] = unit_residuals(data.genes[target].astype(float), row_space(terms)[0])[0]
     rates = (1 - _FLAT) * priors.rates + _FLAT * Priors.flat().rates
-    return covariance(kinship, residuals[data.original], data.markers[real]), Priors(rates)
+    return covariance(kinship, with_edges, residuals[data.original], data.markers[real]), Priors(rates)

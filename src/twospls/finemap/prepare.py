@@ -10,7 +10,7 @@ from twospls.finemap.atlas import Atlas
 from twospls.finemap.genome import Genome, Neighbours
 from twospls.finemap.links import Links
 from twospls.finemap.states import local_state
-from twospls.noise.covariance import whiten
+from twospls.noise.covariance import turn_from, whiten
 
 _TAIL, _MARGIN = 0.02, 0.25  # normal values are left alone up to about three standard deviations
 _COPIES = np.sqrt(0.5)  # the |r| from which two rows at one place measure one gene
@@ -26,6 +26,7 @@ class Prepared:
     chromosome: Integers  # by marker or state; -1 if unknown
     neighbours: Neighbours
     counted_as: Integers  # by gene: itself, or the gene of which it is a copy
+    turn: Floats  # sample x degree of freedom
 
     @property
     def markers(self) -> Floats:
@@ -50,12 +51,12 @@ def prepare(genome: Genome) -> Prepared:
     genes, scale = unit_residuals(genome.expression, basis)
     genes, clipped = unit_residuals(_without_outliers(genes), basis)
     states, leads, neighbours = _with_states(genome, genes, basis)
-    turn = np.linalg.qr(basis.T, "complete")[0][:, len(basis) :]
+    turn = turn_from(basis)
     parts, lengths = zip(*(whiten(part, turn) for part in (genome.genotypes, states, genes)), strict=True)
     rows, typed = np.concatenate(parts), np.r_[np.arange(len(genome.genotypes)), leads]
     length = np.r_[lengths[0], lengths[1], scale * clipped]
     counted_as = _copies(genome.atlas, parts[2], Links.between(neighbours, rows, parts[2]))
-    return Prepared(rows, length, typed, genome.atlas.chromosome[typed], neighbours, counted_as)
+    return Prepared(rows, length, typed, genome.atlas.chromosome[typed], neighbours, counted_as, turn)
 
 
 def _without_outliers(genes: Floats) -> Floats:

@@ -1,4 +1,4 @@
-"""The steps of fine-mapping. The workflow runs each as a job, and `finemap` runs them in a row."""
+"""The steps of fine-mapping. The workflow runs each as a job, and `Model.run` runs them in a row."""
 
 from collections.abc import Collection, Sequence
 from dataclasses import replace
@@ -37,6 +37,22 @@ class Model(NamedTuple):
         """From the files named prepared, covariance and priors."""
         data = npz.load(paths["prepared"], Prepared, mapped=True)
         return cls(data, npz.load(paths["covariance"], Noise), npz.load(paths["priors"], Priors))
+
+    @classmethod
+    def of(cls, genome: Genome) -> "Model":
+        data = prepare(genome)
+        return cls(data, *learn(data), terminal=True)
+
+    def run(
+        self,
+        atlas: Atlas,
+        fdr: float = DEFAULTS["finemap"]["fdr"],
+        seed: int = DEFAULTS["seed"],
+        permutations: int = DEFAULTS["negative_control"]["permutations"],
+        similar: tables.Pairs = (),
+    ) -> tables.Tables:
+        moved = [self.control(seed, number) for number in range(1, permutations + 1)]
+        return self.conclude(atlas, [self.find(self.blocks())], moved, similar, fdr, seed)
 
     def blocks(self) -> list[Sequence[int]]:
         return in_blocks(range(len(self.data.genes)))
@@ -80,19 +96,6 @@ class Model(NamedTuple):
 
     def _sparing_loci(self) -> Design:
         return Design.of(replace(self.data, rows=whiten_beside_loci(self.data.rows, self.noise)))
-
-
-def finemap(
-    genome: Genome,
-    fdr: float = DEFAULTS["finemap"]["fdr"],
-    seed: int = DEFAULTS["seed"],
-    permutations: int = DEFAULTS["negative_control"]["permutations"],
-    similar: tables.Pairs = (),
-) -> tables.Tables:
-    data = prepare(genome)
-    model = Model(data, *learn(data))._replace(terminal=True)
-    moved = [model.control(seed, number) for number in range(1, permutations + 1)]
-    return model.conclude(genome.atlas, [model.find(model.blocks())], moved, similar, fdr, seed)
 
 
 def _posterior(design: Design, found: Explanations) -> pd.DataFrame:

@@ -4,15 +4,17 @@ import os
 from collections.abc import Iterable
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
-from twospls.base.arrays import Blocks, Matrix, Names
+from twospls.base.arrays import Blocks, Floats, Matrix, Names
 from twospls.base.errors import InputError, first_names
 from twospls.config.inputs import TARGET_GROUPS
 from twospls.estimator.sample import full_sample
 from twospls.instruments import coverage
 from twospls.instruments.cis import Choice, Settings, map_instruments
 from twospls.instruments.given import take_listed
+from twospls.instruments.relatives import kinship_whitening
 from twospls.qc.audit import Audit
 from twospls.read import records
 from twospls.read.dataset import Phenotypes
@@ -25,11 +27,13 @@ class Instruments(NamedTuple):
     choice: Choice
     nearest: dict[str, str]  # each placed gene's marker, if positions were used
     unused: pd.DataFrame  # gene, marker, reason: of the user's pairs
+    kinship: Floats  # the whitening that cis mapping used, or empty
 
 
 def choose(clean: Phenotypes, markers: list[str], genotypes: Blocks, gene_map: GeneMap, cis: Settings) -> Instruments:
     """Take the user's pairs, or else map them. `markers` are those that passed QC."""
     expression, sample = clean.expression, full_sample(clean.covariates.values)
+    kinship: Floats = np.zeros((0, 0))
     if gene_map.is_listed:
         (choice, unused), nearest = take_listed(gene_map, expression, markers, genotypes, sample, cis), {}
     else:
@@ -39,11 +43,16 @@ def choose(clean: Phenotypes, markers: list[str], genotypes: Blocks, gene_map: G
         windows = coverage.locate(gene_map, genes, markers, cis.window)
         for warning in coverage.gaps(gene_map, genes, markers, windows):
             before.warn(warning)
-        choice = map_instruments(expression, genotypes(windows.covered()), sample, windows, cis)
+        blocks = genotypes(windows.covered())
+        if cis.decorrelate and len(kinship := kinship_whitening(expression, genotypes, sample, windows)):
+            before.note("Some samples are closer kin than others, and cis mapping allows for that.")
+            expression = expression._replace(values=expression.values @ kinship)
+            blocks = (block._replace(values=block.values @ kinship) for block in blocks)
+        choice = map_instruments(expression, blocks, sample, windows, cis)
         choice.audit.notes[:0], choice.audit.warnings[:0] = before.notes, before.warnings
         nearest, unused = windows.nearest_markers(), pd.DataFrame(columns=["gene", "marker", "reason"])
     choice.audit.note(f"Instruments: {len(choice.pairs):,} markers for {choice.audit.kept.sum():,} genes.")
-    return Instruments(choice, nearest, unused)
+    return Instruments(choice, nearest, unused, kinship)
 
 
 def targets_of(targets: str, instruments: Instruments) -> list[str]:

@@ -34,6 +34,7 @@ class Settings(NamedTuple):
     permutations: int = DEFAULTS["cis"]["permutations"]
     fdr: float = DEFAULTS["cis"]["fdr"]
     seed: int = 0
+    decorrelate: bool = DEFAULTS["decorrelate"]
 
 
 class Choice(NamedTuple):

@@ -1,14 +1,21 @@
 """The edges that the bootstrap keeps finding, and the subnetworks that they form."""
 
 import networkx as nx
+import numpy as np
 import pandas as pd
+
+from twospls.base.arrays import Booleans, Floats
 
 _ROUNDING = 1e-12  # a frequency that equals the threshold must pass, however both were parsed
 
 
 def stable(edges: pd.DataFrame, min_frequency: float) -> pd.Series:
     """Which rows are in the consensus. Without a bootstrap there are no frequencies, so none is."""
-    return edges["frequency"] >= min_frequency - _ROUNDING
+    return pd.Series(reaches(edges["frequency"].to_numpy(float), min_frequency), edges.index)
+
+
+def reaches(frequency: Floats, min_frequency: float) -> Booleans:
+    return np.asarray(frequency >= min_frequency - _ROUNDING)
 
 
 def subnetworks(consensus: pd.DataFrame) -> pd.DataFrame:

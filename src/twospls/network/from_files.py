@@ -17,6 +17,8 @@ from twospls.read.gene_sets import read_gene_sets, symbols_of
 from twospls.storage import npz
 from twospls.study import Study
 
+_CONTROLS = ("permuted", "cis_kept", "genes_moved")
+
 
 def stored_fit(files: Any) -> tuple[Study, Edges]:
     return npz.load(files.study, Study, mapped=True), Edges.join(npz.load(path, Edges) for path in files.fit)
@@ -30,13 +32,13 @@ def edges_with_evidence(
 
 
 def controls_beside(files: Any, tables: Mapping[str, pd.DataFrame], config: Mapping[str, Any]) -> pd.DataFrame:
-    """The counts of the `tables` edges and finemapped, beside those of the negative controls."""
-    edges, finemap = tables["edges"], config["finemap"]
-    given = Control(0, len(edges), int(edges["confirmed"].sum()) if config["confirm"]["enabled"] else None)
-    permuted, cis_kept = ([npz.load(path, Control) for path in paths] for paths in (files.controls, files.cis_kept))
-    passed = int((tables["finemapped"]["q_value"] <= finemap["fdr"]).sum())
-    moved = npz.load(files.moved_counts, MovedCounts).edges
-    return control_table(given, permuted, cis_kept, passed if finemap["enabled"] else None, moved)
+    """The counts of the `tables` edges, consensus and passed, beside those of the negative controls."""
+    edges, is_bootstrapped = tables["edges"], tables["edges"]["frequency"].notna().any()
+    confirmed = int(edges["confirmed"].sum()) if config["confirm"]["enabled"] else None
+    given = Control(0, len(edges), confirmed, len(tables["consensus"]) if is_bootstrapped else None)
+    runs = {kind: [npz.load(path, Control) for path in files.get(kind, [])] for kind in _CONTROLS}
+    passed = len(tables["passed"]) if config["finemap"]["enabled"] else None
+    return control_table(given, runs, passed, npz.load(files.moved_counts, MovedCounts).edges)
 
 
 def enrichment_of(files: Any, tables: Mapping[str, pd.DataFrame]) -> tuple[dict[str, pd.DataFrame], Audit]:

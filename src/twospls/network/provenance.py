@@ -18,13 +18,13 @@ from twospls.storage.notes import Size
 _PACKAGES = ("snakemake", "numpy", "scipy", "numba", "pandas", "networkx")
 
 
-def count_results(size: Size, tables: Mapping[str, pd.DataFrame], fdr: float) -> dict[str, int]:
+def count_results(size: Size, tables: Mapping[str, pd.DataFrame]) -> dict[str, int]:
     """`tables` go by their files' names."""
     return size._asdict() | {
         "edges": len(tables["edges"]),
         "stable_edges": len(tables["consensus"]),
         "confirmed_edges": int(tables["edges"]["confirmed"].sum()),
-        "finemapped_edges": int((tables["finemapped"]["q_value"] <= fdr).sum()),
+        "finemapped_edges": len(tables["passed"]),
         "signals": len(tables["signals"]),
         "hotspots": len(tables["hotspots"]),
     }
@@ -49,7 +49,12 @@ def describe_rounds(config: Config, edges: pd.DataFrame, targets: int) -> dict[s
 
 
 def provenance(
-    dataset: str, config: Config, inputs: Mapping[str, str], checksums: Mapping[str, str], counts: Mapping[str, int]
+    dataset: str,
+    config: Config,
+    inputs: Mapping[str, str],
+    checksums: Mapping[str, str],
+    counts: Mapping[str, int],
+    noise: Mapping[str, float] | None,
 ) -> dict[str, Any]:
     """`inputs` and `checksums` go by the config's keys."""
     replicates = config["bootstrap"]["replicates"]
@@ -58,6 +63,7 @@ def provenance(
         "format_version": FORMAT_VERSION,
         "dataset": dataset,
         "seed": config["seed"],
+        "noise": noise,
         "bootstrap": {"replicates": replicates, "skipped": replicates == 0},
         "confirmation": {"threshold": threshold if config["confirm"]["enabled"] else None},
         "counts": dict(counts),

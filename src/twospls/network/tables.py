@@ -1,6 +1,6 @@
 """The result tables."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -77,12 +77,20 @@ def cis_effect_table(study: Study, edges: Edges) -> pd.DataFrame:
 
 
 def control_table(
-    given: Control, shuffled: Sequence[Control], cis_kept: Sequence[Control], passed: int | None, moved: Sequence[int]
+    given: Control, runs: Mapping[str, Sequence[Control]], passed: int | None, moved: Sequence[int]
 ) -> pd.DataFrame:
-    """`passed` and `moved` count the edges of fine-mapping, as given and with the genes moved."""
-    rows: list[tuple[object, ...]] = [("given", *given, passed)]
-    rows += [("permuted", *control, None) for control in shuffled]
-    rows += [("cis_kept", *control, None) for control in cis_kept]
-    rows += [("genes_moved", number, None, None, count) for number, count in enumerate(moved, 1)]
-    table = pd.DataFrame(rows, columns=["genotypes", *Control._fields, "finemapped"])
-    return table.astype(dict.fromkeys(table.columns[1:], "Int64"))
+    """`runs` are by kind. `passed` and `moved` count fine-mapping's edges, as given and with the genes moved."""
+    rows = {("given", 0): given._asdict() | {"finemapped": passed}}
+    rows |= {(kind, run.permutation): run._asdict() for kind, own in runs.items() for run in own}
+    for number, count in enumerate(moved, 1):
+        rows.setdefault(("genes_moved", number), {"permutation": number})["finemapped"] = count
+    columns = ["genotypes", "permutation", "edges", "confirmed", "finemapped", "stable"]
+    table = pd.DataFrame([{"genotypes": kind} | row for (kind, _), row in rows.items()], columns=columns)
+    return table.astype(dict.fromkeys(columns[1:], "Int64"))
+
+
+def chance_shares(controls: pd.DataFrame) -> dict[str, float]:
+    """Of the confirmed and of the stable edges, if there are any: the share that moved genes give too."""
+    counts = controls[["confirmed", "stable"]].astype(float).groupby(controls["genotypes"]).mean()
+    given, moved = (row for _, row in counts.reindex(["given", "genes_moved"]).iterrows())
+    return {str(kind): round(min(share, 1), 3) for kind, share in (moved / given[given > 0]).dropna().items()}

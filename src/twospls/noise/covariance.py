@@ -7,9 +7,10 @@ import numpy as np
 from twospls.base.arrays import Floats
 from twospls.estimator.sample import unit_residuals
 from twospls.noise.kinship import Kinship
-from twospls.noise.shared import loci_in, shared_noise
+from twospls.noise.shared import is_shared, loci_in, shared_noise
 
 _BLOCK = 4096
+_LEAST_GENES = 50  # among fewer, one regulator's targets can be most genes
 _ROUNDING = 1e-6  # a row that keeps less of its length is single precision's error
 
 
@@ -19,15 +20,37 @@ class Noise(NamedTuple):
     directions: int  # of shared noise
     loci: Floats  # after the kinship's whitening: orthonormal rows for the broad hotspots
     beside_loci: Floats  # and the whitening of what these leave. Empty if there are none
+    is_shared: bool  # whether the shared noise makes most genes correlated
 
 
-def covariance(kinship: Kinship, residuals: Floats, markers: Floats) -> Noise:
-    """Broad hotspots are sought among the `markers`."""
+def first_whitening(kinship: Kinship, with_edges: Floats) -> Floats:
+    """From the residuals of the cis effects."""
+    rows = whiten(with_edges, kinship.whitening)[0]
+    return kinship.whitening @ shared_noise(rows if len(rows) >= _LEAST_GENES else rows[:0]).whitening()
+
+
+def covariance(kinship: Kinship, with_edges: Floats, residuals: Floats, markers: Floats) -> Noise:
+    """`residuals` are the same less the likely edges. Broad hotspots are sought among the `markers`."""
     rows = whiten(residuals, kinship.whitening)[0]
-    shared = shared_noise(rows)
+    is_evident = is_shared(whiten(with_edges, kinship.whitening)[0], rows)
+    shared = shared_noise(rows if is_evident or len(rows) >= _LEAST_GENES else rows[:0])
     loci = loci_in(shared, whiten(markers, kinship.whitening)[0])
     beside = shared_noise(unit_residuals(rows, loci)[0]).whitening() if len(loci) else loci
-    return Noise(kinship, kinship.whitening @ shared.whitening(), len(shared.variances), loci, beside)
+    found = len(shared.variances)
+    return Noise(kinship, kinship.whitening @ shared.whitening(), found, loci, beside, is_evident and found > 0)
+
+
+def turn_from(covariates: Floats) -> Floats:
+    """Sample x degree of freedom: it turns rows so that these orthonormal `covariates` are gone."""
+    return np.asarray(np.linalg.qr(covariates.T, "complete")[0][:, len(covariates) :])
+
+
+def on_samples(whitening: Floats, turn: Floats) -> Floats:
+    """The same whitening for rows as they were measured. It leaves their means and covariates' effects as they are.
+
+    A whitened sample stays as near to its own individual as it can, so folds and resamples keep their meaning.
+    """
+    return np.asarray(np.eye(len(turn)) + turn @ (whitening - np.eye(len(whitening))) @ turn.T)
 
 
 def whiten(rows: Floats, whitening: Floats) -> tuple[Floats, Floats]:

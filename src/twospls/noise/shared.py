@@ -8,7 +8,9 @@ from scipy import special
 from twospls.base.arrays import Floats
 from twospls.estimator.sample import row_space, unit_residuals
 
-_LEAST_GENES = 50  # among fewer, one regulator's targets can be most genes
+_BEYOND_CHANCE = 1.25  # the median |r| of pairs. Sparse networks leave 1.0 to 1.1, and real yeast over 2
+_MOST_GENES = 1000  # whose pairs are counted
+_FALSE_ALARM = 0.001
 _FALSE_LOCUS = 0.05  # the chance of sparing a locus that does not act. It would become a hotspot
 
 
@@ -21,6 +23,26 @@ class Shared(NamedTuple):
         return np.asarray(np.eye(len(shrunk)) - shrunk @ self.directions)
 
 
+def is_shared(with_edges: Floats, residuals: Floats) -> bool:
+    """Whether most pairs of `residuals` are clearly more correlated than chance makes them, by a sign test.
+
+    A sparse network relates few pairs. A dense one relates all, but then most of that goes with the edges that were
+    found, and the rest is put down to those that were not.
+    """
+    before, after = _correlations(with_edges), _correlations(residuals)
+    if not len(after):
+        return False
+    chance = np.sqrt(special.betaincinv(0.5, (residuals.shape[1] - 1) / 2, 0.5))
+    least = max(_BEYOND_CHANCE * chance, (chance + np.median(before)) / 2)
+    return bool(special.bdtr(np.count_nonzero(after <= least), len(after), 0.5) < _FALSE_ALARM)
+
+
+def _correlations(rows: Floats) -> Floats:
+    rows = rows[rows.any(axis=1)]
+    rows = rows[:: len(rows) // _MOST_GENES + 1]
+    return np.asarray(np.abs(rows @ rows.T)[np.triu_indices(len(rows), 1)])
+
+
 def shared_noise(residuals: Floats) -> Shared:
     """The principal components above the Marchenko-Pastur bulk, with the variances of the spiked covariance model.
 
@@ -28,8 +50,8 @@ def shared_noise(residuals: Floats) -> Shared:
     alone, and whitening it would remove their edges.
     """
     rows = residuals[residuals.any(axis=1)].astype(float)
-    if len(rows) < _LEAST_GENES:
-        return Shared(rows[:0], np.zeros(0))
+    if not len(rows):
+        return Shared(rows, np.zeros(0))
     directions, ratio = row_space(rows)[0], rows.shape[1] / len(rows)
     squares = (rows @ directions.T) ** 2
     mean, median = squares.mean(axis=0), np.median(squares, axis=0)

@@ -30,6 +30,7 @@ _MARKER_BYTES, _FOUND_BYTES, _WINDOW_MB = 600, 40_000, 1000
 _ROW_BYTES, _COVARIANCES = 24, 12  # fine-mapping's: for each value of its rows, and matrices of samples x samples
 _SECONDS_PER_PAIR, _SECONDS_PER_PRODUCT = 2e-7, 5e-10  # of a target and a row, and for each sample of those
 _PANEL_MARKERS, _PANEL_CALLS, _PANEL_BYTES = 200_000, 100_000_000, 16  # fine-mapping's most, and what a call takes
+_SURVEYED, _KIN_MARKERS = 4000, 20_000  # the most markers that QC and cis mapping hold
 # Stage 2 per target: about three times or more what benchmarks/peers.py measures on a slow CPU.
 _SECONDS_PER_TARGET, _SECONDS_PER_REGULATOR = 0.005, 2e-5
 _SECONDS_PER_CELL = 7e-8  # a cell is one regulator in one sample
@@ -59,6 +60,32 @@ def components_memory(wildcards: Any, input: Any, attempt: int) -> int:
     """Principal components also take a few matrices of samples x samples."""
     samples = stored_samples(input.get("clean") or input.phenotypes)
     return table_memory(wildcards, input, attempt) + math.ceil(attempt * _SQUARES * 8 * samples**2 / 1e6)
+
+
+def qc_memory(qc: dict[str, Any]) -> Callable[..., int]:
+    """QC also holds the calls of a few thousand markers."""
+    rest = components_memory if qc["genotype_pcs"] or qc["expression_pcs"] else table_memory
+
+    def megabytes(wildcards: Any, input: Any, attempt: int) -> int:
+        calls = min(stored_markers(input.genotypes), _SURVEYED) * stored_samples(input.phenotypes)
+        return rest(wildcards, input, attempt) + math.ceil(attempt * _COPIES * 8 * calls / 1e6)
+
+    return megabytes
+
+
+def instruments_memory(wildcards: Any, input: Any, attempt: int) -> int:
+    """Cis mapping learns the kinship from some of the markers."""
+    samples = stored_samples(input.clean)
+    held = _PANEL_BYTES * min(stored_markers(input.genotypes), _KIN_MARKERS) * samples + 8 * _COVARIANCES * samples**2
+    return table_memory(wildcards, input, attempt) + math.ceil(attempt * held / 1e6)
+
+
+def instruments_minutes(wildcards: Any, input: Any, attempt: int) -> int:
+    samples = stored_samples(input.clean)
+    seconds = samples**2 * (
+        _SECONDS_PER_SVD_OPERATION * samples + _SECONDS_PER_PRODUCT * stored_markers(input.genotypes)
+    )
+    return _asked(sum(map(_work_megabytes, input)) / 20 + seconds / 60, attempt)
 
 
 def table_minutes(wildcards: Any, input: Any, attempt: int) -> int:
@@ -145,13 +172,15 @@ def seconds_between_saves(minutes: int) -> float:
     return min(minutes, MOST_MINUTES) * 60 / _SAVES
 
 
-def confirmation_minutes(method: str) -> Callable[..., int]:
+def confirmation_minutes(method: str, fits: int = 1) -> Callable[..., int]:
     """For a rule that confirms edges, and so also fits the regulators upstream of the targets."""
 
     def minutes(wildcards: Any, input: Any, attempt: int) -> int:
         size = notes.read(input.size_file, Size)
         upstream = size._replace(targets=min(size.regulators, _ANCESTORS * size.targets))
-        return _single_minutes(_method_seconds(size, size.targets, method) + _fit_seconds(upstream), attempt, method)
+        return _single_minutes(
+            fits * _method_seconds(size, size.targets, method) + _fit_seconds(upstream), attempt, method
+        )
 
     return minutes
 

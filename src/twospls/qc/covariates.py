@@ -1,17 +1,19 @@
-"""Drop covariates that carry no information, and refuse too many for the number of samples."""
+"""Drop covariates that carry no information, and refuse those that leave too little to analyse."""
 
 from collections.abc import Mapping
 from types import MappingProxyType
 
 import numpy as np
 
-from twospls.base.arrays import Matrix, among
+from twospls.base.arrays import Floats, Matrix, among
 from twospls.base.errors import InputError, first_names
-from twospls.estimator.sample import FOLDS, NEGLIGIBLE, unit_residuals
+from twospls.estimator.sample import FOLDS, NEGLIGIBLE, full_sample, unit_residuals
 from twospls.qc.audit import Audit
+from twospls.qc.gaps import fill_gaps
 from twospls.qc.losses import by_covariate, empty_levels
 
 NO_CATEGORIES: Mapping[str, list[str]] = MappingProxyType({})
+_LEAST_LEFT = 0.1  # of the markers' variance. A family leaves a half, and a donor only the miscalls
 
 
 def check_covariates(covariates: Matrix, levels: Mapping[str, list[str]] = NO_CATEGORIES) -> tuple[Matrix, Audit]:
@@ -34,6 +36,25 @@ def check_covariates(covariates: Matrix, levels: Mapping[str, list[str]] = NO_CA
         counted = ", ".join(f"{name!r}" + f" ({count:,} of its levels)" * (name in levels) for name, count in counts)
         audit.warn(f"{lead}: {first_names(dropped, 10)}.", shareable=f"{lead}: {counted}.")
     return covariates.take(audit.kept_names, covariates.columns), audit
+
+
+def check_markers_vary(calls: Floats, covariates: Matrix, levels: Mapping[str, list[str]]) -> None:
+    """Refuse covariates that explain the genotypes, and name the one that does most. Missing `calls` are NaN."""
+    if not len(covariates.rows):
+        return
+    calls = fill_gaps(calls, covariates.values)
+
+    def left(rows: Floats) -> float:
+        sample = full_sample(rows)
+        return float(np.sum(sample.standardise(calls)[1] ** 2) / sample.freedom)
+
+    if left(covariates.values) < _LEAST_LEFT * left(covariates.values[:0]):
+        owners = np.array([next(iter(by_covariate(row, levels))) for row in covariates.rows[:, None]])
+        name = min(dict.fromkeys(owners.tolist()), key=lambda name: left(covariates.values[owners == name]))
+        raise InputError(
+            f"The covariate {name!r} leaves the markers no variation: with it, the covariates explain the genotypes.",
+            "Remove it. twospls finds the samples of one donor or line by their genotypes, and allows for relatives.",
+        )
 
 
 def _check_size(audit: Audit, levels: Mapping[str, list[str]], samples: int) -> None:

@@ -64,12 +64,19 @@ def clean_blocks(
     panel: Panel, genotypes: Iterable[Floats], samples: list[str], wanted: Iterable[str]
 ) -> Iterator[Matrix]:
     """The `wanted` markers on the samples kept, with missing calls filled in."""
+    for block in blocks_with_gaps(panel, genotypes, samples, wanted):
+        yield block._replace(values=impute_means(block.values))
+
+
+def blocks_with_gaps(
+    panel: Panel, genotypes: Iterable[Floats], samples: list[str], wanted: Iterable[str]
+) -> Iterator[Matrix]:
     chosen, start = positions(panel.samples, samples), 0
     keep = np.zeros(len(panel.markers), dtype=bool)
     keep[positions(panel.markers, wanted)] = True
     for block in genotypes:
         rows = np.flatnonzero(keep[start : start + len(block)])
-        yield Matrix(panel.markers[start + rows], names(samples), impute_means(block[np.ix_(rows, chosen)]))
+        yield Matrix(panel.markers[start + rows], names(samples), block[np.ix_(rows, chosen)])
         start += len(block)
 
 

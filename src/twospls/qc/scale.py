@@ -1,4 +1,4 @@
-"""Warnings on expression that a linear model should not be given as it is."""
+"""Expression that a linear model should not be given as it is."""
 
 import numpy as np
 
@@ -14,13 +14,9 @@ _FEWEST_GENES = 5  # to tell depth from co-expression
 _UNEVEN, _BEYOND_CHANCE = 0.1, 2  # of the samples' depth: the SD of its log, and that over what chance gives
 
 
-def warn_of_raw_counts(values: Floats, audit: Audit) -> None:
+def are_raw_counts(values: Floats) -> bool:
     known = values[~np.isnan(values)]
-    if known.size and known.min() >= 0 and known.max() > _COUNTS and _are_counts(values, known[known > 0]):
-        audit.warn(
-            "The expression looks like raw counts and is not normalised, so sequencing depth will link all genes. "
-            "Set `qc: {normalisation: tmm, inverse_normal: true}`."
-        )
+    return bool(known.size and known.min() >= 0 and known.max() > _COUNTS and _are_counts(values, known[known > 0]))
 
 
 def _are_counts(values: Floats, positive: Floats) -> bool:

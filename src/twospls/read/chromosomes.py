@@ -13,6 +13,7 @@ _ROMAN = {"X" * (number // 10) + _UNITS[number % 10]: str(number) for number in 
 # The pseudo-autosomal regions lie on X, in its coordinates.
 _SYNONYMS = {"M": "MT", "MITO": "MT", "MTDNA": "MT", "XY": "X", "PAR": "X", "PAR1": "X", "PAR2": "X"}
 _NOT_DIPLOID = ("X", "Y", "Z", "W", "MT")  # in some individuals, at least
+SINGLE_IN_ONE_SEX = ("X", "Z")
 _ACCESSION = re.compile(r"NC_0*(\d+)(\.\d+)?")
 _SCAFFOLD = re.compile(
     r"(?i)_(alt|fix|random|patch|hap\d*)$|^(chr_)?(hs|mm)chr|^chr_[hm]g|^(chr)?un|^(n[tw]_|[gk][a-z]\d)"
@@ -85,13 +86,13 @@ def spell_alike(genes: Survey, markers: Survey) -> Spelling:
     return Spelling(_decoded(of_genes, _plink_codes(first, second)), _decoded(of_markers, _plink_codes(second, first)))
 
 
-def not_diploid(markers: Survey, genes: Survey) -> list[str]:
+def not_diploid(markers: Survey, genes: Survey, kinds: Collection[str] = _NOT_DIPLOID) -> list[str]:
     """Those of the markers' chromosomes that are sex chromosomes or the mitochondrion's, whatever genes lie there."""
     of_markers, placed = common_names(markers, genes), _respelled(genes, common_names(genes, markers))
     if max(_numbers(placed), default=0) == _DEFAULT_X:  # the genes have PLINK's numbers too
         del placed[str(_DEFAULT_X)]
     codes = _plink_codes(_respelled(markers, of_markers), placed | {"X": Extent(0, 0)})
-    return [name for name, common in _decoded(of_markers, codes).items() if common in _NOT_DIPLOID]
+    return [name for name, common in _decoded(of_markers, codes).items() if common in kinds]
 
 
 def main_copy(chromosomes: Sequence[str]) -> int | None:

@@ -13,10 +13,10 @@ def causes(results: Results, top_edges: int) -> dict[str, Any] | None:
     """None if fine-mapping is off."""
     if (fdr := results.finemap_fdr) is None:
         return None
-    pairs, hotspots = results.tables["finemapped"], results.tables["hotspots"].head(MOST_HOTSPOTS).to_dict("records")
+    hotspots = results.tables["hotspots"].head(MOST_HOTSPOTS).to_dict("records")
     for hotspot in hotspots:
         hotspot["candidates"] = list(candidates_of(hotspot).items())[:_MOST_CANDIDATES]
-    passed = pairs[pairs["q_value"] <= fdr]
+    passed = results.tables["passed"]
     return {
         "fdr": fdr,
         "passed": len(passed),

@@ -120,5 +120,7 @@ def _nameable(candidates: Audit) -> Booleans:
 
 
 def _control(table: pd.DataFrame, kind: str) -> dict[str, Any] | None:
-    runs = table[table["genotypes"] == kind].reindex(columns=["edges", "confirmed", "finemapped"]).astype(float)
+    runs = (
+        table[table["genotypes"] == kind].reindex(columns=["edges", "confirmed", "finemapped", "stable"]).astype(float)
+    )
     return None if runs.empty else {"runs": len(runs), **runs.agg(["mean", "min", "max"]).to_dict()}

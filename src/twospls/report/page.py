@@ -9,7 +9,9 @@ from pathlib import Path
 import jinja2
 from markupsafe import Markup, escape
 
+from twospls.base.noise_in_words import taken_out
 from twospls.base.privacy import FEWEST
+from twospls.bootstrap.looks import CONTROL_REPLICATES
 from twospls.instruments.strength import WEAK
 from twospls.network.enrichment import SIGNIFICANT, SMALLEST_SET
 from twospls.qc.summary import STEPS
@@ -72,7 +74,8 @@ def render(
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     page = partial(
         environment.get_template("report.html.j2").render,
-        **about,
+        **{"chance": {}} | about,
+        taken_out=taken_out(about["noise"]),
         entry=about["config"]["datasets"][about["dataset"]],
         first=results.is_first,
         audits=results.audits,
@@ -96,7 +99,13 @@ def render(
         top_edges=results.ranked.head(top_edges).to_dict("records"),
         colours={"activation": drawing.ACTIVATION, "repression": drawing.REPRESSION},
         lowest_band=drawing.lowest_band(min_frequency),
-        limits={"weak": WEAK, "q_value": SIGNIFICANT, "set": SMALLEST_SET, "group": FEWEST},
+        limits={
+            "weak": WEAK,
+            "q_value": SIGNIFICANT,
+            "set": SMALLEST_SET,
+            "group": FEWEST,
+            "control": CONTROL_REPLICATES,
+        },
         cytoscape=CYTOSCAPE_VERSION,
         scripts=_SCRIPTS,
     )

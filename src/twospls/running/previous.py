@@ -47,14 +47,14 @@ def keep_answer(folder: Path, files: Iterable[Path]) -> Path:
     return place
 
 
-def set_shards_aside(folder: Path, fingerprint: str, needed: Collection[Path]) -> None:
-    """Those of another analysis, unless the run takes them as `needed`: then the merge must say what is wrong."""
+def set_shards_aside(folder: Path, fingerprint: str, needed: Collection[Path]) -> Path | None:
+    """Those of another analysis, and says where to. Unless they are `needed`: then the merge must say what is wrong."""
     for draft, _ in drafts_in(folder / _SHARDS):
         if _is_other(draft, fingerprint):
             draft.unlink()
     others = [path for path, _ in stored_in(folder / _SHARDS) if path not in needed and _is_other(path, fingerprint)]
     if not others:
-        return
+        return None
     home = latest(folder)
     if not (home and _awaits_shards(home)):
         home = place_for(folder, others[0])  # they are of a run that never finished
@@ -66,6 +66,13 @@ def set_shards_aside(folder: Path, fingerprint: str, needed: Collection[Path]) -
             shutil.move(path, moved)
     with suppress(OSError):
         spare_of(folder / _SHARDS / "any").parent.rmdir()  # if it is empty
+    return home
+
+
+def was_decorrelated(home: Path) -> bool:
+    with suppress(OSError, ValueError, LookupError, TypeError):
+        return bool(json.loads((home / RECORD).read_bytes())["config"]["decorrelate"])
+    return False
 
 
 def take_shards_back(folder: Path, fingerprint: str) -> None:

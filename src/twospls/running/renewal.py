@@ -80,13 +80,19 @@ class Renewal:
     def study_is_current(self) -> bool:
         return self.study in self._current and self.study.exists()
 
-    def sort_shards(self) -> None:
-        """Once the study is current, as only that shows which shards are valid."""
+    def sort_shards(self) -> list[str]:
+        """Once the study is current, as only that shows which shards are valid. Returns what to tell the user."""
         settings = (self._snapshot.config[key] for key in ("seed", "rule", "method"))
         fingerprint = shard_files.fingerprint(plain_fields(self.study)["checksum"], *settings)
-        previous.set_shards_aside(self.folder, fingerprint, self._current)
+        home = previous.set_shards_aside(self.folder, fingerprint, self._current)
         if any(path.parent == self.folder / "bootstrap" for path in self._rewritten):
             previous.take_shards_back(self.folder, fingerprint)
+        if not home or not self._snapshot.config["decorrelate"] or previous.was_decorrelated(home):
+            return []
+        return [
+            f"The stored replicates of {self._dataset} do not fit this analysis. They are kept in {home}",
+            "  If they come from these data and settings, `decorrelate: false` brings them back into use.",
+        ]
 
     def changed_inputs(self) -> list[str]:
         return self._snapshot.basis(self._dataset).changed_files()

@@ -136,7 +136,7 @@ class Supervisor(logging.Handler):
             renewal.clear()
             _say(*renewal.account())
             if renewal.study_is_current:
-                renewal.sort_shards()
+                _say(*renewal.sort_shards())
         shards = [job.outputs[0] for job in self._due.values() if job.script in _SHARDS]
         shard_files.make_spares(shards)
         self._at_the_end.callback(shard_files.drop_spares, shards)
@@ -168,7 +168,7 @@ class Supervisor(logging.Handler):
             self._failed.discard(number)
             for renewal in self._renewals:
                 if renewal.study in job.outputs:
-                    renewal.sort_shards()
+                    _say(*renewal.sort_shards())
             if job.script == "first_report":
                 _say(f"First results: {job.outputs[0].resolve()}")
 

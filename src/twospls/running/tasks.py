@@ -17,13 +17,14 @@ STEPS = {
     "Built-in data": ("simulate_demo download_yeast convert_yeast", ""),
     "Reading and quality control": ("read_inputs quality_control", "qc/dropped_markers.tsv qc/dropped_genes.tsv"),
     "Instruments": ("choose_instruments", "instruments.tsv"),
+    "Samples' covariance": ("finemap_prepare noise decorrelate", ""),
     "Network fit": ("decompose stage1 stage2 baseline_fit pace diagnostics", ""),
     "Confirmation": ("confirm", ""),
-    "Fine-mapping": ("finemap_prepare noise finemap_search finemap_control finemap", "finemapped.tsv"),
+    "Fine-mapping": ("finemap_search finemap_control finemap", "finemapped.tsv"),
     "Negative controls": ("permuted_fit", ""),
     "First report": ("first_report", ""),
     BOOTSTRAP: ("bootstrap bootstrap_round bootstrap_look", ""),
-    "Consensus and report": ("edges consensus report", "consensus.tsv report.html"),
+    "Consensus and report": ("moved_fit edges consensus report", "consensus.tsv report.html"),
     SIMULATION: ("simulation", ""),
 }
 _STEP_OF = {script: step for step, (scripts, _) in STEPS.items() for script in scripts.split()}
@@ -94,6 +95,7 @@ def whole_analysis(config: dict[str, Any], results: str = "results") -> Iterator
     tallies = [rounds.look_file(look) for look in looks(bootstrap["replicates"])] * bootstrap["stop_early"]
     files = {step: last.split() for step, (_, last) in STEPS.items()} | {
         "Network fit": [f"work/{name}.npz" for name in (stage2 if config["method"] == "2spls" else ["baseline_fit"])],
+        "Samples' covariance": ["work/covariance.npz"] * (config["decorrelate"] or config["finemap"]["enabled"]),
         "Confirmation": ["work/confirmation.npz"] * config["confirm"]["enabled"],
         "Negative controls": [f"work/negative_control/{number}.npz" for number in controls],
         "First report": ["first_report.html"] * bool(bootstrap["replicates"]),

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
+from twospls.base.noise_in_words import taken_out
 from twospls.base.progress import duration
 from twospls.bootstrap.looks import FIRST
 from twospls.running.tasks import Task, by_step
@@ -84,10 +85,13 @@ def outcome(report: Path) -> Iterator[str]:
         counts, config, replicates = record["counts"], record["config"], record["bootstrap"]["replicates"]
         up_to = "up to " * ("rounds" in record["bootstrap"])
         fit = [plural(counts["edges"], "edge")]
-        fit += [f"{counts['confirmed_edges']:,} confirmed"] * config["confirm"]["enabled"]
-        fit += [f"{counts['stable_edges']:,} stable in {up_to}{plural(replicates, 'replicate')}"] * bool(replicates)
+        chance = {kind: f" (about {share:.0%} by chance)" for kind, share in record.get("chance", {}).items()}
+        fit += [f"{counts['confirmed_edges']:,} confirmed{chance.get('confirmed', '')}"] * config["confirm"]["enabled"]
+        stable = f"{counts['stable_edges']:,} stable in {up_to}{plural(replicates, 'replicate')}"
+        fit += [stable + chance.get("stable", "")] * bool(replicates)
         samples, genes = plural(counts["samples"], "sample"), plural(counts["regulators"], "gene")
         yield f"{record['dataset']}: {samples}, {genes} with instruments"
+        yield f"  {taken_out(record.get('noise'))}"
         yield f"  Network: {', '.join(fit)}"
         if config["finemap"]["enabled"]:
             passed, hotspots = plural(counts["finemapped_edges"], "edge"), plural(counts["hotspots"], "hotspot")

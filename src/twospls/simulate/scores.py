@@ -53,6 +53,7 @@ def evaluate(
     rule: str = DEFAULTS["rule"],
     confirm: bool = False,
     finemap: bool = False,
+    decorrelate: bool = DEFAULTS["decorrelate"],
 ) -> dict[str, Any]:
     """The measures of a `Score`.
 
@@ -61,6 +62,7 @@ def evaluate(
     if not data.instruments:  # the study finds nothing, which must count against its power
         return _measures(data, data.edges[:0], data.edges[:0], "effect")
     options: dict[str, Any] = {"method": method, "rule": rule, "confirm": confirm, "finemap": finemap}
+    options["decorrelate"] = decorrelate
     _fit(simulate(3, 30), options)  # loads the compiled code, off the clock
     started = time.process_time()
     try:
@@ -77,7 +79,7 @@ def evaluate(
 
 
 def _fit(data: Simulation, options: dict[str, Any]) -> Network:
-    if options["finemap"]:
+    if options["finemap"] or options["decorrelate"]:
         options = options | {"gene_positions": data.gene_positions, "marker_positions": data.marker_positions}
     # The progress of thousands of fits helps nobody, nor do warnings of data that are as the setting asks.
     with redirect_stderr(io.StringIO()), warnings.catch_warnings(action="ignore", category=UserWarning):

@@ -8,7 +8,9 @@ LAST_TABLES += ("enrichment", "community_enrichment", "hotspot_enrichment")
 
 def before_bootstrap(finemap: bool, genotype_plots: bool) -> dict[str, str]:
     files = {f"{step}_audit": f"work/audit/{step}.npz" for step in _AUDITS}
-    files |= {name: f"{name}.tsv" for name in ("instruments", "finemapped", "signals", "hotspots", "regulators")}
+    files |= {
+        name: f"{name}.tsv" for name in ("instruments", "finemapped", "passed", "signals", "hotspots", "regulators")
+    }
     files |= {name: f"qc/{name}.tsv" for name in ("flagged_samples", "dropped_on_reading")}
     files["diagnostics"] = "work/diagnostics.npz"
     if finemap:
