@@ -43,7 +43,7 @@ cis:                          # choosing instruments: markers at a gene that cha
   p_value: 0.05               # a marker's association with its gene must have a lower p-value
   max_correlation: 0.9        # two instruments of one gene must be less correlated than this
   max_instruments: 3          # for each gene
-  test: nominal               # or permutation, which allows for many markers in a window, as in human data
+  test:                       # nominal or permutation; empty takes the second if windows hold many markers
   permutations: 1000          # how often the permutation test shuffles the samples
   fdr: 0.05                   # the false discovery rate of the permutation test
 

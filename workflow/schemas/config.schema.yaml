@@ -71,7 +71,7 @@ properties:
       p_value: *positive_share
       max_correlation: *positive_share
       max_instruments: *count
-      test: {enum: [nominal, permutation]}
+      test: {enum: [nominal, permutation, null]}
       permutations: *count
       fdr: *positive_share
   confirm:

@@ -22,7 +22,8 @@ def mapping_settings(config: Config) -> dict[str, Any]:
     cis = config["cis"]
     if cis["test"] == "permutation":
         return {**cis, "seed": config["seed"]} | _design(config)
-    return {key: value for key, value in cis.items() if key not in ("permutations", "fdr")} | _design(config)
+    unused = ("permutations", "fdr") * (cis["test"] == "nominal")  # if the test is left open, its seed is fixed
+    return {key: value for key, value in cis.items() if key not in unused} | _design(config)
 
 
 def _design(config: Config) -> dict[str, Any]:

@@ -43,16 +43,24 @@ def choose(clean: Phenotypes, markers: list[str], genotypes: Blocks, gene_map: G
         windows = coverage.locate(gene_map, genes, markers, cis.window)
         for warning in coverage.gaps(gene_map, genes, markers, windows):
             before.warn(warning)
-        blocks = genotypes(windows.covered())
         if cis.decorrelate and len(kinship := kinship_whitening(expression, genotypes, sample, windows)):
             before.note("Some samples are closer kin than others, and cis mapping allows for that.")
-            expression = expression._replace(values=expression.values @ kinship)
-            blocks = (block._replace(values=block.values @ kinship) for block in blocks)
-        choice = map_instruments(expression, blocks, sample, windows, cis)
+        covered = windows.covered()
+        choice = map_instruments(
+            _whitened(expression, kinship),
+            lambda: (_whitened(block, kinship) for block in genotypes(covered)),
+            sample,
+            windows,
+            cis,
+        )
         choice.audit.notes[:0], choice.audit.warnings[:0] = before.notes, before.warnings
         nearest, unused = windows.nearest_markers(), pd.DataFrame(columns=["gene", "marker", "reason"])
     choice.audit.note(f"Instruments: {len(choice.pairs):,} markers for {choice.audit.kept.sum():,} genes.")
     return Instruments(choice, nearest, unused, kinship)
+
+
+def _whitened(rows: Matrix, whitening: Floats) -> Matrix:
+    return rows._replace(values=rows.values @ whitening) if len(whitening) else rows
 
 
 def targets_of(targets: str, instruments: Instruments) -> list[str]:

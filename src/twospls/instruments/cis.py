@@ -2,7 +2,7 @@
 
 import tempfile
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +23,8 @@ DECIMALS = 10
 NO_INSTRUMENT = "No instrument for"  # such genes stay in the study
 # The nominal test permutes a few times too, only to learn how many genes it passes by chance.
 _PILOT_PERMUTATIONS = 10
+_LAX = 1 / 3  # of the genes
+_Blocks = Callable[[], Iterable[Matrix]]
 
 
 class Settings(NamedTuple):
@@ -30,7 +32,7 @@ class Settings(NamedTuple):
     p_value: float = DEFAULTS["cis"]["p_value"]
     max_correlation: float = DEFAULTS["cis"]["max_correlation"]
     max_instruments: int = DEFAULTS["cis"]["max_instruments"]
-    test: str = DEFAULTS["cis"]["test"]
+    test: str | None = DEFAULTS["cis"]["test"]
     permutations: int = DEFAULTS["cis"]["permutations"]
     fdr: float = DEFAULTS["cis"]["fdr"]
     seed: int = 0
@@ -44,16 +46,16 @@ class Choice(NamedTuple):
 
 
 def map_instruments(
-    expression: Matrix, genotypes: Iterable[Matrix], sample: Sample, windows: Windows, settings: Settings
+    expression: Matrix, genotypes: _Blocks, sample: Sample, windows: Windows, settings: Settings
 ) -> Choice:
-    """`genotypes` are blocks of markers, and are gone through once."""
+    """`genotypes` gives blocks of markers. It is called again if the nominal test proves too lax for their number."""
     with tempfile.TemporaryFile() as file:
         return _map(expression, genotypes, sample, windows, settings, DiskRows(file, len(expression.columns)))
 
 
 def _map(
     expression: Matrix,
-    genotypes: Iterable[Matrix],
+    genotypes: _Blocks,
     sample: Sample,
     windows: Windows,
     settings: Settings,
@@ -63,7 +65,7 @@ def _map(
     strict = settings.test == "permutation"
     chance = PermutationTest(responses, sample, settings.permutations if strict else _PILOT_PERMUTATIONS, settings.seed)
     found = [np.zeros((3, 0))]
-    for gene, places, markers in by_window(genotypes, sample, windows):
+    for gene, places, markers in by_window(genotypes(), sample, windows):
         chance.add(gene, markers)
         correlation = markers @ responses[gene]
         hits = np.flatnonzero(p_values(correlation, sample.freedom) < settings.p_value)
@@ -75,6 +77,22 @@ def _map(
     ranked = np.column_stack([gene_of, marker]).astype(np.int64)
 
     audit, tested, gene_tests = Audit.of("gene", expression.rows), windows.stop > windows.first, None
+
+    by_chance = p_values(chance.best[tested, 1 : 1 + _PILOT_PERMUTATIONS], sample.freedom) < settings.p_value
+    if not strict and tested.any() and by_chance.mean() > _LAX:
+        lead = (
+            f"With the samples shuffled, {by_chance.mean():.0%} of the genes still have a cis marker with p under "
+            f"{settings.p_value:g}"
+        )
+        # A user who raised the p-value has asked for a lax test.
+        if settings.test is None and settings.decorrelate and settings.p_value <= Settings().p_value:
+            choice = map_instruments(expression, genotypes, sample, windows, settings._replace(test="permutation"))
+            choice.audit.note(f"{lead}, so the permutation test was used. `cis: test` overrules that.")
+            return choice
+        audit.warn(
+            f"{lead}, so many instruments may be false positives. Set `cis: {{test: permutation}}`, which allows for "
+            "the number of markers in each window."
+        )
 
     def keep(genes: Integers | slice | np.ndarray | list[int], otherwise: str) -> None:
         audit.drop(~among(audit.names, windows.genes[genes]), otherwise, verb=NO_INSTRUMENT)
@@ -91,8 +109,6 @@ def _map(
         gene_tests = pd.DataFrame(
             {"gene": windows.genes, "permutation_p_value": chance.p_values(), "q_value": q_values}
         )
-    elif tested.any():
-        _warn_if_lax(audit, p_values(chance.best[tested, 1:], sample.freedom) < settings.p_value, settings.p_value)
     chosen = assign_markers(map(np.ndarray.tolist, ranked), directions, settings)
     keep(list(chosen), "its markers went to other genes")
     advice = windows.advice()
@@ -118,15 +134,6 @@ def by_window(genotypes: Iterable[Matrix], sample: Sample, windows: Windows) -> 
         first, stop = np.searchsorted(place, windows.first), np.searchsorted(place, windows.stop)
         for gene in np.flatnonzero(stop > first).tolist():
             yield gene, place[first[gene] : stop[gene]], markers[first[gene] : stop[gene]]
-
-
-def _warn_if_lax(audit: Audit, passed_by_chance: np.ndarray, p_value: float) -> None:
-    if (share := passed_by_chance.mean()) > 1 / 3:
-        audit.warn(
-            f"With the samples shuffled, {share:.0%} of the genes still have a cis marker with p under {p_value:g}, "
-            "so many instruments may be false positives. Set `cis: {test: permutation}`, which allows for the "
-            "number of markers in each window."
-        )
 
 
 def assign_markers(candidates: Iterable[list[int]], directions: DiskRows, settings: Settings) -> dict[int, list[int]]:

@@ -81,15 +81,14 @@ def check_genes(
         audit.warn(f"Left out genes that hardly vary: {first_names(audit.names[~audit.kept])}.")
     _check_any_left(audit)
     values = _transform(expression, audit, _for_the_scale(values, treatment, audit))
+    values = scale.without_absurd_values(values, audit, limit * treatment.decorrelate)
     predictors = covariates.values if treatment.decorrelate else covariates.values[:0]
     filled = fill_gaps(values, predictors)
     audit.drop((full_sample(covariates.values).standardise(filled)[1] == 0) & filters, "explained by the covariates")
     _check_any_left(audit)
     filling = "what the covariates predict" if len(predictors) else "their gene's mean"
     audit.note(f"Missing values replaced by {filling}: {np.isnan(values[audit.kept]).sum():,}.")
-    kept = Matrix(expression.rows[audit.kept], expression.columns, filled[audit.kept])
-    scale.warn_of_absurd_values(kept, audit)
-    return kept, audit
+    return Matrix(expression.rows[audit.kept], expression.columns, filled[audit.kept]), audit
 
 
 def _check_any_left(audit: Audit) -> None:

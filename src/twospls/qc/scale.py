@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from twospls.base.arrays import Floats, Matrix, impute_means
+from twospls.base.arrays import Floats, impute_means
 from twospls.base.errors import first_names
 from twospls.base.privacy import FEWEST
 from twospls.qc.audit import Audit
@@ -33,16 +33,22 @@ def _are_counts(values: Floats, positive: Floats) -> bool:
     return bool(np.std(depth) > max(_UNEVEN, _BEYOND_CHANCE * np.std(logs - depth) / np.sqrt(len(logs))))
 
 
-def warn_of_absurd_values(expression: Matrix, audit: Audit) -> None:
-    distance = np.abs(expression.values - np.median(expression.values, axis=1, keepdims=True))
-    typical = np.median(distance, axis=1, keepdims=True)
-    absurd = (distance > _ABSURD * typical) & (typical > 0)
-    if absurd.any():
-        values, counts = np.unique(expression.values[absurd], return_counts=True)
-        lead, example = f"{absurd.sum():,} expression values", f", such as {values[counts.argmax()]:g},"
-        rest = (
-            f" lie over {_ABSURD:,} median deviations from their gene's median, in "
-            f"{first_names(expression.rows[absurd.any(axis=1)])}. They were kept and dominate those genes. "
-            "If they stand for missing values, list them under `missing_values`."
-        )
-        audit.warn(lead + example + rest, shareable=lead + example * bool(counts.max() >= FEWEST) + rest)
+def without_absurd_values(values: Floats, audit: Audit, most: float) -> Floats:
+    """They would dominate their gene, so they become missing. If it has over the share `most` of them, they stay."""
+    absurd = np.zeros(values.shape, dtype=bool)
+    for gene in np.flatnonzero(audit.kept & ~np.isnan(values).all(axis=1)):
+        known = ~np.isnan(values[gene])
+        distance = np.abs(values[gene, known] - np.median(values[gene, known]))
+        absurd[gene, known] = (distance > _ABSURD * (typical := np.median(distance))) & (typical > 0)
+    lost = absurd & (absurd.mean(axis=1, keepdims=True) <= most)
+    for cells, fate in ((lost, "They count as missing."), (absurd & ~lost, "They were kept and dominate those genes.")):
+        if cells.any():
+            found, counts = np.unique(values[cells], return_counts=True)
+            lead, example = f"{cells.sum():,} expression values", f", such as {found[counts.argmax()]:g},"
+            rest = (
+                f" lie over {_ABSURD:,} median deviations from their gene's median, in "
+                f"{first_names(audit.names[cells.any(axis=1)])}. {fate} "
+                "If they stand for missing values, list them under `missing_values`."
+            )
+            audit.warn(lead + example + rest, shareable=lead + example * bool(counts.max() >= FEWEST) + rest)
+    return np.where(lost, np.nan, values) if lost.any() else values

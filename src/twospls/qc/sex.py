@@ -1,12 +1,14 @@
 """Sex, from the genotypes. Without it, X would seem to act on every gene that differs between the sexes."""
 
 import numpy as np
+import scipy
 
 from twospls.base.arrays import Booleans, Floats, Matrix, names
 from twospls.estimator.sample import full_sample
 from twospls.qc.audit import Audit
 
 _FEW = 0.1  # a share of calls that errors and the pseudo-autosomal regions can make up, or of samples
+_FALSE_ALARM = 0.001
 _EXPLAINED = 0.8  # of the sexes' variance, by covariates that have the sex with a few wrong labels
 
 
@@ -18,11 +20,14 @@ def sex_covariates(on_x: Floats, others: Floats, covariates: Matrix, audit: Audi
     """
     heterozygous = _heterozygous(others)
     single = _heterozygous(on_x) < _FEW * heterozygous
-    if single.all() or not single.any() or heterozygous[single].mean() < _FEW:  # one sex, or inbred lines
+    by_chance = np.prod(1 - _heterozygous(on_x.T))  # which a few markers leave to any female
+    if single.all() or scipy.special.bdtrc(single.sum() - 1, len(single), by_chance) > _FALSE_ALARM:
         return Matrix.without_rows(covariates.columns)
     unclear = _founders(on_x, single)
     male, clear = single & ~unclear.any(axis=0), ~unclear.any(axis=0)
-    if male.sum() < max(2, _FEW * single.sum()) or _is_explained(male[clear], covariates.values[:, clear]):
+    if male.sum() < max(2, _FEW * single.sum()) or heterozygous[male].mean() < _FEW:  # all female, or inbred lines
+        return Matrix.without_rows(covariates.columns)
+    if _is_explained(male[clear], covariates.values[:, clear]):
         return Matrix.without_rows(covariates.columns)
     audit.warn(
         "No covariate gives the sex, so it was taken from the calls on X and added as one. "
@@ -33,7 +38,7 @@ def sex_covariates(on_x: Floats, others: Floats, covariates: Matrix, audit: Audi
 
 
 def _heterozygous(calls: Floats) -> Floats:
-    """By sample: the share of its calls."""
+    """By column: the share of its calls."""
     return np.asarray(np.sum(np.abs(calls - 1) < 0.5, axis=0) / np.maximum(np.sum(~np.isnan(calls), axis=0), 1))
 
 

@@ -79,6 +79,7 @@ def render(
         entry=about["config"]["datasets"][about["dataset"]],
         first=results.is_first,
         audits=results.audits,
+        is_permuted="permutation_p_value" in tables["instruments"],
         steps=STEPS,
         evidence=found,
         cautions=list(cautions(results, found)),

@@ -33,7 +33,7 @@ def with_mapped_instruments(data: Simulation, settings: Settings) -> Simulation:
     covariates = np.zeros((0, len(data.expression))) if data.covariates is None else data.covariates.to_numpy().T
     expression, sample = _matrix(data.expression), full_sample(covariates)
     try:
-        pairs = map_instruments(expression, _blocks(common), sample, windows, settings).pairs
+        pairs = map_instruments(expression, lambda: _blocks(common), sample, windows, settings).pairs
     except InputError:  # no gene has one
         pairs = []
     instruments: dict[str, list[str]] = {}
