@@ -22,7 +22,7 @@ def learn(data: Prepared) -> tuple[Noise, Priors]:
     residuals, real = unit_residuals(data.genes - fitted, fitted[:0])[0], data.typed == np.arange(len(data.typed))
     with_edges = residuals[data.original]
     kinship = by_kinship(data.markers, np.where(real, data.chromosome, -1), with_edges)
-    design = Design.of(data.whitened(first_whitening(kinship, with_edges)))
+    design = Design.of(data.whitened(first_whitening(kinship, with_edges, data.markers)))
     targets = np.flatnonzero(data.original)[:: -(-data.original.sum() // _MOST_TARGETS)].tolist()
     posterior, priors = pool(design, search(design, Priors.flat(), in_blocks(targets)), len(targets))
 

@@ -7,10 +7,10 @@ import numpy as np
 from twospls.base.arrays import Floats
 from twospls.estimator.sample import unit_residuals
 from twospls.noise.kinship import Kinship
-from twospls.noise.shared import is_shared, loci_in, shared_noise
+from twospls.noise.shared import Shared, among_few, is_shared, loci_in, shared_noise
 
 _BLOCK = 4096
-_LEAST_GENES = 50  # among fewer, one regulator's targets can be most genes
+_FEW_GENES = 50
 _ROUNDING = 1e-6  # a row that keeps less of its length is single precision's error
 
 
@@ -23,21 +23,27 @@ class Noise(NamedTuple):
     is_shared: bool  # whether the shared noise makes most genes correlated
 
 
-def first_whitening(kinship: Kinship, with_edges: Floats) -> Floats:
+def first_whitening(kinship: Kinship, with_edges: Floats, markers: Floats) -> Floats:
     """From the residuals of the cis effects."""
-    rows = whiten(with_edges, kinship.whitening)[0]
-    return kinship.whitening @ shared_noise(rows if len(rows) >= _LEAST_GENES else rows[:0]).whitening()
+    return kinship.whitening @ _shared(whiten(with_edges, kinship.whitening)[0], kinship, markers).whitening()
 
 
 def covariance(kinship: Kinship, with_edges: Floats, residuals: Floats, markers: Floats) -> Noise:
     """`residuals` are the same less the likely edges. Broad hotspots are sought among the `markers`."""
-    rows = whiten(residuals, kinship.whitening)[0]
-    is_evident = is_shared(whiten(with_edges, kinship.whitening)[0], rows)
-    shared = shared_noise(rows if is_evident or len(rows) >= _LEAST_GENES else rows[:0])
+    before, rows = (whiten(each, kinship.whitening)[0] for each in (with_edges, residuals))
+    shared = _shared(rows, kinship, markers)
     loci = loci_in(shared, whiten(markers, kinship.whitening)[0])
-    beside = shared_noise(unit_residuals(rows, loci)[0]).whitening() if len(loci) else loci
-    found = len(shared.variances)
-    return Noise(kinship, kinship.whitening @ shared.whitening(), found, loci, beside, is_evident and found > 0)
+    beside = _shared(unit_residuals(rows, loci)[0], kinship, markers).whitening() if len(loci) else loci
+    is_evident = len(shared.variances) > 0 and (_are_few(rows) or is_shared(rows, before))
+    return Noise(kinship, kinship.whitening @ shared.whitening(), len(shared.variances), loci, beside, is_evident)
+
+
+def _shared(rows: Floats, kinship: Kinship, markers: Floats) -> Shared:
+    return among_few(rows, whiten(markers, kinship.whitening)[0]) if _are_few(rows) else shared_noise(rows)
+
+
+def _are_few(rows: Floats) -> bool:
+    return bool(rows.any(axis=1).sum() < _FEW_GENES)
 
 
 def turn_from(covariates: Floats) -> Floats:

@@ -23,18 +23,19 @@ class Shared(NamedTuple):
         return np.asarray(np.eye(len(shrunk)) - shrunk @ self.directions)
 
 
-def is_shared(with_edges: Floats, residuals: Floats) -> bool:
+def is_shared(residuals: Floats, with_edges: Floats | None = None) -> bool:
     """Whether most pairs of `residuals` are clearly more correlated than chance makes them, by a sign test.
 
-    A sparse network relates few pairs. A dense one relates all, but then most of that goes with the edges that were
-    found, and the rest is put down to those that were not.
+    A sparse network relates few pairs. A dense one relates all, but then most of what the genes shared `with_edges` has
+    gone with the edges that were found, and the rest is put down to those that were not.
     """
-    before, after = _correlations(with_edges), _correlations(residuals)
-    if not len(after):
+    if not len(pairs := _correlations(residuals)):
         return False
     chance = np.sqrt(special.betaincinv(0.5, (residuals.shape[1] - 1) / 2, 0.5))
-    least = max(_BEYOND_CHANCE * chance, (chance + np.median(before)) / 2)
-    return bool(special.bdtr(np.count_nonzero(after <= least), len(after), 0.5) < _FALSE_ALARM)
+    least = _BEYOND_CHANCE * chance
+    if with_edges is not None:
+        least = max(least, (chance + np.median(_correlations(with_edges))) / 2)
+    return bool(special.bdtr(np.count_nonzero(pairs <= least), len(pairs), 0.5) < _FALSE_ALARM)
 
 
 def _correlations(rows: Floats) -> Floats:
@@ -59,6 +60,21 @@ def shared_noise(residuals: Floats) -> Shared:
     above = seen > (1 + np.sqrt(ratio)) ** 2
     middle = (seen[above] + 1 - ratio) / 2
     return Shared(directions[above], middle + np.sqrt(middle**2 - seen[above]))
+
+
+def among_few(residuals: Floats, markers: Floats) -> Shared:
+    """Among few genes, one regulator's targets can be most, and the median gene says little.
+
+    So the leading components count only while most pairs are still correlated, and no marker predicts the next one.
+    """
+    (directions, variances), count = shared_noise(residuals), 0
+    while (
+        count < len(variances)
+        and is_shared(unit_residuals(residuals, directions[:count])[0])
+        and not len(loci_in(Shared(directions[count, None], variances[count, None]), markers))
+    ):
+        count += 1
+    return Shared(directions[:count], variances[:count])
 
 
 def loci_in(shared: Shared, markers: Floats) -> Floats:
