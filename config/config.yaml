@@ -33,7 +33,7 @@ qc:                           # quality control
   normalisation:              # tmm, median_of_ratios or none; empty means tmm if the values are raw counts
   log:                        # true takes log2(value + 1); empty does so for raw counts that twospls recognises
   inverse_normal: false       # true gives each gene a normal distribution
-  genotype_pcs: 0             # principal components that correct for ancestry; not for a cross
+  genotype_pcs: 0             # principal components of the genotypes, as covariates; seldom needed, and not for a cross
   expression_pcs: 0           # those that correct for hidden batches; they can remove true trans effects
   outlier_z: 5                # flags a sample this many standard deviations from the others; 0 skips it
   check_swaps: true           # flags a sample whose expression does not fit its own genotypes

@@ -158,7 +158,7 @@ def test_bad_arguments_name_the_cause(small, change, message):
 
 
 def test_stopping_early_fits_only_the_undecided_targets_and_nothing_once_all_are_decided(monkeypatch):
-    network, fitted, prepare = fit(simulate(6, 60), finemap=False, confirm=False), [], methods.prepare
+    network, fitted, prepare = fit(simulate(6, 60), finemap=False, confirm=False, permutations=0), [], methods.prepare
 
     def watched(*settings):
         select = prepare(*settings).select

@@ -22,13 +22,16 @@ def mapped(markers_per_gene, blocks=1, **settings):
     markers = pd.DataFrame(
         {"marker": genotypes.rows, "chrom": np.repeat(genes["chrom"], markers_per_gene), "position": 1}
     )
-    parts = (genotypes.take(rows, genotypes.columns) for rows in np.array_split(genotypes.rows, blocks))
+    parts = [genotypes.take(rows, genotypes.columns) for rows in np.array_split(genotypes.rows, blocks)]
     windows, sample = find_windows(genes, markers, 10, ("", "")), full_sample(np.zeros((0, SAMPLES)))
-    return map_instruments(expression, parts, sample, windows, Settings(10, 0.05, 0.9, 3, **settings))
+    return map_instruments(expression, lambda: parts, sample, windows, Settings(10, 0.05, 0.9, 3, **settings))
 
 
-def test_the_nominal_test_warns_only_where_it_passes_genes_by_chance():
-    crowded = mapped(100)
+@pytest.mark.parametrize("asked", [{"test": "nominal"}, {"decorrelate": False}])
+def test_where_the_nominal_test_passes_genes_by_chance_it_gives_way_unless_it_is_asked_for(asked):
+    assert mapped(100).pairs == mapped(100, test="permutation").pairs
+    assert mapped(2).pairs == mapped(2, **asked).pairs
+    crowded = mapped(100, **asked)
     assert crowded.audit.kept.sum() > 0.95 * GENES
     assert "test: permutation" in crowded.audit.warnings[0]
     assert not mapped(2).audit.warnings

@@ -18,7 +18,7 @@ def reached(script):
 
 
 def test_every_rule_has_the_stamp_of_its_own_script_and_a_step():
-    rules = [rule for path in ROOT.glob("workflow/rules/*.smk") for rule in path.read_text().split("\nrule ")]
+    rules = [rule for path in ROOT.glob("workflow/rules/*.smk") for rule in re.split(r"\n *rule ", path.read_text())]
     scripts = [(found[1], rule) for rule in rules if (found := re.search(r'"\.\./scripts/(\w+)\.py"', rule))]
     assert {name for name, _ in scripts} == {path.stem for path in SCRIPTS}
     for name, rule in scripts:

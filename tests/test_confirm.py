@@ -205,7 +205,7 @@ def test_more_regulators_and_instruments_than_samples(seed, samples, markers):
 
 def test_confirmation_sees_through_hidden_confounders_and_only_annotates():
     simulation = simulate(100, 400, noise=0.5, hidden_factors=5)
-    edges, plain = fit(simulation), fit(simulation, confirm=False)
+    edges, plain = (fit(simulation, confirm=on, decorrelate=False) for on in (True, False))
     power, false = simulation.score(edges[edges["confirmed"]])
     assert simulation.score(edges)[1] > 0.6
     assert power > 0.9
@@ -213,7 +213,9 @@ def test_confirmation_sees_through_hidden_confounders_and_only_annotates():
     assert edges["confirmed"].equals(edges["p_value"] < 0.04 / 99)
     assert edges.iloc[:, :4].equals(plain.iloc[:, :4])
     assert plain[["p_value", "confirmed"]].isna().all(axis=None)
-    assert edge_set(fit(simulation, confirm_p_value=1e-12).query("confirmed")) < edge_set(edges.query("confirmed"))
+    assert edge_set(fit(simulation, confirm_p_value=1e-12, decorrelate=False).query("confirmed")) < edge_set(
+        edges.query("confirmed")
+    )
 
 
 def test_linked_genes_and_edges_between_linked_genes():

@@ -26,9 +26,9 @@ def cis_pairs(expression, genotypes, starts, positions, rules=DEFAULTS, blocks=1
     genes = pd.DataFrame({"gene": expression.rows, "chrom": "chr1", "start": starts, "end": np.add(starts, 500)})
     markers = pd.DataFrame({"marker": genotypes.rows, "chrom": "1", "position": positions})[order]
     windows = find_windows(genes, markers, rules.window, ("genes", "markers"))
-    parts = (genotypes.take(rows, genotypes.columns) for rows in np.array_split(genotypes.rows[order], blocks))
+    parts = [genotypes.take(rows, genotypes.columns) for rows in np.array_split(genotypes.rows[order], blocks)]
     pairs, audit, _ = map_instruments(
-        expression, parts, full_sample(np.zeros((0, len(expression.columns)))), windows, rules
+        expression, lambda: parts, full_sample(np.zeros((0, len(expression.columns)))), windows, rules
     )
     return sorted(pairs), dict(audit.dropped()[["gene", "reason"]].to_numpy())
 

@@ -13,7 +13,7 @@ PAGE = (ROOT / "docs" / "architecture.md").read_text()
 
 def test_the_graph_shows_every_rule_and_no_other():
     text = "".join(path.read_text() for path in ROOT.glob("workflow/rules/*.smk"))
-    rules = set(re.findall(r"(?m)^(?:rule|use rule \w+ as) (\w+)", text))
+    rules = set(re.findall(r"(?m)^ *(?:rule|use rule \w+ as) (\w+)", text))
     words = set(re.findall(r"\w+", PAGE.split("```")[1]))
     assert words - {"mermaid", "flowchart", "TD", "builtin", "or", "and", "next", "round"} == rules
 

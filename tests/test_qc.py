@@ -93,14 +93,20 @@ def test_genes_are_dropped_or_filled_in():
         "r02": "constant",
         "r03": "explained by the covariates",
     }
-    np.testing.assert_allclose(kept.values[0, :4], expression.values[1, 4:].mean())
+    line = np.polyfit(covariates.values[0, 4:], expression.values[1, 4:], 1)
+    np.testing.assert_allclose(kept.values[0, :4], np.polyval(line, covariates.values[0, :4]))
+    published = check_genes(expression, covariates, ExpressionSettings(decorrelate=False))[0]
+    np.testing.assert_allclose(published.values[0, :4], expression.values[1, 4:].mean())
     assert not audit.warnings
 
 
-def test_a_code_for_missing_left_in_the_data_is_pointed_out(caplog):
-    expression = matrix(noise(3, 30))
+@pytest.mark.parametrize("decorrelate", [True, False])
+def test_a_code_for_missing_left_in_the_data_counts_as_missing_but_for_the_paper(caplog, decorrelate):
+    expression, settings = matrix(noise(3, 30)), ExpressionSettings(decorrelate=decorrelate)
     expression.values[1, :3] = 40000
-    (warning,) = check_genes(expression, Matrix.without_rows(expression.columns), ExpressionSettings())[1].warnings
+    kept, audit = check_genes(expression, Matrix.without_rows(expression.columns), settings)
+    np.testing.assert_allclose(kept.values[1, :3], expression.values[1, 3:].mean() if decorrelate else 40000)
+    (warning,) = audit.warnings
     assert "3 expression values, such as 40000" in caplog.text
     assert ("'r01'" in warning, "40000" in warning) == (True, False)  # the report shows no individual's value
 

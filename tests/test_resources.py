@@ -147,7 +147,7 @@ def test_genotypes_with_samples_in_rows_are_one_block_that_later_jobs_get_room_f
     steps.read(tidy.entry(genotypes=calls.mask(calls.cumsum() == 2)), {}, inputs.paths)
     assert headers.stored_block(inputs.paths["genotypes"]) == calls.size
     qc = DEFAULTS["qc"] | {"genotype_pcs": 2, "min_maf": 0, "min_marker_call_rate": 0, "min_sample_call_rate": 0}
-    peak = peak_of(lambda: steps.quality_control(inputs, qc))
+    peak = peak_of(lambda: steps.quality_control(inputs, qc | {"decorrelate": True}))
     asked = resources.table_memory({}, files(genotypes=inputs.paths["genotypes"]), 1000)  # in kB, by the retries
     assert peak < 1000 * (asked - resources.table_memory({}, files(), 1000)) < 3 * peak
 

@@ -139,7 +139,7 @@ def test_mapped_instruments_include_chance_ones_and_miss_weak_ones():
 
 def test_instruments_are_mapped_with_the_workflows_defaults():
     defaults = yaml.safe_load((ROOT / "config" / "config.yaml").read_text())["cis"]
-    assert mapping.CROSS._asdict() == defaults | {"seed": 0}
+    assert mapping.CROSS._asdict() == defaults | {"seed": 0, "decorrelate": True}
 
 
 @pytest.mark.parametrize("population", ["haploid", "outbred"])

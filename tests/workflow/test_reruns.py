@@ -14,7 +14,7 @@ from twospls.storage.tables import write_table
 EDGES = "results/a/edges.tsv"
 LAST = {"consensus", "report"}
 TABLES = {"edges", "first_report", *LAST}
-FITS = {"stage2", "confirm", "permuted_fit", "cis_kept_fit", "pace", "bootstrap", *TABLES}
+FITS = {"stage2", "confirm", "permuted_fit", "cis_kept_fit", "moved_fit", "pace", "bootstrap", *TABLES}
 
 
 def shards(run):
@@ -35,12 +35,12 @@ def assert_as_in_python(run, replicates, cis=None, **options):
 @pytest.mark.parametrize(
     ("change", "rules"),
     [
-        ({"consensus": {"min_frequency": 1}}, LAST),
+        ({"consensus": {"min_frequency": 1}}, {"moved_fit", *LAST}),
         ({"report": {"genotype_plots": 2}}, {"first_report", *LAST}),
-        ({"finemap": {"fdr": 0.1}}, {"finemap", *TABLES}),
+        ({"finemap": {"fdr": 0.1}}, {"finemap", "moved_fit", *TABLES}),
         ({"rule": "1se"}, FITS),
         ({"seed": 2}, {"finemap", "finemap_control", *FITS}),
-        ({"cis": {"window": 500}}, {"choose_instruments", "decompose", "stage1", "diagnostics", *FITS}),
+        ({"cis": {"window": 500}}, {"choose_instruments", "decorrelate", "decompose", "stage1", "diagnostics", *FITS}),
     ],
     ids=lambda value: next(iter(value)) if isinstance(value, dict) else "",
 )

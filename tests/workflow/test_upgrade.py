@@ -36,7 +36,7 @@ def test_todays_code_redoes_what_the_release_wrote_though_its_jobs_had_other_out
         ("report/templates/qc.html.j2", {"first_report", "report"}),
         (
             "confirm/refit.py",
-            {"confirm", "permuted_fit", "cis_kept_fit", "edges", "consensus", "first_report", "report"},
+            {"confirm", "permuted_fit", "cis_kept_fit", "moved_fit", "edges", "consensus", "first_report", "report"},
         ),
     ],
 )

@@ -11,15 +11,17 @@ from twospls.qc.audit import Audit
 from twospls.read.dataset import Phenotypes
 
 # Squared distances, where two random samples have 1 and two siblings about a half. Miscalls stay under the first.
-_SAME, _NEARLY = 0.1, 1 / 3
+_SAME, _NEARLY = 0.15, 0.3
 _LEAST_MARKERS = 20  # with fewer, one differing call can be further than `_NEARLY`
+_CLOSED, _MOST_PAIRS = 0.9, 0.2  # the shares of pairs that are the same: within groups, and among all samples
 _BLOCK = 512
 
 
 def first_of_each(calls: Floats) -> Integers:
     """By sample: the first one that has its genotypes. Missing `calls` are NaN.
 
-    At few loci, samples also agree by chance. But then still more of them nearly agree, and none is joined.
+    At few loci, samples also agree by chance, and then none is joined. That shows in one of three ways: still more of
+    them nearly agree, they form chains and not closed groups, or they are of only a handful of kinds.
     """
     filled, known = impute_means(calls), ~np.isnan(calls)
     varies, alone = np.ptp(filled, axis=1) > 0, np.arange(calls.shape[1])
@@ -36,9 +38,11 @@ def first_of_each(calls: Floats) -> Integers:
         same[np.arange(len(part)), part] = False
         parts.append(sparse.csr_array(same))
         nearly += int(np.sum((apart >= _SAME * typical) & (apart < _NEARLY * typical)))
-    if (pairs := sparse.vstack(parts)).nnz <= nearly:
-        return alone
+    pairs = sparse.vstack(parts)
     group = sparse.csgraph.connected_components(pairs, directed=False)[1]
+    within = np.sum(np.bincount(group) ** 2) - len(group)
+    if not max(nearly, _CLOSED * within) < pairs.nnz < _MOST_PAIRS * len(group) ** 2:
+        return alone
     return np.asarray(np.unique(group, return_index=True)[1][group])
 
 

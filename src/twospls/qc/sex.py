@@ -48,7 +48,7 @@ def _founders(on_x: Floats, single: Booleans) -> Booleans:
     unseen = low.T @ ~low[:, ~single].any(axis=1) + high.T @ ~high[:, ~single].any(axis=1)
     left, classes = np.flatnonzero(single & (unseen <= _FEW * len(on_x))), np.zeros((0, len(single)), bool)
     differing = low[:, left].T @ high[:, left]
-    alike = differing + differing.T < _FEW * 2 * high[:, single].var(axis=1).sum()  # of what two random ones have
+    alike = differing + differing.T <= _FEW * 2 * high[:, single].var(axis=1).sum()  # of what two random ones have
     while len(left) and alike.sum(axis=1).max() > max(2, _FEW * single.sum()):
         carriers = alike[alike.sum(axis=1).argmax()]
         classes = np.vstack([classes, np.isin(np.arange(len(single)), left[carriers])])
