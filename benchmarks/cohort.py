@@ -12,8 +12,7 @@ from twospls.storage.tables import read_table
 
 PEOPLE, SEED, WITH_TRANS, WITHOUT = 500, 1, range(1, 6), range(1, 11)
 RECIPE = {
-    "qc": {"min_expression": 6, "normalisation": "tmm", "inverse_normal": True, "min_hwe_p_value": 1e-6}
-    | {"genotype_pcs": 3},
+    "qc": {"min_expression": 6, "normalisation": "tmm", "inverse_normal": True, "min_hwe_p_value": 1e-6},
     "cis": {"window": 1_000_000, "test": "permutation"},
 }
 

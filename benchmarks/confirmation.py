@@ -77,7 +77,9 @@ def show_bystanders() -> None:
     }
     rows = []
     for name, draw in settings.items():
-        counts = pd.concat(fit(draw(seed)).query("confirmed") for seed in BYSTANDER_SEEDS)["regulator"].value_counts()
+        counts = pd.concat(fit(draw(seed), decorrelate=False).query("confirmed") for seed in BYSTANDER_SEEDS)[
+            "regulator"
+        ].value_counts()
         rows.append(
             {"setting": name} | {gene: counts.get(gene, 0) / len(BYSTANDER_SEEDS) for gene in ("driver", "bystander")}
         )
@@ -100,7 +102,7 @@ def main() -> None:
     }
     rows = []
     for name, draw in settings.items():
-        fits = ((data, fit(data)) for data in (draw(seed=seed) for seed in SEEDS))
+        fits = ((data, fit(data, decorrelate=False)) for data in (draw(seed=seed) for seed in SEEDS))
         scores = np.array([(*data.score(edges), *data.score(edges[edges["confirmed"]])) for data, edges in fits])
         columns = "all_power", "all_fdr", "power", "fdr", "power_se", "fdr_se"
         values = *scores.mean(axis=0), *scores[:, 2:].std(axis=0, ddof=1) / np.sqrt(len(SEEDS))

@@ -1,7 +1,7 @@
 """Both stages of twospls beside a glmnet script at several shapes, in CPU time on one thread.
 
-All take turns for several rounds, so that a busy machine slows them alike. Whoever fits only an even sample of the
-targets is scaled up. The arguments name the shapes; without any, all are run.
+All get the decorrelated samples, and take turns for several rounds, so that a busy machine slows them alike. Whoever
+fits only an even sample of the targets is scaled up. The arguments name the shapes; without any, all are run.
 """
 
 import multiprocessing
@@ -16,14 +16,18 @@ from unittest import mock
 import numpy as np
 import pandas as pd
 
+import twospls
 from benchmarks import machine
 from benchmarks.common import isolated, pairs, show, study_of, timed, warm_up, yeast
 from benchmarks.scripted import Found, Problem, glmnet, lars
+from twospls import steps
 from twospls.base.arrays import Integers
 from twospls.estimator.both_stages import estimate, prepare
 from twospls.estimator.sample import Sample, bootstrap_sample, full_sample
 from twospls.estimator.system import System
-from twospls.simulate.system import simulate
+from twospls.finemap.gather import gather
+from twospls.finemap.run import Model
+from twospls.simulate.system import Simulation, simulate
 
 ROUNDS, _FIRST_TARGETS = 3, 20
 _AVX2 = {"OPENBLAS_CORETYPE": "Haswell", "NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx2,+fma"}
@@ -67,9 +71,18 @@ def spread(system: System, count: int, turn: int) -> Integers:
     return system.targets.take(positions[turn::ROUNDS])
 
 
+def decorrelated(data: Simulation) -> tuple[System, float]:
+    """What the default fits, and the CPU seconds of learning the samples' covariance and taking it out."""
+    study, inputs = study_of(data), twospls.make_dataset(data.expression, data.genotypes).inputs
+    genome = gather(inputs, steps.without_filters(inputs, decorrelate=False), inputs.gene_map, study.pairs())
+    model, learning = timed(Model.of, genome)
+    study, applying = timed(steps.decorrelated, study, model.noise, model.data.turn)
+    return study.system, learning + applying
+
+
 def compare(name: str, shape: Shape) -> None:
     data = simulate(**shape.simulated, noise=1, hidden_factors=5) if shape.simulated else yeast()  # type: ignore[arg-type]
-    system = study_of(data).system
+    system, noise_seconds = decorrelated(data)
     sample = full_sample(system.covariates, 1)
     problem, found = Problem.of(system, sample), {peer: Found() for peer in shape.peers}
     rows: list[tuple[str, float, float]] = []
@@ -87,6 +100,8 @@ def compare(name: str, shape: Shape) -> None:
     table = pd.DataFrame(rows, columns=["method", "cpu_seconds", "peak_mb"]).groupby("method", sort=False)
     summary = table.agg(cpu_seconds=("cpu_seconds", "mean"), sd=("cpu_seconds", "std"), peak_mb=("peak_mb", "max"))
     summary["times_faster_than_glmnet"] = summary["cpu_seconds"]["glmnet"] / summary["cpu_seconds"]
+    summary.loc["twospls", "noise_seconds"] = noise_seconds
+    summary["with_the_noise"] = summary["cpu_seconds"]["glmnet"] / (summary["cpu_seconds"] + summary["noise_seconds"])
     for peer, theirs in found.items():
         genes = np.concatenate([spread(system, shape.peers[peer], turn) for turn in range(ROUNDS)])
         mine = pairs(estimate(system, sample, genes, "min"))

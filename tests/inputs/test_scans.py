@@ -95,7 +95,7 @@ def test_a_scan_of_all_pairs_gives_what_cis_mapping_gives(tidy, seed):
     ]
     scan = pd.DataFrame(p_values, columns=["gene_id", "variant_id", "pval_nominal"])
     one_chromosome = {"gene_positions": tidy.genes.assign(chrom=1), "marker_positions": tidy.markers.assign(chrom=1)}
-    mapped = pairs_of(tidy.load(cis={"window": 10**8}, covariates=None, **one_chromosome))
+    mapped = pairs_of(tidy.load(cis={"window": 10**8, "test": "nominal"}, covariates=None, **one_chromosome))
     assert pairs_of(tidy.load(instruments=scan, covariates=None)) == mapped
     fitted = twospls.fit(tidy.expression.T, tidy.calls.T, scan, finemap=False).instruments
     assert set(zip(fitted["gene"], fitted["marker"], strict=True)) == mapped

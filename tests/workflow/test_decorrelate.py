@@ -37,7 +37,7 @@ def test_the_default_corrects_the_design_says_so_and_keeps_the_shards_that_its_k
     assert "`decorrelate: false` brings them back" in said
     assert [path.read_bytes() for path in tmp_path.glob(f"results/a.previous-*/{SHARD}")] == [shard]
     chance = json.loads(run.path("a/provenance.json").read_text())["chance"]
-    assert f"stable in 5 replicates (about {chance['stable']:.0%} by chance)" in said
+    assert f"of the confirmed and {chance['stable']:.0%} of the stable" in said
     assert f"would give about <b>{chance['stable']:.0%} of the" in page
     for text in (said, page):
         assert "the samples were freed of kinship" in text

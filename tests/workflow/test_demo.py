@@ -66,12 +66,13 @@ def test_confirmed_and_finemapped_edges_are_planted_and_vanish_under_the_control
     assert_frame_equal(run.table("demo/finemapped.tsv").query("q_value <= 0.05"), run.table("demo/passed.tsv"), False)
     named = edge_set(run.table("demo/passed.tsv"))
     assert len(named & planted) >= 0.85 * max(len(planted), len(named))
-    control = run.table("demo/negative_control.tsv")
-    assert control.iloc[0].tolist() == ["given", 0, len(edges), len(confirmed), len(named)]
+    control, stable = run.table("demo/negative_control.tsv"), len(run.table("demo/consensus.tsv"))
+    assert control.iloc[0].tolist() == ["given", 0, len(edges), len(confirmed), len(named), stable]
     assert control["genotypes"][1:].tolist() == ["permuted"] * 3 + ["cis_kept"] * 3 + ["genes_moved"] * 3
     assert control["permutation"].tolist() == [0, *[1, 2, 3] * 3]
     assert control["confirmed"][1:].max() <= len(confirmed) / 10
     assert control["finemapped"][7:].max(skipna=False) <= len(named) / 10
+    assert control["stable"][7:].max(skipna=False) <= stable / 5
     assert "It confirms at most a tenth as many" in run.path("demo/report.html").read_text()
 
 

@@ -60,7 +60,7 @@ def test_a_run_that_stops_early_leaves_nothing_old_and_going_back_fits_no_replic
     assert (answer(again.path("a")), list(copy.glob("results/a.*"))) == (finished.answer, [previous])
 
 
-BARE = CONFIG | {"bootstrap": {"replicates": 0}, "negative_control": {"permutations": 0}}
+BARE = CONFIG | {"bootstrap": {"replicates": 0}, "negative_control": {"permutations": 0}, "decorrelate": False}
 BARE |= {"confirm": {"enabled": False}, "finemap": {"enabled": False}, "report": {"genotype_plots": 0}}
 
 

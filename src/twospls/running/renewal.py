@@ -5,11 +5,12 @@ Snakemake replaces a job's files when that job starts, so a run that stops would
 
 import os
 import shutil
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
 
+from twospls.base.errors import InputError
 from twospls.plan.basis import Basis
 from twospls.plan.snapshot import Snapshot
 from twospls.running import changes, ownership, previous
@@ -30,6 +31,8 @@ class Renewal:
         # A file that the run was not asked for is in neither set. Snakemake has not checked whether it still holds.
         self._current = {file for job in self._jobs for file in (*job.inputs, *job.outputs)} - self._rewritten
         self._had_results = any(os.path.exists(folder / name) for name in (previous.RECORD, "work"))
+        self._measured = folder / "work" / "as_measured.npz"
+        self._old_checksum = self._measured_checksum()
 
     def adopt(self) -> None:
         """So that results without Snakemake's records are not taken for the user's own files."""
@@ -80,12 +83,19 @@ class Renewal:
     def study_is_current(self) -> bool:
         return self.study in self._current and self.study.exists()
 
-    def sort_shards(self) -> list[str]:
-        """Once the study is current, as only that shows which shards are valid. Returns what to tell the user."""
+    def sort_shards(self, written: Collection[Path]) -> list[str]:
+        """Only the study shows which shards are valid. Returns what to tell the user.
+
+        If the data before `decorrelate` have changed, that already shows which are not.
+        """
+        if self.study in written:
+            checksum = plain_fields(self.study)["checksum"]
+        elif self._measured not in written or (checksum := self._measured_checksum()) == self._old_checksum:
+            return []
         settings = (self._snapshot.config[key] for key in ("seed", "rule", "method"))
-        fingerprint = shard_files.fingerprint(plain_fields(self.study)["checksum"], *settings)
+        fingerprint = shard_files.fingerprint(checksum, *settings)
         home = previous.set_shards_aside(self.folder, fingerprint, self._current)
-        if any(path.parent == self.folder / "bootstrap" for path in self._rewritten):
+        if self.study in written and any(path.parent == self.folder / "bootstrap" for path in self._rewritten):
             previous.take_shards_back(self.folder, fingerprint)
         if not home or not self._snapshot.config["decorrelate"] or previous.was_decorrelated(home):
             return []
@@ -93,6 +103,11 @@ class Renewal:
             f"The stored replicates of {self._dataset} do not fit this analysis. They are kept in {home}",
             "  If they come from these data and settings, `decorrelate: false` brings them back into use.",
         ]
+
+    def _measured_checksum(self) -> str:
+        with suppress(OSError, InputError):
+            return str(plain_fields(self._measured)["checksum"])
+        return ""
 
     def changed_inputs(self) -> list[str]:
         return self._snapshot.basis(self._dataset).changed_files()

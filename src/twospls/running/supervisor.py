@@ -136,7 +136,7 @@ class Supervisor(logging.Handler):
             renewal.clear()
             _say(*renewal.account())
             if renewal.study_is_current:
-                _say(*renewal.sort_shards())
+                _say(*renewal.sort_shards([renewal.study]))
         shards = [job.outputs[0] for job in self._due.values() if job.script in _SHARDS]
         shard_files.make_spares(shards)
         self._at_the_end.callback(shard_files.drop_spares, shards)
@@ -167,8 +167,7 @@ class Supervisor(logging.Handler):
             self._unsigned.discard(number)
             self._failed.discard(number)
             for renewal in self._renewals:
-                if renewal.study in job.outputs:
-                    _say(*renewal.sort_shards())
+                _say(*renewal.sort_shards(job.outputs))
             if job.script == "first_report":
                 _say(f"First results: {job.outputs[0].resolve()}")
 

@@ -23,8 +23,9 @@ STEPS = {
     "Fine-mapping": ("finemap_search finemap_control finemap", "finemapped.tsv"),
     "Negative controls": ("permuted_fit", ""),
     "First report": ("first_report", ""),
+    "Control of the consensus": ("moved_fit", ""),
     BOOTSTRAP: ("bootstrap bootstrap_round bootstrap_look", ""),
-    "Consensus and report": ("moved_fit edges consensus report", "consensus.tsv report.html"),
+    "Consensus and report": ("edges consensus report", "consensus.tsv report.html"),
     SIMULATION: ("simulation", ""),
 }
 _STEP_OF = {script: step for step, (scripts, _) in STEPS.items() for script in scripts.split()}
@@ -99,6 +100,7 @@ def whole_analysis(config: dict[str, Any], results: str = "results") -> Iterator
         "Confirmation": ["work/confirmation.npz"] * config["confirm"]["enabled"],
         "Negative controls": [f"work/negative_control/{number}.npz" for number in controls],
         "First report": ["first_report.html"] * bool(bootstrap["replicates"]),
+        "Control of the consensus": [f"work/moved_fit/{number}.npz" for number in controls],
         BOOTSTRAP: shards + tallies,
     }
     for dataset in config["datasets"]:

@@ -85,14 +85,13 @@ def outcome(report: Path) -> Iterator[str]:
         counts, config, replicates = record["counts"], record["config"], record["bootstrap"]["replicates"]
         up_to = "up to " * ("rounds" in record["bootstrap"])
         fit = [plural(counts["edges"], "edge")]
-        chance = {kind: f" (about {share:.0%} by chance)" for kind, share in record.get("chance", {}).items()}
-        fit += [f"{counts['confirmed_edges']:,} confirmed{chance.get('confirmed', '')}"] * config["confirm"]["enabled"]
-        stable = f"{counts['stable_edges']:,} stable in {up_to}{plural(replicates, 'replicate')}"
-        fit += [stable + chance.get("stable", "")] * bool(replicates)
+        fit += [f"{counts['confirmed_edges']:,} confirmed"] * config["confirm"]["enabled"]
+        fit += [f"{counts['stable_edges']:,} stable in {up_to}{plural(replicates, 'replicate')}"] * bool(replicates)
+        chance = " and ".join(f"{share:.0%} of the {kind}" for kind, share in record.get("chance", {}).items())
         samples, genes = plural(counts["samples"], "sample"), plural(counts["regulators"], "gene")
         yield f"{record['dataset']}: {samples}, {genes} with instruments"
         yield f"  {taken_out(record.get('noise'))}"
-        yield f"  Network: {', '.join(fit)}"
+        yield f"  Network: {', '.join(fit)}" + f"; chance gives about {chance}" * bool(chance)
         if config["finemap"]["enabled"]:
             passed, hotspots = plural(counts["finemapped_edges"], "edge"), plural(counts["hotspots"], "hotspot")
             yield f"  Fine-mapped: {passed} at a false discovery rate of {config['finemap']['fdr']:g}, {hotspots}"
