@@ -15,7 +15,7 @@ from twospls.qc.audit import Audit
 from twospls.report.content import Results
 
 _FEW_REPLICATES, _ENOUGH_CANDIDATES = 100, 0.9
-_TOLERATED = 0.1  # the control's edges, as a share of the data's
+_TOLERATED, _MUCH = 0.1, 0.2  # the control's edges, as a share of the data's
 
 
 class Check(NamedTuple):
@@ -68,8 +68,10 @@ def cautions(results: Results, found: dict[str, Any]) -> Iterator[str]:
         if kind in checks and checks[kind].verdict == "failed":
             share = checks[kind].share
             yield f"The negative control {verb} {share:.0%} as many edges. Treat the {name} ones with caution."
+    if large := [f"{share:.0%} of the {kind}" for kind, share in about.get("chance", {}).items() if share >= _MUCH]:
+        yield f"Chance and co-expression would give about {' and '.join(large)} edges, as moving the genes shows."
     yield from _lack_of_evidence(results, found)
-    if edges and found["control"] and (share := found["control"]["edges"]["mean"] / edges) >= 0.2:
+    if edges and found["control"] and (share := found["control"]["edges"]["mean"] / edges) >= _MUCH:
         yield (
             f"The 2SPLS fit alone is little evidence, since shuffled genotypes give {share:.0%} as many edges. One "
             f"that is {'neither confirmed nor fine-mapped' if finemap else 'not confirmed'} may be mere co-expression."
