@@ -64,6 +64,19 @@ def test_hidden_factors_are_taken_out_but_not_for_the_authors_method():
     assert fit(data, method="bigsem", targets=data.expression.columns[:2]).noise is None
 
 
+@pytest.mark.parametrize("is_measured", [True, False])
+def test_a_regulator_of_most_genes_keeps_its_edges_and_an_unmeasured_one_gives_its_neighbours_none(is_measured):
+    expression, genotypes, *_ = designs.draw(designs.plain_f2, 0)[0]
+    level = 1.5 * genotypes["m000"] + np.random.default_rng(1).normal(size=200)
+    expression.iloc[:, 60:] += 0.6 * level.to_numpy()[:, None]
+    expression["g000"] = level if is_measured else expression["g000"]
+    pairs, targets = dict(zip(expression, genotypes, strict=True)), expression.columns[-40:]
+    network = twospls.fit(expression, genotypes, pairs, finemap=False, targets=targets)
+    credited = network.edges.query("confirmed")["regulator"]
+    assert network.noise["shared_directions"] == 1
+    assert credited.eq("g000").sum() >= 15 if is_measured else len(credited) <= 2
+
+
 def test_the_cis_effect_of_a_target_without_instruments_is_not_credited_to_its_neighbour():
     data = designs.draw(designs.ancestries, 0)[0]
     data.genotypes.iloc[:, 1::2] = data.genotypes.iloc[:, ::2].to_numpy()

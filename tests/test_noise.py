@@ -78,7 +78,7 @@ def test_only_a_locus_that_moves_the_shared_noise_is_spared_and_it_keeps_its_cor
     markers, factors = unit(linked_markers(random, 150)[0]), random.normal(size=(4, 150))
     factors[0] += effect * markers[100] * np.sqrt(150)
     genes = unit(random.normal(size=(1000, 150)) + random.normal(size=(1000, 4)) @ factors)
-    noise = covariance(Kinship(np.eye(150), 0), genes, genes, markers)
+    noise = covariance(Kinship(np.eye(150), 0), 0 * genes, genes, genes, markers)
     assert (noise.directions, len(noise.loci)) == (4, effect)
     if effect:
         (locus,), spared = noise.loci, whiten_beside_loci(genes, noise)

@@ -193,13 +193,10 @@ def decorrelated(study: Study, noise: Noise, turn: Floats) -> Study:
     Fine-mapping always takes out all of it. But without shared noise its directions are those of weak edges, which
     2SPLS would lose.
     """
-    kinship = noise.kinship
-    if noise.is_shared or kinship.is_evident:
-        study = study.whitened(on_samples(noise.whitening if noise.is_shared else kinship.whitening, turn))
-    found = {
-        "kinship": round(kinship.share * kinship.is_evident, 4),
-        "shared_directions": noise.directions * noise.is_shared,
-    }
+    kinship, directions = noise.kinship, len(noise.evident.variances)
+    if directions or kinship.is_evident:
+        study = study.whitened(on_samples(kinship.whitening @ noise.evident.whitening(), turn))
+    found = {"kinship": round(kinship.share * kinship.is_evident, 4), "shared_directions": directions}
     return dataclasses.replace(study, noise=found)
 
 

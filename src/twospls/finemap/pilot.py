@@ -31,5 +31,6 @@ def learn(data: Prepared) -> tuple[Noise, Priors]:
     for target, own in edges[edges["probability"] > 0.5].groupby("target"):
         terms = np.vstack([fitted[target], data.genes[own["gene"]], data.markers[own["marker"]]]).astype(float)
         residuals[target] = unit_residuals(data.genes[target].astype(float), row_space(terms)[0])[0]
+    noise = covariance(kinship, fitted[data.original], with_edges, residuals[data.original], data.markers[real])
     rates = (1 - _FLAT) * priors.rates + _FLAT * Priors.flat().rates
-    return covariance(kinship, with_edges, residuals[data.original], data.markers[real]), Priors(rates)
+    return noise, Priors(rates)

@@ -7,7 +7,7 @@ import numpy as np
 from twospls.base.arrays import Floats
 from twospls.estimator.sample import unit_residuals
 from twospls.noise.kinship import Kinship
-from twospls.noise.shared import Shared, among_few, is_shared, loci_in, shared_noise
+from twospls.noise.shared import Shared, among_few, is_shared, loci_in, shared_noise, with_a_driver
 
 _BLOCK = 4096
 _FEW_GENES = 50
@@ -20,7 +20,7 @@ class Noise(NamedTuple):
     directions: int  # of shared noise
     loci: Floats  # after the kinship's whitening: orthonormal rows for the broad hotspots
     beside_loci: Floats  # and the whitening of what these leave. Empty if there are none
-    is_shared: bool  # whether the shared noise makes most genes correlated
+    evident: Shared  # what the network takes out: none, unless it makes most genes correlated
 
 
 def first_whitening(kinship: Kinship, with_edges: Floats, markers: Floats) -> Floats:
@@ -28,14 +28,19 @@ def first_whitening(kinship: Kinship, with_edges: Floats, markers: Floats) -> Fl
     return kinship.whitening @ _shared(whiten(with_edges, kinship.whitening)[0], kinship, markers).whitening()
 
 
-def covariance(kinship: Kinship, with_edges: Floats, residuals: Floats, markers: Floats) -> Noise:
-    """`residuals` are the same less the likely edges. Broad hotspots are sought among the `markers`."""
-    before, rows = (whiten(each, kinship.whitening)[0] for each in (with_edges, residuals))
+def covariance(kinship: Kinship, cis: Floats, with_edges: Floats, residuals: Floats, markers: Floats) -> Noise:
+    """The genes are their `cis` effects plus `with_edges`, and `residuals` lack the likely edges too.
+
+    Broad hotspots are sought among the `markers`.
+    """
+    cis, before, rows = (whiten(each, kinship.whitening)[0] for each in (cis, with_edges, residuals))
     shared = _shared(rows, kinship, markers)
     loci = loci_in(shared, whiten(markers, kinship.whitening)[0])
     beside = _shared(unit_residuals(rows, loci)[0], kinship, markers).whitening() if len(loci) else loci
-    is_evident = len(shared.variances) > 0 and (_are_few(rows) or is_shared(rows, before))
-    return Noise(kinship, kinship.whitening @ shared.whitening(), len(shared.variances), loci, beside, is_evident)
+    evident = shared if _are_few(rows) or is_shared(rows, before) else shared_noise(rows[:0])
+    if len(evident.variances) and len(driven := with_a_driver(loci, cis, before)):
+        evident = _shared(unit_residuals(rows, driven)[0], kinship, markers)
+    return Noise(kinship, kinship.whitening @ shared.whitening(), len(shared.variances), loci, beside, evident)
 
 
 def _shared(rows: Floats, kinship: Kinship, markers: Floats) -> Shared:

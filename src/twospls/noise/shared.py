@@ -9,6 +9,7 @@ from twospls.base.arrays import Floats
 from twospls.estimator.sample import row_space, unit_residuals
 
 _BEYOND_CHANCE = 1.25  # the median |r| of pairs. Sparse networks leave 1.0 to 1.1, and real yeast over 2
+_AT_THE_LOCUS = np.sqrt(0.5)  # the |r| of a gene's cis-eQTL with it
 _MOST_GENES = 1000  # whose pairs are counted
 _FALSE_ALARM = 0.001
 _FALSE_LOCUS = 0.05  # the chance of sparing a locus that does not act. It would become a hotspot
@@ -98,6 +99,16 @@ def loci_in(shared: Shared, markers: Floats) -> Floats:
         loci, left = np.vstack([loci, locus]), left - (markers @ locus.astype(markers.dtype)) ** 2
         directions = unit_residuals(directions, loci)[0]
     return loci
+
+
+def with_a_driver(loci: Floats, cis: Floats, residuals: Floats) -> Floats:
+    """Those at which lies the very gene that, within genotypes, follows the locus's targets best.
+
+    A regulator of most genes looks like shared noise, and this tells it apart. Rows are genes, less their `cis` effects.
+    """
+    within = unit_residuals(residuals, loci)[0]
+    best = np.abs(loci @ residuals.T @ within @ within.T).argmax(axis=1)
+    return np.asarray(loci[np.abs(np.einsum("ij,ij->i", loci, cis[best])) > _AT_THE_LOCUS])
 
 
 def _median_of_bulk(ratio: float) -> float:
