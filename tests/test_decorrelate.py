@@ -17,7 +17,7 @@ from twospls.estimator.sample import full_sample
 from twospls.methods import estimate
 from twospls.network.chance import moved_control
 from twospls.network.tables import chance_shares
-from twospls.noise.covariance import on_samples, turn_from
+from twospls.noise.turn import Turn
 from twospls.simulate.system import simulate
 
 ESTIMATOR = {"seed": 1, "rule": "min", "method": "2spls"}
@@ -32,9 +32,13 @@ def test_least_squares_on_whitened_samples_is_generalised_least_squares(seed):
     random = np.random.default_rng(seed)
     covariates, (x, y), factors = random.normal(size=(3, 30)), random.normal(size=(2, 30)), random.normal(size=(5, 30))
     covariance, sample = np.eye(30) + factors.T @ factors, full_sample(covariates)
-    turn = turn_from(sample.covariates)
-    whitening = on_samples(linalg.inv(linalg.sqrtm(turn.T @ covariance @ turn)), turn)
-    (ours, theirs), (first, second) = sample.standardise(np.array([x, y]) @ whitening)
+    turn = Turn.of(sample.covariates)
+    np.testing.assert_allclose(
+        turn.forth(np.eye(30)), np.linalg.qr(sample.covariates.T, "complete")[0][:, 4:], atol=1e-12
+    )
+    root = linalg.sqrtm(turn.forth(turn.forth(covariance).T))
+    whitening = turn.on_samples(lambda rows: rows @ linalg.inv(root))
+    (ours, theirs), (first, second) = sample.standardise(whitening(np.array([x, y])))
     design = np.vstack([x, np.ones(30), covariates])
     weighted = design @ linalg.inv(covariance)
     assert ours @ theirs * second / first == pytest.approx(linalg.solve(weighted @ design.T, weighted @ y)[0])

@@ -39,7 +39,7 @@ def test_planted_directions_come_back_with_their_variances(seed):
     np.testing.assert_allclose(shared.variances[:3], variances, rtol=0.2)
     assert (shared.variances[3:] < 1.2).all()  # the edge of the bulk is not sharp
     assert (np.abs(np.sum(shared.directions[:3] * directions, axis=1)) > 0.97).all()
-    values = np.linalg.eigvalsh(np.cov(genes @ shared.whitening(), rowvar=False))
+    values = np.linalg.eigvalsh(np.cov(shared.whitening(genes), rowvar=False))
     assert values.max() < 1.1 * (1 + np.sqrt(100 / 5000)) ** 2
 
 
@@ -48,7 +48,7 @@ def test_the_targets_of_one_regulator_are_no_shared_noise(seed):
     random = np.random.default_rng(seed)
     genes, regulator = random.normal(size=(1000, 200)), random.normal(size=200)
     genes[:100] += regulator
-    assert np.linalg.norm(regulator @ shared_noise(unit(genes)).whitening()) > 0.7 * np.linalg.norm(regulator)
+    assert np.linalg.norm(shared_noise(unit(genes)).whitening(regulator)) > 0.7 * np.linalg.norm(regulator)
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -59,7 +59,7 @@ def test_families_no_longer_inflate_the_scores_of_markers(seed):
     genes = random.normal(size=(500, 200)) + random.normal(size=(500, 10))[:, family]
     kinship = by_kinship(unit(markers), chromosome, unit(genes))
     assert inflation(markers, genes) > 4
-    assert inflation(markers @ kinship.whitening, genes @ kinship.whitening) == pytest.approx(1, abs=0.2)
+    assert inflation(*map(kinship.whitening, (markers, genes))) == pytest.approx(1, abs=0.2)
     assert 0.2 < kinship.share < 0.5  # families hold a half, of which these few markers show a part
 
 
@@ -79,7 +79,7 @@ def test_only_a_locus_that_moves_the_shared_noise_is_spared_and_it_keeps_its_cor
     factors[0] += effect * markers[100] * np.sqrt(150)
     genes = unit(random.normal(size=(1000, 150)) + random.normal(size=(1000, 4)) @ factors)
     noise = covariance(Kinship(np.eye(150), 0), 0 * genes, genes, genes, markers)
-    assert (noise.directions, len(noise.loci)) == (4, effect)
+    assert (len(noise.shared.variances), len(noise.loci)) == (4, effect)
     if effect:
         (locus,), spared = noise.loci, whiten_beside_loci(genes, noise)
         assert abs(locus @ markers[100]) > 0.9

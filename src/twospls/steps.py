@@ -21,7 +21,8 @@ from twospls.instruments import coverage
 from twospls.instruments.choose import Instruments, choose
 from twospls.instruments.cis import Settings
 from twospls.instruments.strength import instrument_table
-from twospls.noise.covariance import Noise, on_samples
+from twospls.noise.covariance import Noise
+from twospls.noise.turn import Turn
 from twospls.qc import losses
 from twospls.qc.audit import Audit
 from twospls.qc.components import principal_components
@@ -187,7 +188,7 @@ def describe_instruments(inputs: Inputs, study: Study, instruments: Instruments)
     return table.assign(counted_allele=inputs.panel.allele[positions(inputs.panel.markers, table["marker"])])
 
 
-def decorrelated(study: Study, noise: Noise, turn: Floats) -> Study:
+def decorrelated(study: Study, noise: Noise, turn: Turn) -> Study:
     """Less as much of the noise as the data clearly show. If that is none, no digit changes.
 
     Fine-mapping always takes out all of it. But without shared noise its directions are those of weak edges, which
@@ -195,7 +196,7 @@ def decorrelated(study: Study, noise: Noise, turn: Floats) -> Study:
     """
     kinship, directions = noise.kinship, len(noise.evident.variances)
     if directions or kinship.is_evident:
-        study = study.whitened(on_samples(kinship.whitening @ noise.evident.whitening(), turn))
+        study = study.whitened(turn.on_samples(noise.evident_whitening))
     found = {"kinship": round(kinship.share * kinship.is_evident, 4), "shared_directions": directions}
     return dataclasses.replace(study, noise=found)
 

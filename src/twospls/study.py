@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from twospls.base.arrays import Floats, Matrix, Names
+from twospls.base.arrays import Floats, Matrix, Names, Transform
 from twospls.estimator.system import System
 
 
@@ -25,17 +25,19 @@ class Study:
         """Each instrument's gene and marker."""
         return list(zip(self.genes[self.system.owner].tolist(), self.markers.tolist(), strict=True))
 
-    def whitened(self, whitening: Floats) -> "Study":
+    def whitened(self, whitening: Transform | None) -> "Study":
         """With expression and genotypes multiplied alike, which leaves the system's equations true.
 
         Once the noise is gone, a target's cis effect stands out even if it gave no instrument. So its nearest marker
         joins its equation.
         """
-        if not len(whitening):
+        if whitening is None:
             return self
-        old, local = self.system, self.local @ whitening
-        system = replace(old, expression=old.expression @ whitening, genotypes=old.genotypes @ whitening, local=local)
-        return replace(self, system=system, local=local, checksum=_checksum(self.checksum, [whitening, self.local]))
+        expression, genotypes, local = map(whitening, (self.system.expression, self.system.genotypes, self.local))
+        system = replace(self.system, expression=expression, genotypes=genotypes, local=local)
+        return replace(
+            self, system=system, local=local, checksum=_checksum(self.checksum, [expression, genotypes, local])
+        )
 
 
 def assemble(

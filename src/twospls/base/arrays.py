@@ -38,6 +38,7 @@ class Matrix(NamedTuple):
 
 
 Blocks = Callable[[Iterable[str]], Iterable[Matrix]]  # gives the genotypes of these markers, in any order
+Transform = Callable[[Floats], Floats]  # a linear map of each row
 
 
 def names(values: Iterable[str]) -> Names:

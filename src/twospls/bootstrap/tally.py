@@ -110,7 +110,7 @@ class Tally:
     def support(self) -> Support:
         if self._replicates == 0:
             return Support.none(self._edges)
-        sd = np.sqrt(self._squares / (self._used - 1)) if self._replicates > 1 else np.full(len(self._keys), np.nan)
+        sd = np.sqrt(self._squares / np.where(self._used > 1, self._used - 1, np.nan))
         return Support(self._replicates, self._found / self._used, self._mean, sd, self._used if self._looks else None)
 
     def _add(self, shard: Shard, part: slice) -> None:

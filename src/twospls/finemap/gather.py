@@ -55,5 +55,5 @@ def audit_of_noise(noise: Noise) -> Audit:
     audit.note(
         f"Kinship between the samples accounts for at least {noise.kinship.share:.0%} of a typical gene's noise."
     )
-    audit.note(f"Directions of the residuals that fine-mapping takes for shared noise: {noise.directions}.")
+    audit.note(f"Directions of the residuals that fine-mapping takes for shared noise: {len(noise.shared.variances)}.")
     return audit

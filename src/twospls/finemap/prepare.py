@@ -4,13 +4,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from twospls.base.arrays import Booleans, Floats, Integers
+from twospls.base.arrays import Booleans, Floats, Integers, Transform
 from twospls.estimator.sample import full_sample, unit_residuals
 from twospls.finemap.atlas import Atlas
 from twospls.finemap.genome import Genome, Neighbours
 from twospls.finemap.links import Links
 from twospls.finemap.states import local_state
-from twospls.noise.covariance import turn_from, whiten
+from twospls.noise.covariance import whiten
+from twospls.noise.turn import Turn
 
 _TAIL, _MARGIN = 0.02, 0.25  # normal values are left alone up to about three standard deviations
 _COPIES = np.sqrt(0.5)  # the |r| from which two rows at one place measure one gene
@@ -26,7 +27,7 @@ class Prepared:
     chromosome: Integers  # by marker or state; -1 if unknown
     neighbours: Neighbours
     counted_as: Integers  # by gene: itself, or the gene of which it is a copy
-    turn: Floats  # sample x degree of freedom
+    turn: Turn
 
     @property
     def markers(self) -> Floats:
@@ -41,7 +42,7 @@ class Prepared:
         """By gene. A copy is a target like any other, but no cause and no evidence about other genes."""
         return np.asarray(self.counted_as == np.arange(len(self.counted_as)))
 
-    def whitened(self, whitening: Floats) -> "Prepared":
+    def whitened(self, whitening: Transform) -> "Prepared":
         rows, length = whiten(self.rows, whitening)
         return replace(self, rows=rows, length=self.length * length)
 
@@ -51,8 +52,8 @@ def prepare(genome: Genome) -> Prepared:
     genes, scale = unit_residuals(genome.expression, basis)
     genes, clipped = unit_residuals(_without_outliers(genes), basis)
     states, leads, neighbours = _with_states(genome, genes, basis)
-    turn = turn_from(basis)
-    parts, lengths = zip(*(whiten(part, turn) for part in (genome.genotypes, states, genes)), strict=True)
+    turn = Turn.of(basis)
+    parts, lengths = zip(*(whiten(part, turn.forth) for part in (genome.genotypes, states, genes)), strict=True)
     rows, typed = np.concatenate(parts), np.r_[np.arange(len(genome.genotypes)), leads]
     length = np.r_[lengths[0], lengths[1], scale * clipped]
     counted_as = _copies(genome.atlas, parts[2], Links.between(neighbours, rows, parts[2]))

@@ -4,10 +4,9 @@ import os
 from collections.abc import Iterable
 from typing import NamedTuple
 
-import numpy as np
 import pandas as pd
 
-from twospls.base.arrays import Blocks, Floats, Matrix, Names
+from twospls.base.arrays import Blocks, Matrix, Names, Transform
 from twospls.base.errors import InputError, first_names
 from twospls.config.inputs import TARGET_GROUPS
 from twospls.estimator.sample import full_sample
@@ -27,13 +26,13 @@ class Instruments(NamedTuple):
     choice: Choice
     nearest: dict[str, str]  # each placed gene's marker, if positions were used
     unused: pd.DataFrame  # gene, marker, reason: of the user's pairs
-    kinship: Floats  # the whitening that cis mapping used, or empty
+    kinship: Transform | None  # the whitening that cis mapping used
 
 
 def choose(clean: Phenotypes, markers: list[str], genotypes: Blocks, gene_map: GeneMap, cis: Settings) -> Instruments:
     """Take the user's pairs, or else map them. `markers` are those that passed QC."""
     expression, sample = clean.expression, full_sample(clean.covariates.values)
-    kinship: Floats = np.zeros((0, 0))
+    kinship = None
     if gene_map.is_listed:
         (choice, unused), nearest = take_listed(gene_map, expression, markers, genotypes, sample, cis), {}
     else:
@@ -43,7 +42,7 @@ def choose(clean: Phenotypes, markers: list[str], genotypes: Blocks, gene_map: G
         windows = coverage.locate(gene_map, genes, markers, cis.window)
         for warning in coverage.gaps(gene_map, genes, markers, windows):
             before.warn(warning)
-        if cis.decorrelate and len(kinship := kinship_whitening(expression, genotypes, sample, windows)):
+        if cis.decorrelate and (kinship := kinship_whitening(expression, genotypes, sample, windows)):
             before.note("Some samples are closer kin than others, and cis mapping allows for that.")
         covered = windows.covered()
         choice = map_instruments(
@@ -59,8 +58,8 @@ def choose(clean: Phenotypes, markers: list[str], genotypes: Blocks, gene_map: G
     return Instruments(choice, nearest, unused, kinship)
 
 
-def _whitened(rows: Matrix, whitening: Floats) -> Matrix:
-    return rows._replace(values=rows.values @ whitening) if len(whitening) else rows
+def _whitened(rows: Matrix, whitening: Transform | None) -> Matrix:
+    return rows._replace(values=whitening(rows.values)) if whitening else rows
 
 
 def targets_of(targets: str, instruments: Instruments) -> list[str]:

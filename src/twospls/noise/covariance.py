@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from twospls.base.arrays import Floats
+from twospls.base.arrays import Floats, Transform
 from twospls.estimator.sample import unit_residuals
 from twospls.noise.kinship import Kinship
 from twospls.noise.shared import Shared, among_few, is_shared, loci_in, shared_noise, with_a_driver
@@ -16,16 +16,22 @@ _ROUNDING = 1e-6  # a row that keeps less of its length is single precision's er
 
 class Noise(NamedTuple):
     kinship: Kinship
-    whitening: Floats  # of both
-    directions: int  # of shared noise
-    loci: Floats  # after the kinship's whitening: orthonormal rows for the broad hotspots
-    beside_loci: Floats  # and the whitening of what these leave. Empty if there are none
+    shared: Shared  # this and the rest are of rows after the kinship's whitening
+    loci: Floats  # orthonormal rows for the broad hotspots
+    beside_loci: Shared  # in what these leave
     evident: Shared  # what the network takes out: none, unless it makes most genes correlated
 
+    def whitening(self, rows: Floats) -> Floats:
+        return self.shared.whitening(self.kinship.whitening(rows))
 
-def first_whitening(kinship: Kinship, with_edges: Floats, markers: Floats) -> Floats:
+    def evident_whitening(self, rows: Floats) -> Floats:
+        return self.evident.whitening(self.kinship.whitening(rows))
+
+
+def first_whitening(kinship: Kinship, with_edges: Floats, markers: Floats) -> Transform:
     """From the residuals of the cis effects."""
-    return kinship.whitening @ _shared(whiten(with_edges, kinship.whitening)[0], kinship, markers).whitening()
+    shared = _shared(whiten(with_edges, kinship.whitening)[0], kinship, markers)
+    return lambda rows: shared.whitening(kinship.whitening(rows))
 
 
 def covariance(kinship: Kinship, cis: Floats, with_edges: Floats, residuals: Floats, markers: Floats) -> Noise:
@@ -36,11 +42,11 @@ def covariance(kinship: Kinship, cis: Floats, with_edges: Floats, residuals: Flo
     cis, before, rows = (whiten(each, kinship.whitening)[0] for each in (cis, with_edges, residuals))
     shared = _shared(rows, kinship, markers)
     loci = loci_in(shared, whiten(markers, kinship.whitening)[0])
-    beside = _shared(unit_residuals(rows, loci)[0], kinship, markers).whitening() if len(loci) else loci
+    beside = _shared(unit_residuals(rows, loci)[0], kinship, markers) if len(loci) else shared
     evident = shared if _are_few(rows) or is_shared(rows, before) else shared_noise(rows[:0])
     if len(evident.variances) and len(driven := with_a_driver(loci, cis, before)):
         evident = _shared(unit_residuals(rows, driven)[0], kinship, markers)
-    return Noise(kinship, kinship.whitening @ shared.whitening(), len(shared.variances), loci, beside, evident)
+    return Noise(kinship, shared, loci, beside, evident)
 
 
 def _shared(rows: Floats, kinship: Kinship, markers: Floats) -> Shared:
@@ -51,25 +57,12 @@ def _are_few(rows: Floats) -> bool:
     return bool(rows.any(axis=1).sum() < _FEW_GENES)
 
 
-def turn_from(covariates: Floats) -> Floats:
-    """Sample x degree of freedom: it turns rows so that these orthonormal `covariates` are gone."""
-    return np.asarray(np.linalg.qr(covariates.T, "complete")[0][:, len(covariates) :])
-
-
-def on_samples(whitening: Floats, turn: Floats) -> Floats:
-    """The same whitening for rows as they were measured. It leaves their means and covariates' effects as they are.
-
-    A whitened sample stays as near to its own individual as it can, so folds and resamples keep their meaning.
-    """
-    return np.asarray(np.eye(len(turn)) + turn @ (whitening - np.eye(len(whitening))) @ turn.T)
-
-
-def whiten(rows: Floats, whitening: Floats) -> tuple[Floats, Floats]:
+def whiten(rows: Floats, whitening: Transform) -> tuple[Floats, Floats]:
     """In single precision and with unit length again. Also the lengths that they were divided by."""
-    result, length = np.empty((len(rows), whitening.shape[1]), np.float32), np.empty(len(rows))
+    result, length = np.empty((len(rows), whitening(rows[:0]).shape[1]), np.float32), np.empty(len(rows))
     for start in range(0, len(rows), _BLOCK):
         part = slice(start, start + _BLOCK)
-        product = rows[part] @ whitening
+        product = whitening(rows[part])
         norm = np.linalg.norm(product, axis=1)
         length[part] = norm * (norm > _ROUNDING * np.linalg.norm(rows[part], axis=1))
         result[part] = product / np.where(length[part] > 0, norm, np.inf)[:, None]
@@ -85,5 +78,5 @@ def whiten_beside_loci(rows: Floats, noise: Noise) -> Floats:
     for start in range(0, len(rows), _BLOCK):
         part = result[start : start + _BLOCK]
         rest = part - part @ loci.T @ loci
-        part += whiten(rest, noise.beside_loci)[0] * np.linalg.norm(rest, axis=1, keepdims=True) - rest
+        part += whiten(rest, noise.beside_loci.whitening)[0] * np.linalg.norm(rest, axis=1, keepdims=True) - rest
     return result

@@ -12,9 +12,12 @@ _AGREEMENT = 4  # standard deviations of chance
 
 
 class Kinship(NamedTuple):
-    whitening: Floats  # of h K + (1 - h) I
+    inverse_root: Floats  # of h K + (1 - h) I. Empty if K is unknown
     share: float  # of the variance, that lies otherwise than with independent samples
     is_evident: bool = False  # whether the samples are related, and their expression shows it
+
+    def whitening(self, rows: Floats) -> Floats:
+        return rows @ self.inverse_root if len(self.inverse_root) else rows.astype(float)
 
 
 def are_related(markers: Floats, chromosome: Integers) -> bool:
@@ -25,7 +28,7 @@ def are_related(markers: Floats, chromosome: Integers) -> bool:
 def by_kinship(markers: Floats, chromosome: Integers, residuals: Floats) -> Kinship:
     """h is the median of the heritabilities that fit the `residuals` best, one gene at a time."""
     if not (halves := _halves(markers, chromosome)) or not residuals.any():
-        return Kinship(np.eye(markers.shape[1]), 0.0)
+        return Kinship(np.zeros((0, 0)), 0.0)
     first, second = halves
     values, vectors = np.linalg.eigh((_confirmed(first, second) + _confirmed(second, first)) / 2)
     variances = 1 + np.outer(_HERITABILITIES, values - 1)

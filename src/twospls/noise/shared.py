@@ -19,9 +19,8 @@ class Shared(NamedTuple):
     directions: Floats  # orthonormal rows
     variances: Floats  # along them, where independent noise has 1
 
-    def whitening(self) -> Floats:
-        shrunk = self.directions.T * (1 - 1 / np.sqrt(self.variances))
-        return np.asarray(np.eye(len(shrunk)) - shrunk @ self.directions)
+    def whitening(self, rows: Floats) -> Floats:
+        return np.asarray(rows - (rows @ self.directions.T * (1 - 1 / np.sqrt(self.variances))) @ self.directions)
 
 
 def is_shared(residuals: Floats, with_edges: Floats | None = None) -> bool:
@@ -104,7 +103,7 @@ def loci_in(shared: Shared, markers: Floats) -> Floats:
 def with_a_driver(loci: Floats, cis: Floats, residuals: Floats) -> Floats:
     """Those at which lies the very gene that, within genotypes, follows the locus's targets best.
 
-    A regulator of most genes looks like shared noise, and this tells it apart. Rows are genes, less their `cis` effects.
+    A regulator of most genes looks like shared noise, and this tells it apart. `residuals` lack the `cis` effects.
     """
     within = unit_residuals(residuals, loci)[0]
     best = np.abs(loci @ residuals.T @ within @ within.T).argmax(axis=1)
