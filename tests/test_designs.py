@@ -1,5 +1,6 @@
 """Ordinary designs whose samples are not independent, and what QC does about them."""
 
+import dataclasses
 import warnings
 
 import numpy as np
@@ -9,6 +10,7 @@ from sklearn.linear_model import LinearRegression
 
 import twospls
 from benchmarks import designs
+from benchmarks.common import setting
 from benchmarks.designs import analysed, draw
 from twospls.confirm.findings import ERROR_RATE
 from twospls.qc.gaps import fill_gaps
@@ -40,6 +42,14 @@ def test_one_factor_among_thirty_genes_is_found_and_confirmation_keeps_to_its_th
     found = [analysed(designs.one_factor(seed), finemap=False) for seed in range(1, 11)]
     assert [each.noise["shared_directions"] for each in found] == [1] * 10
     assert sum(each.edges["confirmed"].sum() for each in found) <= 20  # 12 are expected at most; 40 were usual
+
+
+@pytest.mark.slow
+def test_ancestry_gives_no_signals_though_every_gene_has_local_markers_that_could_take_it_up():
+    data = dataclasses.replace(setting("cohort"), genes=400, markers=10, degree=0, hubs=0).plant(500, 1, 101)
+    places = {"gene_positions": data.gene_positions, "marker_positions": data.marker_positions}
+    pair = {data.expression.columns[0]: data.genotypes.columns[0]}  # so that 2SPLS takes no time
+    assert len(twospls.fit(data.expression, data.genotypes, pair, permutations=0, **places).signals) <= 1
 
 
 def test_cis_mapping_is_calibrated_among_relatives():
