@@ -64,7 +64,7 @@ rule moved_fit:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=resources.method_memory(config["method"]),
+        mem_mb=resources.moved_memory(config["method"]),
         runtime=resources.confirmation_minutes(config["method"], 1 + MOVED_REPLICATES),
     params:
         **ESTIMATOR,

@@ -54,6 +54,7 @@ def moved_control(
     fitter = prepare(system, full_sample(system.covariates, seed), estimator["rule"], estimator["method"])
     edges = fitter.select(track(system.targets, "targets"))
     confirmed = int(refit.confirm(fitter, edges, p_value).confirmed.sum()) if confirm else None
+    del fitter  # each replicate needs room for its own tables
     if not replicates:
         return Control(permutation, len(edges.target), confirmed)
     # A target stops as soon as the remaining replicates cannot change any of its edges' verdicts.

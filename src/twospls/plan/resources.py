@@ -105,6 +105,19 @@ def method_memory(method: str) -> Callable[..., int]:
     return megabytes
 
 
+def moved_memory(method: str) -> Callable[..., int]:
+    """The control of the consensus also holds a few copies of the study, and fine-mapping's table."""
+
+    def megabytes(wildcards: Any, input: Any, attempt: int) -> int:
+        return (
+            method_memory(method)(wildcards, input, attempt)
+            + table_memory(wildcards, input, attempt)
+            - attempt * _BASE_MB
+        )
+
+    return megabytes
+
+
 def shard_memory(size: Size, replicates: int, attempt: int, method: str = "2spls") -> int:
     """For this many fits of all targets. Some baselines hold matrices of genes x genes for each fold."""
     edges = 30 * size.targets * (12 * replicates + 100)
