@@ -1,6 +1,7 @@
 """Ordinary designs whose samples are not independent, and what QC does about them."""
 
 import dataclasses
+import pickle
 import warnings
 
 import numpy as np
@@ -59,7 +60,7 @@ def test_cis_mapping_is_calibrated_among_relatives():
     data = data._replace(expression=0 * data.expression + random.normal(size=(300, 200)))
     data.expression[:] += random.normal(size=(10, 200))[family]
     mapped = twospls.map_cis(cleaned(data)[0])
-    assert "closer kin" in str(mapped)
+    assert "closer kin" in str(pickle.loads(pickle.dumps(mapped)))
     assert len(mapped.instruments) < 0.1 * 200 < 0.3 * 200 < len(mapped.as_published().instruments)
     assert mapped.instruments["p_value"].max() < 0.05
 
@@ -87,6 +88,12 @@ def test_samples_that_are_only_alike_or_agree_by_chance_stay_apart(seed, kind):
         "two chromosomes": haploid[:40],
     }[kind]
     np.testing.assert_array_equal(first_of_each(calls), np.arange(calls.shape[1]))
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_few_copies_are_found_among_siblings(seed):
+    calls = designs.families(np.random.default_rng(seed))[0].T
+    np.testing.assert_array_equal(first_of_each(np.c_[calls, calls[:, :3]]), np.arange(303) % 300)
 
 
 def test_an_individual_is_the_mean_of_its_samples_and_their_covariates():
@@ -203,4 +210,4 @@ def test_a_gene_that_hardly_varies_is_dropped_and_listed_unless_the_config_keeps
     assert dropped.to_numpy().tolist() == [["gene", "g000", "off its commonest value in under 0.1 of the samples"]]
     assert cleaned(data, min_varying_share=0)[0].dropped.empty
     with pytest.warns(UserWarning, match="hardly vary: 'g000'"):
-        twospls.fit(data.expression, data.genotypes, {"g002": "m002"}, finemap=False)
+        twospls.fit(data.expression, data.genotypes, {"g002": "m002"}, finemap=False, targets=["g000", "g002"])

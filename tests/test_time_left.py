@@ -97,7 +97,7 @@ def test_status_tells_a_live_run_from_one_that_stopped_or_failed(due):
     write_log(due[1], "INFO 3 of 100 replicates")
     with alive():
         assert status().startswith("Running.")
-        assert "First report done Bootstrap running, 100 of 1,000 replicates Consensus and report to do" in status()
+        assert "consensus done Bootstrap running, 100 of 1,000 replicates Consensus and report to do" in status()
         os.utime(".snakemake/twospls/alive.json", (0, 0))
         assert status().startswith("Not running.")
     assert "1.5 core-hours and 18 MB of disk. Time to go: about 30 min on 4 cores." in status()

@@ -150,7 +150,7 @@ def fit(
         with as_python_warnings(), ledger.recording(ledger.Ledger()):
             data, clean, chosen = _take_in(expression, tables, instruments, listed or [], decorrelate)
             calls, wanted = clean.genotypes(data.inputs), targets_of(str(targets), chosen) if listed is None else listed
-            study = build_study(clean.phenotypes, calls, chosen, wanted)
+            study = build_study(clean.phenotypes, calls, chosen, set(wanted) & set(clean.phenotypes.expression.rows))
             placed = data.placement(clean) if finemap or decorrelate else None
         found, strength = Tables.empty(), steps.describe_instruments(data.inputs, study, chosen)
         if placed:
@@ -176,13 +176,10 @@ def fit(
     regulators = relabel(found.regulators(finemap_fdr), data.labels)
     passed = relabel(passing(found.finemapped, finemap_fdr), data.labels)
     network = Network(*(relabel(table, data.labels) for table in results), regulators=regulators, passed=passed)
-    causes, estimator = (
-        likely_causes(study, finemapped, edges, confirmation),
-        {"seed": seed, "rule": rule, "method": method},
-    )
-    return replace(
-        network, noise=study.noise, _fit=_Fit(data.labels, study, edges, confirmation, causes, permutations, estimator)
-    )
+    estimator = {"seed": seed, "rule": rule, "method": method}
+    causes = likely_causes(study, finemapped, edges, confirmation)
+    fitted = _Fit(data.labels, study, edges, confirmation, causes, permutations, estimator)
+    return replace(network, noise=study.noise, _fit=fitted)
 
 
 def run_bootstrap(
@@ -238,10 +235,8 @@ def _take_in(
     if isinstance(first, Dataset):
         if extra := [name for name, table in tables.items() if table is not None]:
             raise InputError(f"A Dataset holds all its tables, but {first_names(extra)} is given too.", "Leave it out.")
-        data, listing = (
-            first if decorrelate else first.as_published(),
-            None if instruments is None else listing_of(instruments),
-        )
+        data = first if decorrelate else first.as_published()
+        listing = None if instruments is None else listing_of(instruments)
     else:
         listing = listing_of(instruments)
         pairs = tables.pop("similar_genes")
@@ -255,6 +250,6 @@ def _take_in(
         chosen = steps.choose_instruments(data.inputs, clean, gene_map, {})
     if chosen is None:
         raise InputError("The data set has no instruments yet.", "Call `twospls.map_cis` on it, or give `instruments`.")
-    if absent := sorted(set(targets).difference(clean.phenotypes.expression.rows)):
+    if absent := sorted(set(targets).difference((data.clean or data.inputs).phenotypes.expression.rows)):
         raise InputError(f"`targets` has {first_names(absent)}, which are absent or failed QC.", "Leave them out.")
     return data, clean, chosen

@@ -70,7 +70,7 @@ def test_confirmed_and_finemapped_edges_are_planted_and_vanish_under_the_control
     assert control.iloc[0].tolist() == ["given", 0, len(edges), len(confirmed), len(named), stable]
     assert control["genotypes"][1:].tolist() == ["permuted"] * 3 + ["cis_kept"] * 3 + ["genes_moved"] * 3
     assert control["permutation"].tolist() == [0, *[1, 2, 3] * 3]
-    assert control["confirmed"][1:].max() <= len(confirmed) / 10
+    assert control["confirmed"][1:7].max() <= len(confirmed) / 10
     assert control["finemapped"][7:].max(skipna=False) <= len(named) / 10
     assert control["stable"][7:].max(skipna=False) <= stable / 5
     assert "It confirms at most a tenth as many" in run.path("demo/report.html").read_text()

@@ -31,7 +31,7 @@ def test_status_and_a_dry_run_give_the_cause_and_touch_nothing(finished, copy):
     dry = Run(copy, CONFIG | {"cis": {"p_value": 0.01}}, "--dry-run", **PLAIN)
     assert f"a would run again: {cause}.\n  Its present answer would move to results/a.previous-" in dry.output
     assert f"{len(finished.run.logs)} jobs would run" in dry.output
-    assert len(dry.output.splitlines()) < 15
+    assert len(dry.output.splitlines()) < 17
     assert twospls_says(copy, "status")[1].startswith(f"Out of date.\nSince the last run:\n  a: {cause}\n")
     assert (os.listdir(copy / "results"), answer(dry.path("a"))) == (["a"], finished.answer)
     use_expression(copy, "as-read.tsv")

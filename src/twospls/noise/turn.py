@@ -1,5 +1,6 @@
 """Between rows as they were measured and rows without their covariates, with a column for each degree of freedom."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -31,10 +32,9 @@ class Turn(NamedTuple):
 
         A whitened sample stays as near to its own individual as it can, so folds and resamples keep their meaning.
         """
+        return partial(self._whitened, whitening)  # a closure would keep a `Dataset` from being pickled
 
-        def whitened(rows: Floats) -> Floats:
-            turned = self.forth(rows)
-            change = np.pad(whitening(turned) - turned, ((0, 0), (self.left.shape[1], 0)))
-            return np.asarray(rows + change - change @ self.right @ self.left.T)
-
-        return whitened
+    def _whitened(self, whitening: Transform, rows: Floats) -> Floats:
+        turned = self.forth(rows)
+        change = np.pad(whitening(turned) - turned, ((0, 0), (self.left.shape[1], 0)))
+        return np.asarray(rows + change - change @ self.right @ self.left.T)
