@@ -37,6 +37,7 @@ include: "workflow/rules/first_results.smk"
 include: "workflow/rules/bootstrap.smk"
 include: "workflow/rules/network.smk"
 include: "workflow/rules/report.smk"
+include: "workflow/rules/comparison.smk"
 include: "workflow/rules/simulation.smk"
 
 
@@ -44,4 +45,6 @@ rule all:
     default_target: True
     input:
         expand("results/{dataset}/{file}", dataset=config["datasets"], file=RESULTS + FIRST_RESULTS),
+        [f"results/{name}/mediators.tsv" for name, entry in config["datasets"].items() if entry.get("traits")],
+        expand([*rules.comparison.output, *rules.comparison_report.output], comparison=config["comparisons"]),
         rules.simulation.input if config["simulation"]["settings"] else [],

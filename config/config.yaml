@@ -9,11 +9,15 @@ datasets:
 #    marker_positions: markers.tsv   # optional, unless the genotypes are a plain table
 #    instruments: pairs.tsv          # optional: your own gene-marker pairs or eQTL scan, in place of cis mapping
 #    covariates: cov.tsv             # optional: sex, batch and the like, to correct for
+#    traits: growth.tsv              # optional: traits that are no genes, such as weight, to find the genes behind them
 #    sample_map: donors.tsv          # optional: columns sample and donor, if the two files name samples differently
 #    gene_sets: sets.gmt             # optional: gene sets, such as GO terms, to test for enrichment
 #    gene_symbols: symbols.tsv       # optional: columns gene and symbol, for readable labels in the report
 #    similar_genes: paralogues.tsv   # optional: pairs of genes whose reads or probes cross-map
 #    gene_evidence: evidence.tsv     # optional: coding variants, transcription factors or your own weights, by gene
+
+comparisons:
+#  tissues: [liver, kidney]          # optional: what differs between two data sets; results go to results/tissues/
 
 seed: 1                       # the same seed gives the same result
 method: 2spls                 # or bigsem (2SPLS as its authors' package runs it), 2sal, 2sls, al or sml

@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Any
 from twospls.base.errors import InputError
 
 if TYPE_CHECKING:
-    from twospls.api import Network, fit, run_bootstrap
+    from twospls.api import Network, compare_networks, fit, run_bootstrap
+    from twospls.comparison.run import Comparison
     from twospls.dataset import Dataset, make_dataset, map_cis, read_dataset, run_qc
     from twospls.simulate.study import simulate_study
     from twospls.simulate.system import Simulation
@@ -14,11 +15,13 @@ if TYPE_CHECKING:
 
 __all__ = [
     "FORMAT_VERSION",
+    "Comparison",
     "Dataset",
     "InputError",
     "Network",
     "Simulation",
     "__version__",
+    "compare_networks",
     "fit",
     "make_dataset",
     "map_cis",
@@ -33,7 +36,8 @@ __version__ = "0.2.0"
 # Of all that a run stores: intermediate files, shards and results.
 FORMAT_VERSION = 1
 _ON_DEMAND = {
-    "api": ("Network", "fit", "run_bootstrap"),
+    "api": ("Network", "compare_networks", "fit", "run_bootstrap"),
+    "comparison.run": ("Comparison",),
     "dataset": ("Dataset", "make_dataset", "map_cis", "read_dataset", "run_qc"),
     "storage.tables": ("read_table",),
     "simulate.study": ("simulate_study",),

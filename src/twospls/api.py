@@ -1,6 +1,6 @@
 """The estimator for a notebook."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
@@ -8,12 +8,15 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from twospls import steps
+from twospls.base.arrays import Matrix
 from twospls.base.errors import InputError, check_choice, first_names
 from twospls.base.log_capture import as_python_warnings
 from twospls.base.progress import track
 from twospls.bootstrap.looks import looks
 from twospls.bootstrap.replicates import resample
 from twospls.bootstrap.stopping import boundaries
+from twospls.comparison.run import Comparison, compare
+from twospls.comparison.side import Side
 from twospls.config.defaults import DEFAULTS
 from twospls.config.inputs import TARGET_GROUPS
 from twospls.config.schema import resolve
@@ -24,6 +27,7 @@ from twospls.estimator.sample import full_sample
 from twospls.estimator.stage2 import STANDARD_ERRORS
 from twospls.estimator.system import Edges
 from twospls.finemap.gather import gather
+from twospls.finemap.mediators import mediate, no_mediators
 from twospls.finemap.run import Model
 from twospls.finemap.tables import Tables, passing
 from twospls.instruments.choose import Instruments, build_study, targets_of
@@ -31,6 +35,7 @@ from twospls.methods import METHODS, prepare
 from twospls.network.chance import likely_causes, moved_control
 from twospls.network.consensus import stable, subnetworks
 from twospls.network.tables import cis_effect_table, control_table, edge_table
+from twospls.qc.traits import check_traits
 from twospls.read import ledger
 from twospls.read.frames import Labels, listing_of, read_frames, relabel
 from twospls.read.gene_map import GeneMap
@@ -65,12 +70,14 @@ class Network:
     hotspot_curves: pd.DataFrame = field(default_factory=lambda: Tables.empty().hotspot_curves, kw_only=True)
     regulators: pd.DataFrame = field(default_factory=lambda: Tables.empty().regulators(0), kw_only=True)
     passed: pd.DataFrame = field(default_factory=lambda: Tables.empty().finemapped, kw_only=True)
+    mediators: pd.DataFrame = field(default_factory=no_mediators, kw_only=True)
     noise: dict[str, float] | None = field(default=None, kw_only=True)  # as in provenance.json
 
     consensus: pd.DataFrame | None = None
     subnetworks: pd.DataFrame | None = None
     negative_control: pd.DataFrame | None = field(default=None, kw_only=True)
     _fit: _Fit | None = field(default=None, repr=False, compare=False)
+    _side: Side | None = field(default=None, repr=False, compare=False, kw_only=True)  # what a comparison needs
 
 
 def fit(
@@ -92,6 +99,7 @@ def fit(
     marker_positions: pd.DataFrame | None = None,
     similar_genes: Any = None,
     gene_evidence: pd.DataFrame | None = None,
+    traits: Any = None,
     permutations: int = DEFAULTS["negative_control"]["permutations"],
     decorrelate: bool = DEFAULTS["decorrelate"],
 ) -> Network:
@@ -129,6 +137,8 @@ def fit(
             columns. An edge between such genes is marked, and does not pass.
         gene_evidence: `gene` and any of `protein_changing`, `high_impact`, `transcription_factor`
             and `weight`. They make a gene likelier, or less so, to be a hotspot's cause.
+        traits: samples x traits that are no genes, such as weight, or a Series. A gap is NaN. They
+            give `mediators`, and change nothing else.
         permutations: how often fine-mapping is repeated with the genes moved. No q-value is lower
             than these controls show. `run_bootstrap` repeats as many for the consensus.
         decorrelate: whether to allow for relatives, repeated individuals and shared noise. False,
@@ -149,7 +159,7 @@ def fit(
     if isinstance(targets, str):
         check_choice("targets", targets, TARGET_GROUPS)
     tables = {"genotypes": genotypes, "covariates": covariates}
-    tables |= {"similar_genes": similar_genes, "gene_evidence": gene_evidence}
+    tables |= {"similar_genes": similar_genes, "gene_evidence": gene_evidence, "traits": traits}
     tables |= positions if finemap or decorrelate else {}
     with threadpool_limits(1):  # more threads gain little here, and change the last digits
         with as_python_warnings(), ledger.recording(ledger.Ledger()):
@@ -157,6 +167,8 @@ def fit(
             calls, wanted = clean.genotypes(data.inputs), targets_of(str(targets), chosen) if listed is None else listed
             study = build_study(clean.phenotypes, calls, chosen, set(wanted) & set(clean.phenotypes.expression.rows))
             placed = data.placement(clean) if finemap or decorrelate else None
+            measured = _checked_traits(data, clean, finemap)
+        side, mediators = None, no_mediators()
         found, strength = Tables.empty(), steps.describe_instruments(data.inputs, study, chosen)
         if placed:
             own = chosen.choice.pairs if instruments is not None or data.inputs.gene_map.is_listed else []
@@ -167,8 +179,19 @@ def fit(
             if finemap:
                 known = data.similar_genes, data.gene_evidence
                 found = model.run(genome.atlas, finemap_fdr, seed, permutations, *known).only(listed)
+                side = Side(
+                    "",
+                    genome.atlas,
+                    model,
+                    found.signals,
+                    found.hotspots,
+                    passing(found.finemapped, finemap_fdr),
+                    data.gene_evidence,
+                )
+                mediators = mediate(model, genome.atlas, measured, found.hotspots).table if measured else mediators
         if not data.entry:  # only files name alleles
             found = found._replace(signals=found.signals.drop(columns="counted_allele"))
+            mediators = mediators.drop(columns="counted_allele")
         selector = prepare(study.system, full_sample(study.system.covariates, seed), rule, method)
         edges = selector.select(track(study.system.targets, "targets", terminal=True))
         confirmation = refit.confirm(selector, edges, confirm_p_value) if confirm else None
@@ -179,12 +202,13 @@ def fit(
             "cis_effects": cis_effect_table(study, edges),
             "regulators": found.regulators(finemap_fdr, listed is not None),
             "passed": passing(found.finemapped, finemap_fdr),
+            "mediators": mediators,
         }
     named: dict[str, Any] = {name: relabel(table, data.labels) for name, table in results.items()}
     estimator = {"seed": seed, "rule": rule, "method": method}
     causes = likely_causes(study, finemapped, edges, confirmation)
     fitted = _Fit(data.labels, study, edges, confirmation, causes, permutations, estimator)
-    return Network(**named, noise=study.noise, _fit=fitted)
+    return Network(**named, noise=study.noise, _fit=fitted, _side=side)
 
 
 def run_bootstrap(
@@ -233,6 +257,53 @@ def run_bootstrap(
     return replace(network, edges=table, consensus=consensus, subnetworks=components, negative_control=controls)
 
 
+def compare_networks(
+    first: Network,
+    second: Network,
+    names: Sequence[str] = ("first", "second"),
+    fdr: float = DEFAULTS["finemap"]["fdr"],
+    seed: int = DEFAULTS["seed"],
+) -> Comparison:
+    """Test whether each locus's effect on each target differs between two conditions or tissues.
+
+    Samples with one name in both are paired. It also finds the hotspots of differences and their
+    candidate genes, and the signals, hotspots and edges that repeat.
+
+    Args:
+        first: what `fit` returned for one data set. Effects are in its units.
+        second: the same for the other. A difference is its effect less the first's.
+        names: of the two. They end the names of each one's columns.
+        fdr: the false discovery rate of the differences that make a hotspot.
+        seed: draws the permutations that show how many differences chance gives a locus.
+    """
+    if isinstance(names, str) or len(names) != 2 or str(names[0]) == str(names[1]):
+        raise InputError(f"`names` is {names!r}.", "Give two different names, such as ('glucose', 'ethanol').")
+    if not 0 < fdr <= 1:
+        raise InputError(f"`fdr` is {fdr}.", "Make it more than 0 and at most 1.")
+    sides = []
+    for name, network in zip(names, (first, second), strict=True):
+        if not isinstance(network, Network) or network._side is None:
+            raise InputError(
+                f"{name} is a {type(network).__name__} that was not fine-mapped.",
+                "Give what `fit` returns, with `finemap` left on.",
+            )
+        sides.append(network._side._replace(name=str(name)))
+    with threadpool_limits(1), as_python_warnings():
+        found = compare(sides[0], sides[1], fdr, seed)
+    labels = first._fit.labels if first._fit else {}
+    tables: dict[str, Any] = {name: relabel(table, labels) for name, table in found.tables().items()}
+    return replace(found, **tables)
+
+
+def _checked_traits(data: Dataset, clean: steps.Clean, finemap: bool) -> Matrix | None:
+    if data.traits is None:
+        return None
+    if not finemap:
+        raise InputError("`traits` are mapped by fine-mapping, which is off.", "Leave `finemap` on, or leave them out.")
+    given = Matrix(data.traits.columns.to_numpy(object), data.traits.index.to_numpy(object), data.traits.to_numpy().T)
+    return check_traits(given, clean.phenotypes, clean.individuals)[0]
+
+
 def _take_in(
     first: Any, tables: dict[str, Any], instruments: Any, targets: list[str], decorrelate: bool
 ) -> tuple[Dataset, steps.Clean, Instruments]:
@@ -244,7 +315,7 @@ def _take_in(
         listing = None if instruments is None else listing_of(instruments)
     else:
         listing = listing_of(instruments)
-        known = tables.pop("similar_genes"), tables.pop("gene_evidence")
+        known = tables.pop("similar_genes"), tables.pop("gene_evidence"), tables.pop("traits")
         data = from_frames(read_frames(first, listing=listing, targets=targets, **tables), *known)
     clean, chosen = data.clean or steps.without_filters(data.inputs, decorrelate), data.chosen
     if listing:

@@ -6,11 +6,13 @@ from contextlib import suppress
 from pathlib import Path
 
 from twospls import steps
+from twospls.base.arrays import Matrix
 from twospls.base.errors import InputError, Problems
 from twospls.base.log_capture import captured, log
 from twospls.baselines.least_squares import Equations
-from twospls.config import simulation
-from twospls.config.inputs import dataset_problems, input_files, reading_options
+from twospls.comparison.matching import match_genes, match_samples
+from twospls.config import comparisons, simulation
+from twospls.config.inputs import dataset_problems, input_files, paths_of, reading_options
 from twospls.config.loading import Config
 from twospls.config.settings import cis_settings, qc_settings
 from twospls.estimator.sample import full_sample
@@ -18,16 +20,19 @@ from twospls.instruments import coverage
 from twospls.instruments.choose import build_study, targets_of
 from twospls.network.enrichment import Enrichment
 from twospls.qc.flags import flag_samples
+from twospls.qc.traits import check_traits
 from twospls.read import ledger, memory
 from twospls.read.evidence import read_evidence
 from twospls.read.gene_sets import read_gene_sets, symbols_of
 from twospls.read.similar import read_similar
+from twospls.read.traits import read_traits
 from twospls.study import Study
 
 
 def check_config(config: Config) -> bool:
     """Print the findings, and say whether the run would get through QC and the choice of instruments."""
-    faults, warnings = list(simulation.problems(config["simulation"])), list[str]()
+    faults = [*simulation.problems(config["simulation"]), *comparisons.problems(config)]
+    warnings, passed = list[str](), dict[str, Matrix]()
 
     def show(level: int, text: str) -> None:
         if is_warning := level >= logging.WARNING:
@@ -46,10 +51,16 @@ def check_config(config: Config) -> bool:
             print("  Built in: the workflow makes its files, and until then they cannot be checked")
         elif {"expression", "genotypes"} <= files.keys():
             with captured(show), tempfile.TemporaryDirectory(prefix="twospls-") as folder:
-                _inspect(config, name, Path(folder), problems, tuple(f"Cannot read {path}:" for path in absent))
+                said = tuple(f"Cannot read {path}:" for path in absent)
+                if expression := _inspect(config, name, Path(folder), problems, said):
+                    passed[name] = expression._replace(values=expression.values[:0].copy())
         for message in problems.messages:
             print(f"Error: {message}")
         sound &= not problems.messages
+    for name, pair in config["comparisons"].items():
+        if all(each in passed for each in pair):
+            print(f"{name}:")
+            sound &= _can_compare(pair, passed[pair[0]], passed[pair[1]])
     if not config["bootstrap"]["replicates"]:
         print("The bootstrap will be skipped, so edges will have no frequency and the consensus will be empty.")
     well = (
@@ -61,10 +72,13 @@ def check_config(config: Config) -> bool:
     return sound
 
 
-def _inspect(config: Config, name: str, folder: Path, problems: Problems, already_said: tuple[str, ...]) -> None:
+def _inspect(
+    config: Config, name: str, folder: Path, problems: Problems, already_said: tuple[str, ...]
+) -> Matrix | None:
+    """Gives the expression that passed QC."""
     files, options, qc = input_files(config, name), reading_options(config, name), config["qc"]
     inputs = steps.Stored.in_folder(folder)
-    genes, study, symbols = [], None, {}
+    genes, clean, study, symbols = [], None, None, {}
     with problems.noting(already_said), memory.explained(f"while checking {name}"):
         steps.read(files, options, inputs.paths)
         genes = inputs.phenotypes.expression.rows.tolist()
@@ -84,6 +98,11 @@ def _inspect(config: Config, name: str, folder: Path, problems: Problems, alread
                 for note in coverage.chromosome_notes(steps.placement(inputs, clean, files, options)):
                     log.info("%s", note)
         _check_method(config["method"], study)
+    with problems.noting(already_said), ledger.recording(ledger.Ledger()), memory.explained("on the traits"):
+        if genes and (paths := paths_of(files, "traits")):
+            traits = read_traits(paths, inputs.phenotypes, options.get("missing_values", ())).values
+            if clean:
+                log.info("Traits: %s", f"{len(check_traits(traits, clean.phenotypes, clean.individuals)[0].rows):,}")
     with problems.noting(already_said), ledger.recording(ledger.Ledger()), memory.explained("on the gene symbols"):
         if genes and (symbols := symbols_of(genes, files.get("gene_symbols"))):
             log.info("Genes with a symbol: %s", f"{len(symbols):,}")
@@ -98,6 +117,17 @@ def _inspect(config: Config, name: str, folder: Path, problems: Problems, alread
         if (sets := read_gene_sets(files["gene_sets"]) if "gene_sets" in files else []) and study:
             named = Enrichment(study.genes.astype(object), sets, symbols).audit.kept.sum()
             log.info("Genes in a gene set: %s", f"{named:,}")
+    return clean.phenotypes.expression if clean else None
+
+
+def _can_compare(pair: list[str], first: Matrix, second: Matrix) -> bool:
+    try:
+        print(f"  Genes in common: {match_genes(pair, first.rows, second.rows).shape[1]:,}")
+    except InputError as error:
+        print(f"Error: {error}")
+        return False
+    print(f"  Samples in common, which are paired: {match_samples(first.columns, second.columns).shape[1]:,}")
+    return True
 
 
 def _count(inputs: steps.Inputs, window: int) -> None:

@@ -16,7 +16,7 @@ from twospls.base.arrays import Matrix
 from twospls.base.errors import InputError
 from twospls.base.log_capture import as_python_warnings
 from twospls.config.defaults import DEFAULTS
-from twospls.config.inputs import check_inputs, input_files, reading_options
+from twospls.config.inputs import check_inputs, input_files, paths_of, reading_options
 from twospls.config.schema import resolve
 from twospls.config.settings import mapping_settings
 from twospls.instruments.choose import Instruments, build_study
@@ -27,6 +27,7 @@ from twospls.read.evidence import as_evidence, read_evidence
 from twospls.read.frames import Frames, Labels, read_frames, relabel
 from twospls.read.gene_map import GeneMap
 from twospls.read.similar import Pairs, as_similar, read_similar
+from twospls.read.traits import as_traits, read_traits
 
 _NAME = "data"
 
@@ -46,6 +47,7 @@ class Dataset:
     similar_genes: Pairs = field(default_factory=list)
     gene_evidence: pd.DataFrame | None = None
     cis: Mapping[str, Any] | None = None
+    traits: pd.DataFrame | None = None
 
     def __repr__(self) -> str:
         return "\n".join(["Dataset:", *(f"  {note}" for note in self.notes)])
@@ -134,7 +136,12 @@ def read_dataset(expression: Any, genotypes: Any, **keys: Any) -> Dataset:
         evidence = None
         if "gene_evidence" in files:
             evidence = read_evidence(files["gene_evidence"], steps.known_genes(inputs, files, options))
-    return Dataset(inputs, notes, said.table(), entry=entry, similar_genes=similar, gene_evidence=evidence)
+        traits = None
+        if paths := paths_of(files, "traits"):
+            with ledger.recording(said):
+                traits = _frame(read_traits(paths, inputs.phenotypes, options.get("missing_values", ())).values)
+    known: dict[str, Any] = {"similar_genes": similar, "gene_evidence": evidence, "traits": traits}
+    return Dataset(inputs, notes, said.table(), entry=entry, **known)
 
 
 def make_dataset(
@@ -146,19 +153,22 @@ def make_dataset(
     marker_positions: pd.DataFrame | None = None,
     similar_genes: Any = None,
     gene_evidence: pd.DataFrame | None = None,
+    traits: Any = None,
 ) -> Dataset:
     """As `read_dataset`, from tables in memory. The arguments are those of `fit`."""
     with as_python_warnings() as notes, ledger.recording(ledger.Ledger()) as said:
         frames = read_frames(expression, genotypes, covariates, None, gene_positions, marker_positions)
-        data = from_frames(frames, similar_genes, gene_evidence)
+        data = from_frames(frames, similar_genes, gene_evidence, traits)
     return replace(data, notes=notes, left_out=said.table())
 
 
-def from_frames(frames: Frames, similar_genes: Any, gene_evidence: Any) -> Dataset:
+def from_frames(frames: Frames, similar_genes: Any, gene_evidence: Any, traits: Any) -> Dataset:
     similar = as_similar(similar_genes, frames.phenotypes.expression.rows.tolist())
     evidence = None if gene_evidence is None else as_evidence(gene_evidence, steps.known_genes(frames))
-    left_out = ledger.Ledger().table()
-    return Dataset(frames, [], left_out, labels=frames.labels, similar_genes=similar, gene_evidence=evidence)
+    data = Dataset(
+        frames, [], ledger.Ledger().table(), labels=frames.labels, similar_genes=similar, gene_evidence=evidence
+    )
+    return data if traits is None else replace(data, traits=_frame(as_traits(traits, frames.phenotypes).values))
 
 
 def run_qc(data: Dataset, **qc: Any) -> Dataset:

@@ -3,7 +3,7 @@ import re
 from twospls.base import chunks
 from twospls.bootstrap.looks import CONTROL_REPLICATES, look_before
 from twospls.config import inputs, settings, simulation
-from twospls.config.schema import dataset_config as config_of
+from twospls.config.schema import own_config
 from twospls.plan import batches, code, resources, rounds
 from twospls.plan.snapshot import Snapshot
 from twospls.running.supervisor import supervise
@@ -54,6 +54,7 @@ MODEL = {"prepared": PREPARED, "covariance": COVARIANCE, "priors": PRIORS}
 
 wildcard_constraints:
     dataset="|".join(map(re.escape, config["datasets"])) or "(?!)",
+    comparison="|".join(map(re.escape, config["comparisons"])) or "(?!)",
     setting=simulation.NAME,
     method=simulation.NAME,
     chunk=r"\d+-of-\d+",
@@ -67,11 +68,11 @@ def all_user_files(wildcards):
 
 
 def files_read_first(wildcards):
-    return {key: path for key, path in all_user_files(wildcards).items() if key not in inputs.READ_LATER}
+    return {key: path for key, path in all_user_files(wildcards).items() if not inputs.is_read_later(key)}
 
 
 def files_under(keys):
-    return lambda w: {key: path for key, path in all_user_files(w).items() if key in keys}
+    return lambda w: {key: path for key, path in all_user_files(w).items() if inputs.config_key(key) in keys}
 
 
 def stamps_of(files):
@@ -128,7 +129,7 @@ def reading_options(wildcards):
 
 
 def dataset_config(wildcards):
-    return config_of(config, wildcards.dataset)
+    return own_config(config, wildcards.dataset)
 
 
 def audits(*steps):
@@ -142,6 +143,14 @@ def tables(*names):
 def report_inputs(paths):
     wanted = paths(FINEMAP, config["report"]["genotype_plots"] > 0)
     return {key: f"results/{{dataset}}/{path}" for key, path in wanted.items()}
+
+
+def trait_results(*keys):
+    """These of the files that the rule `traits` writes, or all, if the data set has traits."""
+    paths = {key: path for key, path in report_files.TRAIT_FILES.items() if key in keys or not keys}
+    return unpack(
+        lambda w: {key: f"results/{w.dataset}/{path}" for key, path in paths.items() if "traits" in all_user_files(w)}
+    )
 
 
 def first_config(wildcards):

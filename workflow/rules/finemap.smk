@@ -50,6 +50,7 @@ rule finemap:
         moved=by_permutation("finemap_control") * FINEMAP,
     output:
         **tables(*report_files.FINEMAP_TABLES),
+        **({"scans": "results/{dataset}/work/finemap/scans.npz"} if FINEMAP else {}),
         moved=MOVED_COUNTS,
     log:
         "logs/{dataset}/finemap.log",
@@ -67,3 +68,32 @@ rule finemap:
         code=code.stamp("finemap.py"),
     script:
         "../scripts/finemap.py"
+
+
+rule traits:
+    """Find each trait's loci, and weigh the genes at each as its mediators."""
+    input:
+        user_files("traits"),
+        **MODEL,
+        **tables("hotspots"),
+        atlas=ATLAS,
+        phenotypes=AS_READ["phenotypes"],
+        clean=CLEAN,
+        individuals="results/{dataset}/qc/individuals.tsv",
+    output:
+        **{key: f"results/{{dataset}}/{path}" for key, path in report_files.TRAIT_FILES.items()},
+    log:
+        "logs/{dataset}/traits.log",
+    priority: FIRST
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=resources.traits_memory,
+        runtime=resources.traits_minutes,
+    params:
+        options=reading_options,
+        stamps=stamps("traits"),
+        code=code.stamp("traits.py"),
+    script:
+        "../scripts/traits.py"

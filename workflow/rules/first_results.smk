@@ -25,6 +25,7 @@ rule first_report:
     """Show the fit and its evidence, before the bootstrap starts."""
     input:
         user_files("gene_symbols"),
+        trait_results(),
         **report_inputs(report_files.before_bootstrap),
         **EVIDENCE,
         **CONTROLS,

@@ -33,6 +33,7 @@ rule consensus:
     """Keep the stable edges, split them into subnetworks, test for gene sets, and record the controls and the provenance."""
     input:
         user_files("gene_sets", "gene_symbols", "targets"),
+        trait_results("mediators", "traits_audit"),
         **audits("genes"),
         **CONTROLS,
         **tables("edges", "passed", "signals", "hotspots"),

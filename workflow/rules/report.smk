@@ -2,6 +2,7 @@ rule report:
     """Write the one-file report, and its figures as files."""
     input:
         user_files("gene_symbols"),
+        trait_results(),
         **report_inputs(report_files.after_bootstrap),
     output:
         page="results/{dataset}/report.html",

@@ -29,6 +29,7 @@ properties:
         marker_positions: *path
         instruments: *path
         covariates: *paths
+        traits: *paths
         gene_sets: *path
         gene_symbols: *path
         similar_genes: *path
@@ -39,6 +40,9 @@ properties:
         marker_unit: *unit
         chromosome_names: {type: object, additionalProperties: {type: [string, integer]}}
         prune_instruments: {type: [boolean, "null"]}
+  comparisons:
+    type: object
+    additionalProperties: {type: array, minItems: 2, maxItems: 2, uniqueItems: true, items: {type: [string, integer]}}
   seed: *count_or_zero
   method: &method {enum: [2spls, 2sal, 2sls, al, sml, bigsem]}
   rule: &rule {enum: [min, 1se]}

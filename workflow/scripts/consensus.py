@@ -7,8 +7,9 @@ from twospls.base.files import Checksums, write_text
 from twospls.network.communities import communities
 from twospls.network.consensus import stable, subnetworks
 from twospls.network.from_files import controls_beside, enrichment_of
-from twospls.network.provenance import count_results, describe_rounds, provenance
+from twospls.network.provenance import count_results, count_traits, describe_rounds, provenance
 from twospls.network.tables import chance_shares
+from twospls.qc.audit import Audit
 from twospls.storage import notes, npz
 from twospls.storage.graphml import write_graphml
 from twospls.storage.headers import plain_fields
@@ -34,6 +35,8 @@ with job(snakemake):
     write_graphml(output.graph, edges.assign(consensus=chosen), made["subnetworks"], **about)
 
     counts = count_results(notes.read(files.size_file, notes.Size), given | made)
+    if files.get("mediators"):
+        counts |= count_traits(int(npz.load(files.traits_audit, Audit).kept.sum()), read_table(files.mediators))
     # A file that is read later has its checksum for a stamp, and no job accepts it with another.
     checksums = snakemake.params.stamps | npz.load(files.checksums, Checksums).by_key
     noise = plain_fields(files.study)["noise"]

@@ -5,6 +5,7 @@ from twospls.job import job, log
 from twospls.confirm.findings import MovedCounts
 from twospls.finemap.atlas import Atlas
 from twospls.finemap.explanations import Found
+from twospls.finemap.lod import scan_targets
 from twospls.finemap.moved import MovedEdges
 from twospls.finemap.run import Model
 from twospls.finemap.tables import Tables, passing
@@ -27,8 +28,11 @@ with job(snakemake):
         targets = listed_targets(files.targets, atlas.genes)[0] if files.get("targets") else None
         found = [npz.load(path, Found) for path in files.found]
         controls = [npz.load(path, MovedEdges) for path in files.moved]
-        whole = Model.load(files).conclude(atlas, found, controls, similar, evidence, options.fdr, options.seed)
+        model = Model.load(files)
+        whole = model.conclude(atlas, found, controls, similar, evidence, options.fdr, options.seed)
         result = whole.only(targets)
+        scans = scan_targets(atlas, model.whitened(), model.plain(), result.signals, result.finemapped, targets)
+        npz.save(snakemake.output.scans, scans, compress=True)
         counts = [control.passing(atlas, options.fdr, targets) for control in controls]
     result = Tables._make(map(rounded, result))  # so that a reader of these tables selects and ranks alike
     regulators = result.regulators(options.fdr, listed=bool(files.get("targets")))

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from twospls.base.errors import InputError, Problems
-from twospls.config import simulation
+from twospls.config import comparisons, simulation
 from twospls.config.genotype_files import companions, expand, main_files, parts
 from twospls.config.loading import Config
 
@@ -16,7 +16,7 @@ BUILTIN_FILES = {
     "yeast": ("expression", "genotypes", "instruments"),
 }
 _POSITIONS = {"gene_positions": "plotted_positions", "marker_positions": "placed_markers"}
-_BATCH_KEYS = ("expression", "covariates", "sample_map")
+_BATCH_KEYS = ("expression", "covariates", "sample_map", "traits")
 _ABOUT_GENES = ("gene_sets", "gene_symbols", "similar_genes", "gene_evidence")
 _SINGLE_KEYS = ("instruments", *_POSITIONS, *_ABOUT_GENES)
 FILE_KEYS = (*_BATCH_KEYS, "genotypes", *_SINGLE_KEYS)
@@ -25,7 +25,7 @@ READING_KEYS = (
     *("gene_unit", "marker_unit", "chromosome_names", "prune_instruments"),
 )
 TARGET_GROUPS = ("instrumented", "all")
-READ_LATER = ("targets", *_ABOUT_GENES, *_POSITIONS.values())  # than by the first job
+_READ_LATER = ("targets", "traits", *_ABOUT_GENES, *_POSITIONS.values())
 
 
 def input_files(config: Config, dataset: str) -> dict[str, str]:
@@ -47,6 +47,11 @@ def input_files(config: Config, dataset: str) -> dict[str, str]:
     return {key: path for key, path in files.items() if not ("instruments" in files and key in _POSITIONS)}
 
 
+def is_read_later(key: str) -> bool:
+    """Than by the first job."""
+    return config_key(key) in _READ_LATER
+
+
 def paths_of(files: Mapping[str, str], key: str) -> list[str]:
     return [path for name, path in files.items() if re.fullmatch(rf"{key}(_\d+)?", name)]
 
@@ -60,7 +65,7 @@ def check_inputs(config: Config) -> None:
     """Report every data set that lacks a key and every file that is not there."""
     problems = Problems()
     problems.messages += dict.fromkeys(map(str, simulation.problems(config["simulation"])))
-    problems.messages += dataset_problems(config)
+    problems.messages += dataset_problems(config) + comparisons.problems(config)
     problems.raise_any()
 
 
@@ -78,21 +83,26 @@ def builtin_files(entry: dict[str, Any]) -> dict[str, str]:
 
 def _problems(config: Config) -> Iterator[InputError]:
     for name, entry in config["datasets"].items():
-        # Snakemake reads {x} in a path as a wildcard.
-        if re.search(r"[{}\\\x00-\x1f]", name) or {"", ".", ".."} & set(name.split("/")):
+        if not comparisons.can_name_a_folder(name):
             yield InputError(f"Config: the data set name {name!r} cannot name a folder under results/.", "Rename it.")
         files = input_files(config, name)
         for key in ("expression", "genotypes"):
             if key not in files:
                 yield InputError(f"Config: data set {name!r} has no `{key}`.", "Add the file's path.")
+        if "traits" in files and not config["finemap"]["enabled"]:
+            yield InputError(
+                f"Config: data set {name!r} has `traits`, which are mapped by fine-mapping, but that is off.",
+                "Remove `finemap: {enabled: false}`, or the traits.",
+            )
         for key, path in files.items():
             if path not in builtin_files(entry).values():
-                yield from _missing(path, key if key == "targets" else f"datasets: {name}: {_config_key(key)}")
+                yield from _missing(path, key if key == "targets" else f"datasets: {name}: {config_key(key)}")
         if entry.get("builtin") == "yeast" and config["yeast"]["local_copy"]:
             yield from _missing(os.path.expanduser(config["yeast"]["local_copy"]), "yeast: local_copy")
 
 
-def _config_key(key: str) -> str:
+def config_key(key: str) -> str:
+    """Of one of `input_files`."""
     return re.sub(r"(_\d+)?(_variants|_samples|_part\d+)?$", "", key)
 
 

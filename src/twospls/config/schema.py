@@ -23,6 +23,9 @@ _KINDS = {
     "array": "a list",
     "null": "empty",
 }
+# The keys that a comparison rests on, and those of its data sets that it does not.
+_COMPARED = ("seed", "decorrelate", "targets", "qc", "cis", "finemap", "negative_control")
+_NOT_COMPARED = ("traits", "gene_sets")
 
 
 def resolve(given: Mapping[str, Any], root: Path | None = None) -> Config:
@@ -30,8 +33,7 @@ def resolve(given: Mapping[str, Any], root: Path | None = None) -> Config:
     root = root or workflow_root()
     schema = _load(root / "workflow" / "schemas" / "config.schema.yaml")
     config: Config = _coerce(_merge(_load(root / "config" / "config.yaml"), given), schema)
-    if config["datasets"] is None:
-        config["datasets"] = {}
+    config |= {key: {} for key in ("datasets", "comparisons") if config[key] is None}
     problems = [
         text for error in jsonschema.Draft202012Validator(schema).iter_errors(config) for text in _explain(error)
     ]
@@ -40,6 +42,9 @@ def resolve(given: Mapping[str, Any], root: Path | None = None) -> Config:
     config["decorrelate"] &= config["method"] != "bigsem"  # which is the authors' analysis
     # Snakemake merges configs key by key, so a default entry would run beside the user's own.
     study, config["datasets"] = config["simulation"], _by_folder(config["datasets"])
+    config["comparisons"] = {
+        _folder(name): [_folder(str(each)) for each in pair] for name, pair in config["comparisons"].items()
+    }
     if not config["datasets"] and not study["settings"]:
         config["datasets"] = {"demo": {"builtin": "demo"}}
     if study["settings"] and not study["methods"]:
@@ -47,21 +52,31 @@ def resolve(given: Mapping[str, Any], root: Path | None = None) -> Config:
     return config
 
 
-def dataset_config(config: Config, dataset: str) -> Config:
-    """The settings behind one result, so that another data set or a simulation does not make it stale."""
-    own = {key: value for key, value in config.items() if key != "simulation"}
-    return own | {"datasets": {dataset: config["datasets"][dataset]}}
+def own_config(config: Config, name: str) -> Config:
+    """The settings behind one data set's or one comparison's result, so that no other makes it stale."""
+    if name in config["datasets"]:
+        own = {key: value for key, value in config.items() if key not in ("simulation", "comparisons")}
+        return own | {"datasets": {name: config["datasets"][name]}}
+    entries = {
+        each: {key: value for key, value in config["datasets"][each].items() if key not in _NOT_COMPARED}
+        for each in config["comparisons"][name]
+    }
+    return {key: config[key] for key in _COMPARED} | {"datasets": entries, "comparisons": {name: list(entries)}}
 
 
 def _by_folder(datasets: Config) -> Config:
-    """Snakemake reads <word> in a path as a variable. Such a name becomes the title, and the folder gets _word_."""
+    """A name that cannot be a folder's becomes the title."""
     folders: Config = {}
     for name, entry in datasets.items():
-        folder = re.sub("[<>]", "_", name) if re.search("<[a-z][a-z0-9_]*>", name) else name
-        if folder in folders:
+        if (folder := _folder(name)) in folders:
             raise InputError(f"Config: two data sets would both go to results/{folder}/.", "Rename one.")
         folders[folder] = entry if folder == name else {"title": name} | entry
     return folders
+
+
+def _folder(name: str) -> str:
+    """Snakemake reads <word> in a path as a variable, so that becomes _word_."""
+    return re.sub("[<>]", "_", name) if re.search("<[a-z][a-z0-9_]*>", name) else name
 
 
 def _load(path: Path) -> Any:

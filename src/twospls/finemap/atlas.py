@@ -47,6 +47,7 @@ class Atlas:
     allele: Names  # by marker: the one that its genotypes count; empty if unknown
     unmeasured: Unmeasured = field(default_factory=Unmeasured)
     coding: Coding = field(default_factory=Coding)
+    samples: Names = field(default_factory=lambda: names([]))
 
     @cached_property
     def extent(self) -> Integers:

@@ -1,11 +1,15 @@
 """How many genes a locus shows by chance, given that genes are co-expressed."""
 
+from functools import cached_property
+from typing import NamedTuple
+
 import numpy as np
 from scipy import special
 
 from twospls.base.arrays import Floats, Integers
-from twospls.estimator.sample import Stream, generator, unit_residuals
+from twospls.estimator.sample import Stream, generator
 from twospls.finemap.design import Design
+from twospls.finemap.terms import unit_rows
 
 # A target is strong at these p-values, each divided by the number of loci. The first finds a hotspot of many weak
 # targets. The second finds one of a few very strong ones, which co-expression would drown at the first.
@@ -17,33 +21,50 @@ _DISTINCT = 0.9  # |r|
 _BLOCK = 1024
 
 
-class Scan:
-    """Tests single markers against single genes, less their cis effects."""
+class Test(NamedTuple):
+    strong_targets: int  # those that are associated with the peak's marker in a single-marker test
+    threshold: int  # the most that a permutation gave
+    p_cutoff: float  # at which both were counted
 
-    def __init__(self, design: Design) -> None:
-        genes = design.genes - design.links.fitted(design.markers, design.genes)
-        self._design, self._genes, self._loci = design, unit_residuals(genes, genes[:0])[0], _distinct(design.markers)
+
+class Chance:
+    """Tests single markers against single genes. Both have unit length."""
+
+    def __init__(self, markers: Floats, genes: Floats, seed: int) -> None:
+        self._markers, self._genes, self._loci, self._seed = markers, genes, _distinct(markers), seed
         self.p_values = _LEVELS / len(self._loci)
+
+    @classmethod
+    def beside_cis(cls, design: Design, seed: int) -> "Chance":
+        return cls(design.markers, unit_rows(design.genes - design.links.fitted(design.markers, design.genes)), seed)
 
     def strong(self, marker: int, targets: Integers) -> Integers:
         """For each of `p_values`: how many of these targets are associated with the marker."""
-        correlation = np.abs(self._genes[targets] @ self._design.markers[marker])
+        correlation = np.abs(self._genes[targets] @ self._markers[marker])
         return np.array([np.count_nonzero(correlation > least) for least in self._correlations(self.p_values)])
 
-    def thresholds(self, seed: int) -> Integers:
+    def test(self, strong: Integers) -> Test | None:
+        """Nothing, if chance gives such counts too."""
+        if strong.max() <= LEAST_THRESHOLD or (strong <= self.thresholds).all():
+            return None
+        level = np.argmax(strong / self.thresholds)
+        return Test(int(strong[level]), int(self.thresholds[level]), float(self.p_values[level]))
+
+    @cached_property
+    def thresholds(self) -> Integers:
         """By level: the most genes that any marker shows once the genotypes are permuted against the samples.
 
         Both are whitened, so relatives and shared noise do not stand in the way of that.
         A large study can afford few permutations. Each then counts at a laxer p-value, to stand for the missing ones.
         """
-        design, genes = self._design, self._genes
+        genes = self._genes
         permutations = int(np.clip(_MOST_OPERATIONS // (genes.size * len(self._loci)), 1, _PERMUTATIONS))
         bounds = self._correlations(self.p_values * _PERMUTATIONS / permutations)
         most = np.full(len(bounds), LEAST_THRESHOLD)
         for number in range(permutations):
-            order = generator(seed, Stream.HOTSPOTS, number).permutation(genes.shape[1])
+            order = generator(self._seed, Stream.HOTSPOTS, number).permutation(genes.shape[1])
             for start in range(0, len(self._loci), _BLOCK):
-                markers = design.markers[self._loci[start : start + _BLOCK]][:, order]
+                markers = self._markers[self._loci[start : start + _BLOCK]][:, order]
                 correlation = np.abs(markers @ genes.T).ravel()
                 hits = np.flatnonzero(correlation > bounds.min())
                 counts = (np.bincount(hits[correlation[hits] > bound] // len(genes), minlength=1) for bound in bounds)
@@ -51,7 +72,7 @@ class Scan:
         return most
 
     def _correlations(self, p_values: Floats) -> Floats:
-        freedom = (self._design.freedom - 1) / 2
+        freedom = (self._genes.shape[1] - 1) / 2
         return np.asarray(np.sqrt(1 - special.betaincinv(freedom, 0.5, np.minimum(p_values, 1))), np.float32)
 
 

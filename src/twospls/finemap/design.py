@@ -65,6 +65,14 @@ class Design(Prepared):
     def same_locus(self, first: Integers | int, second: Integers | slice, products: Floats) -> Booleans:
         return np.asarray((np.abs(products) >= self.linkage) & (self.chromosome[first] == self.chromosome[second]))
 
+    def genes_at(self, marker: int) -> Integers:
+        """The candidates at its locus."""
+        links = np.flatnonzero(self.chromosome[self.causes.marker] == self.chromosome[marker])
+        others = self.causes.marker[links]
+        return np.unique(
+            self.causes.gene[links[self.same_locus(marker, others, self.rows[others] @ self.rows[marker])]]
+        )
+
 
 def with_levels(causes: Causes, level: Floats, markers: int) -> Causes:
     """A gene's own marker must be as likely to act bare as through the gene, or a strong cis-eQTL wins by its prior."""

@@ -97,7 +97,7 @@ def assemble(
     calls, index = np.empty((len(ordered), len(samples)), np.float32), pd.Index(ordered)
     for block in blocks(ordered):
         calls[index.get_indexer(pd.Index(block.rows))] = block.values
-    atlas = _atlas(names(genes), names(ordered), placed_genes, placed_markers, windows)
+    atlas = replace(_atlas(names(genes), names(ordered), placed_genes, placed_markers, windows), samples=names(samples))
     if len(placed_genes):  # or the positions name the genes in some other way
         atlas = replace(atlas, unmeasured=_unmeasured(placement.genes, known_genes, spelling, windows))
     calls, rate = correct_miscalls(calls, atlas.chromosome)

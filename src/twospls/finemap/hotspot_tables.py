@@ -4,9 +4,10 @@ import numpy as np
 import pandas as pd
 
 from twospls.finemap.atlas import Atlas
+from twospls.finemap.chance import Test
 from twospls.finemap.explanations import NO_GENE
 from twospls.finemap.hotspot_genes import FACTORS, HotspotModel
-from twospls.finemap.hotspots import Hotspot, Test
+from twospls.finemap.hotspots import Hotspot
 from twospls.finemap.position import Place
 from twospls.finemap.signals import CREDIBLE
 from twospls.results import name_list

@@ -1,27 +1,20 @@
 """Loci with more targets than chance gives. One whose targets point to two causes is two hotspots."""
 
-from collections.abc import Iterator
-from functools import cached_property
+from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from twospls.base.arrays import Booleans, Floats, Integers
+from twospls.base.arrays import Booleans, Floats
 from twospls.finemap.activity import Activity
-from twospls.finemap.chance import LEAST_THRESHOLD, Scan
+from twospls.finemap.chance import LEAST_THRESHOLD, Chance, Test
 from twospls.finemap.design import Design
 from twospls.finemap.hotspot_genes import HotspotModel, Weighed
 from twospls.finemap.search import into_loci
 
 _TWO_CAUSES = 1 / 3  # their prior odds. At even odds, a locus whose genes cannot be told apart would be split by chance
 _ROUNDS = 10
-
-
-class Test(NamedTuple):
-    strong_targets: int  # those that are associated with the peak's marker in a single-marker test
-    threshold: int  # the most that a permutation gave
-    p_cutoff: float  # at which both were counted
 
 
 class Hotspot(NamedTuple):
@@ -34,30 +27,26 @@ class Hotspot(NamedTuple):
 
 def find(model: HotspotModel, signals: pd.DataFrame, seed: int) -> list[Hotspot]:
     """The hotspots among these signals, largest first."""
-    finder = _Finder(model, seed)
-    whole = filter(None, map(finder.hotspot, _loci(model.design, signals.reset_index())))
-    return sorted((part for each in whole for part in finder.by_cause(each)), key=lambda each: -len(each.members))
+    chance = Chance.beside_cis(model.design, seed)
+    finder = Finder(model, lambda lead, members: chance.test(chance.strong(lead, members["target"].unique())))
+    return finder.among(loci_of(model.design, signals.reset_index()))
 
 
-class _Finder:
-    def __init__(self, model: HotspotModel, seed: int) -> None:
-        self._model, self._design, self._terms = model, model.design, model.terms
-        self._scan, self._seed = Scan(model.design), seed
+class Finder:
+    def __init__(self, model: HotspotModel, test: Callable[[int, pd.DataFrame], Test | None]) -> None:
+        """`test` says whether some signals at a marker are more than chance gives."""
+        self._model, self._design, self._terms, self._test = model, model.design, model.terms, test
 
-    @cached_property
-    def _thresholds(self) -> Integers:
-        return self._scan.thresholds(self._seed)
+    def among(self, loci: Iterable[pd.DataFrame]) -> list[Hotspot]:
+        whole = filter(None, map(self.hotspot, loci))
+        return sorted((part for each in whole for part in self.by_cause(each)), key=lambda each: -len(each.members))
 
     def hotspot(self, members: pd.DataFrame) -> Hotspot | None:
         if len(members) <= LEAST_THRESHOLD:
             return None
         lead = Activity(self._design, self._terms, members, int(np.bincount(members["marker"]).argmax())).best_marker()
-        strong = self._scan.strong(lead, members["target"].unique())
-        if strong.max() <= LEAST_THRESHOLD or (strong <= self._thresholds).all():
-            return None
-        level = np.argmax(strong / self._thresholds)
-        test = Test(int(strong[level]), int(self._thresholds[level]), float(self._scan.p_values[level]))
-        return Hotspot(members, lead, test, self._model.weigh(members, lead))
+        test = self._test(lead, members)
+        return test and Hotspot(members, lead, test, self._model.weigh(members, lead))
 
     def by_cause(self, whole: Hotspot) -> list[Hotspot]:
         members = whole.members
@@ -70,7 +59,7 @@ class _Finder:
         return [whole._replace(two_causes=_TWO_CAUSES / (one + _TWO_CAUSES))]
 
 
-def _loci(design: Design, signals: pd.DataFrame) -> Iterator[pd.DataFrame]:
+def loci_of(design: Design, signals: pd.DataFrame) -> Iterator[pd.DataFrame]:
     """Take the marker with the most signals, and with it all signals at its locus, again and again."""
     counts = signals["marker"].value_counts(sort=False).sort_index().sort_values(ascending=False, kind="stable")
     locus = pd.Series(into_loci(design, counts.index.to_numpy()), counts.index)

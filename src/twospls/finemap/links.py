@@ -11,6 +11,7 @@ from twospls.finemap.genome import Neighbours
 
 _ROUNDS = 100
 _BLOCK = 4096
+CLEAR = 4  # |z|
 
 
 class Links(NamedTuple):
@@ -46,6 +47,11 @@ class Links(NamedTuple):
     def likely(self) -> "Links":
         """The best of each gene that more likely than not has a cis-eQTL."""
         return self.take((self.ranks() == 0) & (self.any_cis() > 0.5))
+
+    def clear(self, freedom: int) -> "Links":
+        """Those of the likely ones that show without help from the prior."""
+        likely = self.likely()
+        return likely.take(freedom * likely.correlation**2 > CLEAR**2)
 
     def fitted(self, markers: Floats, genes: Floats) -> Floats:
         """Each gene's cis effect."""

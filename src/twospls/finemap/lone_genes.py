@@ -23,7 +23,5 @@ def with_lone_genes(design: Design, posterior: pd.DataFrame) -> pd.DataFrame:
 
 
 def _lone_gene(design: Design, marker: int) -> int:
-    links = np.flatnonzero(design.chromosome[design.causes.marker] == design.chromosome[marker])
-    others = design.causes.marker[links]
-    genes = design.causes.gene[links[design.same_locus(marker, others, design.rows[others] @ design.rows[marker])]]
-    return int(genes[0]) if len(genes) and genes[0] == genes[-1] else NO_GENE
+    genes = design.genes_at(marker)
+    return int(genes[0]) if len(genes) == 1 else NO_GENE

@@ -50,7 +50,7 @@ class Prepared:
 def prepare(genome: Genome) -> Prepared:
     basis = full_sample(genome.covariates).covariates
     genes, scale = unit_residuals(genome.expression, basis)
-    genes, clipped = unit_residuals(_without_outliers(genes), basis)
+    genes, clipped = unit_residuals(without_outliers(genes), basis)
     states, leads, neighbours = _with_states(genome, genes, basis)
     turn = Turn.of(basis)
     parts, lengths = zip(*(whiten(part, turn.forth) for part in (genome.genotypes, states, genes)), strict=True)
@@ -60,7 +60,7 @@ def prepare(genome: Genome) -> Prepared:
     return Prepared(rows, length, typed, genome.atlas.chromosome[typed], neighbours, counted_as, turn)
 
 
-def _without_outliers(genes: Floats) -> Floats:
+def without_outliers(genes: Floats) -> Floats:
     """One wild sample would make all genes that it touches co-expressed, and tie them to its rare alleles."""
     low, high = np.quantile(genes, [_TAIL, 1 - _TAIL], axis=1, keepdims=True)
     margin = np.where(high > low, _MARGIN * (high - low), np.inf)

@@ -61,13 +61,13 @@ class Model(NamedTuple):
         return in_blocks(range(len(self.data.genes)))
 
     def find(self, blocks: Collection[Sequence[int]]) -> Found:
-        whitened = self._search(self._whitened(), blocks, "blocks of targets")
+        whitened = self._search(self.whitened(), blocks, "blocks of targets")
         if not len(self.noise.loci):
             return Found(whitened, Explanations.join([]))
-        return Found(whitened, self._search(self._sparing_loci(), blocks, "blocks for hotspots"))
+        return Found(whitened, self._search(self.sparing_loci(), blocks, "blocks for hotspots"))
 
     def control(self, seed: int, number: int) -> MovedEdges:
-        design = with_genes_moved(self._whitened(), seed, number)
+        design = with_genes_moved(self.whitened(), seed, number)
         edges = edges_of(_posterior(design, self._search(design, self.blocks(), f"blocks of control {number}")))
         return MovedEdges(edges["target"].to_numpy(int), edges["probability"].to_numpy(float))
 
@@ -83,23 +83,33 @@ class Model(NamedTuple):
     ) -> tables.Tables:
         """`found` is for all blocks, in their order."""
         whitened, spared = map(Explanations.join, zip(*found, strict=True))
-        posterior = _posterior(design := self._whitened(), whitened)
+        posterior = _posterior(design := self.whitened(), whitened)
         edges = tables.edge_table(atlas, design, posterior, moved, similar)
         if len(self.noise.loci):
-            design = self._sparing_loci()
+            design = self.sparing_loci()
             posterior = with_spared(design, posterior, pool(design, spared, design.original.sum())[0])
-        plain = Terms(self.data.whitened(self.noise.kinship.whitening), posterior)
+        return tables.tables(self.hotspot_model(atlas, design, posterior, evidence), posterior, edges, fdr, seed)
+
+    def hotspot_model(
+        self, atlas: Atlas, design: Design, posterior: pd.DataFrame, evidence: pd.DataFrame | None
+    ) -> HotspotModel:
+        """`design` is the one that spares the broad hotspots."""
         known = pd.DataFrame() if evidence is None else evidence
-        model = HotspotModel(atlas, design, self.priors, Terms(design, posterior), plain, known)
-        return tables.tables(model, posterior, edges, fdr, seed)
+        return HotspotModel(atlas, design, self.priors, Terms(design, posterior), Terms(self.plain(), posterior), known)
+
+    def plain(self) -> Prepared:
+        """Allowing for kinship alone, as a usual scan does."""
+        return self.data.whitened(self.noise.kinship.whitening)
 
     def _search(self, design: Design, blocks: Collection[Sequence[int]], unit: str) -> Explanations:
         return search(design, self.priors, track(blocks, unit, self.terminal))
 
-    def _whitened(self) -> Design:
+    def whitened(self) -> Design:
         return Design.of(self.data.whitened(self.noise.whitening))
 
-    def _sparing_loci(self) -> Design:
+    def sparing_loci(self) -> Design:
+        if not len(self.noise.loci):
+            return self.whitened()
         return Design.of(replace(self.data, rows=whiten_beside_loci(self.data.rows, self.noise)))
 
 

@@ -18,7 +18,7 @@ def with_spared(design: Design, posterior: pd.DataFrame, spared: pd.DataFrame) -
 
     They add only what the posterior lacks at their locus, and they name no gene: their genes share too much noise.
     """
-    ours, theirs = _leads(posterior), _leads(spared := spared[spared["kind"] != CIS])
+    ours, theirs = leads(posterior), leads(spared := spared[spared["kind"] != CIS])
     theirs = theirs[theirs["probability"] > 0.5]
     pairs = theirs.reset_index().merge(ours.reset_index(), on="target", suffixes=("", "_ours"))
     first, second = pairs["marker"].to_numpy(), pairs["marker_ours"].to_numpy()
@@ -35,7 +35,7 @@ def with_spared(design: Design, posterior: pd.DataFrame, spared: pd.DataFrame) -
     return pd.concat([posterior, added[added["probability"] > 0]], ignore_index=True)
 
 
-def _leads(rows: pd.DataFrame) -> pd.DataFrame:
+def leads(rows: pd.DataFrame) -> pd.DataFrame:
     """By signal: its `target`, the `marker` of its best explanation, and its `probability`."""
     ordered = rows.sort_values("probability", ascending=False, kind="stable")
     return ordered.groupby("signal").agg({"target": "first", "marker": "first", "probability": "sum"})

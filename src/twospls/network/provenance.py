@@ -13,6 +13,7 @@ from twospls.bootstrap.looks import looks
 from twospls.bootstrap.stopping import LEVEL, boundaries, risk
 from twospls.config.loading import Config
 from twospls.confirm.findings import default_threshold
+from twospls.finemap.explanations import LIKELY
 from twospls.storage.notes import Size
 
 _PACKAGES = ("snakemake", "numpy", "scipy", "numba", "pandas", "networkx")
@@ -28,6 +29,11 @@ def count_results(size: Size, tables: Mapping[str, pd.DataFrame]) -> dict[str, i
         "signals": len(tables["signals"]),
         "hotspots": len(tables["hotspots"]),
     }
+
+
+def count_traits(traits: int, mediators: pd.DataFrame) -> dict[str, int]:
+    likely = mediators[mediators["probability"] > LIKELY]
+    return {"traits": traits, "trait_loci": mediators["locus"].nunique(), "mediated_loci": likely["locus"].nunique()}
 
 
 def describe_rounds(config: Config, edges: pd.DataFrame, targets: int) -> dict[str, Any]:
@@ -67,6 +73,11 @@ def provenance(
         "bootstrap": {"replicates": replicates, "skipped": replicates == 0},
         "confirmation": {"threshold": threshold if config["confirm"]["enabled"] else None},
         "counts": dict(counts),
+    } | origins(config, inputs, checksums)
+
+
+def origins(config: Config, inputs: Mapping[str, str], checksums: Mapping[str, str]) -> dict[str, Any]:
+    return {
         "inputs": {key: {"path": without_folder(path), "sha256": checksums.get(key)} for key, path in inputs.items()},
         "versions": {"twospls": __version__, "python": platform.python_version()}
         | {package: version(package) for package in _PACKAGES},

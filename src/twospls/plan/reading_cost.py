@@ -22,7 +22,7 @@ def reading_bytes(key: str, path: Location) -> int:
     cells = min(file.cells, _MOST_VALUES)
     if key in ("gene_positions", "plotted_positions"):
         return _opened(file) + _NAME * min(file.rows, _MOST_GENES)
-    if key.startswith("covariates") or key == "gene_sets":
+    if key.startswith(("covariates", "traits")) or key == "gene_sets":
         return _opened(file) + _COVARIATE_CELL * cells
     if file.kind == "zip":
         return _ZIPPED_BYTE * file.bytes

@@ -10,7 +10,7 @@ from typing import Any
 
 from twospls.base.chunks import chunk_range, replicate_range
 from twospls.config.defaults import SIMULATED_GENES
-from twospls.config.inputs import READ_LATER
+from twospls.config.inputs import config_key, is_read_later
 from twospls.config.table_size import table_size
 from twospls.lasso.budget import TableBudget
 from twospls.plan.reading_cost import reading_bytes
@@ -146,18 +146,41 @@ def prepare_memory(wildcards: Any, input: Any, attempt: int) -> int:
 
 def finemap_memory(wildcards: Any, input: Any, attempt: int) -> int:
     """A job holds a few copies of the rows, the samples' covariance, and what it finds for every gene."""
-    rows, genes, samples = stored_rows(input.prepared) if input.get("prepared") else (0, 0, 0)
+    rows, genes, samples = stored_rows(input["prepared"]) if input.get("prepared") else (0, 0, 0)
     held = _ROW_BYTES * rows * samples + 8 * _COVARIANCES * samples**2 + _FOUND_BYTES * genes
     return math.ceil(attempt * (_BASE_MB + held / 1e6))
 
 
 def finemap_minutes(wildcards: Any, input: Any, attempt: int) -> int:
     """Every target meets every row, and the covariance is decomposed a few times."""
-    rows, genes, samples = stored_rows(input.prepared) if input.get("prepared") else (0, 0, 0)
+    rows, genes, samples = stored_rows(input["prepared"]) if input.get("prepared") else (0, 0, 0)
     seconds = (
         genes * rows * (_SECONDS_PER_PAIR + _SECONDS_PER_PRODUCT * samples) + _SECONDS_PER_SVD_OPERATION * samples**3
     )
     return _asked(seconds / 60, attempt)
+
+
+def traits_memory(wildcards: Any, input: Any, attempt: int) -> int:
+    """One trait's rows are held beside the genes', and the expression is read for its samples."""
+    tables = sum(_held_megabytes(key, path) for key, path in input.items() if key != "prepared")
+    return 2 * finemap_memory(wildcards, input, attempt) + math.ceil(attempt * (tables - _BASE_MB))
+
+
+def traits_minutes(wildcards: Any, input: Any, attempt: int) -> int:
+    """Each trait has a covariance of its own, and every row is whitened by it a few times."""
+    rows, _, samples = stored_rows(input.prepared)
+    traits = sum(table_size(path).cells for key, path in input.items() if config_key(key) == "traits") / samples
+    seconds = 1 + samples**2 * (_SECONDS_PER_PRODUCT * rows + _SECONDS_PER_SVD_OPERATION * samples)
+    return _asked(traits * seconds / 60, attempt, math.inf)
+
+
+def for_both(estimate: Callable[..., int]) -> Callable[..., int]:
+    """For a comparison, from what fine-mapping takes for each of its data sets."""
+
+    def both(wildcards: Any, input: Any, attempt: int) -> int:
+        return sum(estimate(wildcards, {"prepared": path}, attempt) for path in input.prepared)
+
+    return both
 
 
 def stage1_minutes(wildcards: Any, input: Any, attempt: int) -> int:
@@ -222,7 +245,7 @@ def _held_megabytes(key: str, path: str) -> float:
     if key == "genotypes":  # the names, a block, and the calls of a gene's window
         held = _MARKER_BYTES * stored_markers(path) + _COPIES * 8 * stored_block(path)
         return held / 1e6 + min(_WINDOW_MB, _COPIES * os.path.getsize(path) / 1e6)
-    return reading_bytes(key, path) / 1e6 if key in READ_LATER else _COPIES * _megabytes(path)
+    return reading_bytes(key, path) / 1e6 if is_read_later(key) else _COPIES * _megabytes(path)
 
 
 def _stage1_bytes(size: Size) -> int:

@@ -5,9 +5,9 @@ from collections.abc import Iterable
 from functools import cache
 
 from twospls.base.privacy import config_without_folders
-from twospls.config.inputs import READ_LATER, builtin_files, input_files
+from twospls.config.inputs import builtin_files, input_files, is_read_later
 from twospls.config.loading import Config
-from twospls.config.schema import dataset_config
+from twospls.config.schema import own_config
 from twospls.plan import code
 from twospls.plan.basis import Basis, stamp
 
@@ -17,15 +17,29 @@ class Snapshot:
         self.config = config
         self.files, self._stamp = cache(self._files), cache(stamp)
 
-    def stamps(self, dataset: str, keys: Iterable[str]) -> dict[str, str]:
-        """By key, but for the files that the workflow makes. That of a file in `READ_LATER` is always its checksum."""
-        files, made = self.files(dataset), builtin_files(self.config["datasets"][dataset]).values()
-        return {key: self._stamp(files[key], key in READ_LATER) for key in keys if files[key] not in made}
+    @property
+    def folders(self) -> list[str]:
+        """Those of the data sets and of the comparisons. Each of the methods takes either."""
+        return [*self.config["datasets"], *self.config["comparisons"]]
 
-    def basis(self, dataset: str) -> Basis:
-        files, config = self.files(dataset), config_without_folders(dataset_config(self.config, dataset))
-        stamps = {files[key]: each for key, each in self.stamps(dataset, files).items()}
+    def stamps(self, name: str, keys: Iterable[str]) -> dict[str, str]:
+        """By key, but for the files that the workflow makes. That of a file that is read later is its checksum."""
+        files, entries = self.files(name), own_config(self.config, name)["datasets"].values()
+        made = [path for entry in entries for path in builtin_files(entry).values()]
+        return {
+            key: self._stamp(files[key], is_read_later(key.rpartition(": ")[2]))
+            for key in keys
+            if files[key] not in made
+        }
+
+    def basis(self, name: str) -> Basis:
+        files, config = self.files(name), config_without_folders(own_config(self.config, name))
+        stamps = {files[key]: each for key, each in self.stamps(name, files).items()}
         return Basis(json.loads(json.dumps(config)), stamps, code.of_analysis())  # as it will be read back
 
-    def _files(self, dataset: str) -> dict[str, str]:
-        return input_files(self.config, dataset)
+    def _files(self, name: str) -> dict[str, str]:
+        """A comparison's keys are such as `liver: expression`."""
+        if name in self.config["datasets"]:
+            return input_files(self.config, name)
+        own = own_config(self.config, name)
+        return {f"{each}: {key}": path for each in own["datasets"] for key, path in input_files(own, each).items()}

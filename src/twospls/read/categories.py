@@ -1,4 +1,4 @@
-"""One covariate's cells as a number, or as the indicators of a category's levels."""
+"""The cells of a covariate or a trait as a number, or as the indicators of a category's levels."""
 
 import re
 import unicodedata
@@ -20,8 +20,20 @@ _USUAL_CODES = (-9, -99, -999, -9999, 999, 9999)
 _STRAY_BLANKS = 0.1
 
 
+class Variable(NamedTuple):
+    kind: str  # covariate or trait
+    name: str
+
+    def __str__(self) -> str:
+        return f"{self.kind} {self.name!r}"
+
+    @property
+    def heading(self) -> str:
+        return f"{self.kind.title()} {self.name!r}"
+
+
 class Cells(NamedTuple):
-    """One covariate, by sample."""
+    """By sample."""
 
     text: Names
     values: Floats  # infinite where the text is no number, and NaN where it may mean "missing"
@@ -33,7 +45,7 @@ class Encoded(NamedTuple):
     levels: list[str]  # none, for a number
 
 
-def encode(name: str, cells: Cells, samples: Sequence[str], also_missing: Collection[str] = ()) -> Encoded:
+def encode(variable: Variable, cells: Cells, samples: Sequence[str], also_missing: Collection[str] = ()) -> Encoded:
     """`also_missing` holds the user's own codes, in lower case."""
     text, values, places = cells
     worded = among(
@@ -41,77 +53,79 @@ def encode(name: str, cells: Cells, samples: Sequence[str], also_missing: Collec
     )
     is_text, numbers = np.isinf(values), int(np.isfinite(values).sum())
     if not is_text.any() and (numbers or not worded.any()):
-        return _number(name, cells, worded)
+        return _number(variable, cells, worded)
     if numbers > (is_text | worded).sum():
         first = int(np.argmax(is_text))
         raise InputError(
             f"{places[first]}: {text[first]!r} is not a number, "
-            f"unlike most values of the covariate {name!r} (sample {samples[first]!r}).",
-            "Correct the cell or write NA. If the covariate is a category, give every level a name.",
+            f"unlike most values of the {variable} (sample {samples[first]!r}).",
+            f"Correct the cell or write NA. If the {variable.kind} is a category, give every level a name.",
         )
-    return category(name, cells, np.isnan(values) & ~worded)
+    return category(variable, cells, np.isnan(values) & ~worded)
 
 
-def category(name: str, cells: Cells, missing: Booleans) -> Encoded:
-    text = _in_one_case(name, cells.text, missing)
+def category(variable: Variable, cells: Cells, missing: Booleans) -> Encoded:
+    text = _in_one_case(variable, cells.text, missing)
     counts, blank = Counter(text[~missing].tolist()), missing & (text == "")
     levels = sorted(counts)
     if len(levels) == 1 and blank.mean() > _STRAY_BLANKS:
         raise InputError(
-            f"{cells.places[blank.argmax()]}: the covariate {name!r} is {levels[0]!r} or empty. "
+            f"{cells.places[blank.argmax()]}: the {variable} is {levels[0]!r} or empty. "
             f"Its {blank.sum():,} empty cells could be missing values or a second level.",
-            "If they are a level, give it a name such as `no`. If they are missing, remove the covariate.",
+            f"If they are a level, give it a name such as `no`. If they are missing, remove the {variable.kind}.",
         )
     if len(levels) == 1 and missing.mean() > _STRAY_BLANKS:
         ledger.warn(
-            f"The covariate {name!r} has the one level {levels[0]!r}, as {first_names(sorted(set(text[missing])))} in "
+            f"The {variable} has the one level {levels[0]!r}, as {first_names(sorted(set(text[missing])))} in "
             f"{missing.sum():,} samples means missing. If that is a second level, give it a name such as `no`."
         )
-    _warn_of_typos(name, counts)
+    _warn_of_typos(variable, counts)
     shown = "the levels " + ", ".join(f"{level} ({counts[level]:,})" for level in levels[:12])
     shown += f" and {len(levels) - 12:,} more" * (len(levels) > 12)
     shareable = shown if min(counts.values(), default=0) >= FEWEST else f"{len(levels):,} levels"
     ledger.note(
-        *(f"Covariate {name!r}: a category with {each}{_missing(text, missing)}" for each in (shown, shareable))
+        *(f"{variable.heading}: a category with {each}{_missing(text, missing)}" for each in (shown, shareable))
     )
     if len(levels) < 2:  # QC drops it by name, and no sample is lost to it
-        return Encoded({name: np.zeros(len(text))}, [])
-    return Encoded({f"{name}={level}": np.where(missing, np.nan, text == level) for level in levels[1:]}, levels)
+        return Encoded({variable.name: np.zeros(len(text))}, [])
+    return Encoded(
+        {f"{variable.name}={level}": np.where(missing, np.nan, text == level) for level in levels[1:]}, levels
+    )
 
 
-def _number(name: str, cells: Cells, worded: Booleans) -> Encoded:
+def _number(variable: Variable, cells: Cells, worded: Booleans) -> Encoded:
     missing = np.isnan(cells.values)
     known = cells.values[~missing]
     span = f" from {known.min():g} to {known.max():g}" if len(known) else ""
-    lead, gaps = f"Covariate {name!r}: a number", _missing(cells.text, missing)
+    lead, gaps = f"{variable.heading}: a number", _missing(cells.text, missing)
     ledger.note(lead + span + gaps, shareable=lead + gaps)
     if words := sorted(word for word in set(cells.text[worded]) if word.isalpha()):
         ledger.warn(
-            f"Among the numbers of the covariate {name!r}, {first_names(words)} is read as missing, so "
+            f"Among the numbers of the {variable}, {first_names(words)} is read as missing, so "
             f"{among(cells.text, words).sum():,} samples are left out. If it means zero, write 0."
         )
     for code in _USUAL_CODES:
         others = known[known != code]
         stands_apart = (others >= 0) if code < 0 else (np.abs(others) < code / 5)
         if 0 < len(others) < len(known) and stands_apart.all():
-            lead = f"The covariate {name!r} is {code} in {len(known) - len(others):,} samples"
+            lead = f"The {variable} is {code} in {len(known) - len(others):,} samples"
             advice = "It is used as a number. If it stands for a missing value, list it under `missing_values`."
             ledger.warn(
                 f"{lead}, and otherwise runs from {others.min():g} to {others.max():g}. {advice}",
                 shareable=f"{lead}, far from its other values. {advice}",
             )
-    return Encoded({name: cells.values}, [])
+    return Encoded({variable.name: cells.values}, [])
 
 
-def _warn_of_typos(name: str, counts: Counter[str]) -> None:
+def _warn_of_typos(variable: Variable, counts: Counter[str]) -> None:
     """Warn of a level that one sample has, and that differs from another only in punctuation or full-width letters."""
     usual = dict[str, str]()
     for level, count in counts.most_common():
         key = plain_key(unicodedata.normalize("NFKC", level))
         if (other := usual.setdefault(key, level)) != level and count == 1 < counts[other] and key:
             ledger.warn(
-                f"The covariate {name!r} is {level!r} in one sample, a level of its own. Is it {other!r}?",
-                shareable=f"In one sample, the covariate {name!r} has a level of its own that looks like a typo.",
+                f"The {variable} is {level!r} in one sample, a level of its own. Is it {other!r}?",
+                shareable=f"In one sample, the {variable} has a level of its own that looks like a typo.",
             )
 
 
@@ -119,7 +133,7 @@ def _missing(text: Names, missing: Booleans) -> str:
     return f"; missing in {missing.sum():,} ({first_names(sorted(set(text[missing])))})" if missing.any() else ""
 
 
-def _in_one_case(name: str, text: Names, missing: Booleans) -> Names:
+def _in_one_case(variable: Variable, text: Names, missing: Booleans) -> Names:
     """Levels that differ only in case take their most common spelling. AA, Aa and aa are genotypes, and stay."""
     spellings = defaultdict[str, list[str]](list)
     for level, _ in sorted(Counter(text[~missing].tolist()).items(), key=lambda item: (-item[1], item[0])):
@@ -128,7 +142,7 @@ def _in_one_case(name: str, text: Names, missing: Booleans) -> Names:
     for folded, (usual, *others) in spellings.items():
         if others and not re.fullmatch(r"(.)/?\1", folded):
             merged |= dict.fromkeys(others, usual)
-            lead = f"The covariate {name!r} has levels that differ only in case"
+            lead = f"The {variable} has levels that differ only in case"
             advice = "If they are different levels, rename one."
             ledger.warn(
                 f"{lead}: {first_names(others)} counts as {usual!r}. {advice}",

@@ -1,4 +1,4 @@
-"""Covariates in either orientation, with categories turned into indicators."""
+"""Covariates, with categories turned into indicators."""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import NamedTuple
@@ -6,21 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from twospls.base.arrays import Floats, Matrix, Names, names
-from twospls.base.errors import InputError, Problems, first_names
 from twospls.base.files import Location
-from twospls.read import headers, ledger
-from twospls.read.batches import claim_samples
-from twospls.read.categories import Cells, Encoded, encode
-from twospls.read.delimited import clean_name, plain_key
-from twospls.read.identifiers import respell_samples, restore_samples
-from twospls.read.layout import counts_rows, is_summary
-from twospls.read.limits import check_size
-from twospls.read.matrices import check_names
-from twospls.read.numbers import Numbers, is_number
-from twospls.read.tables import check_fits, open_table
-
-_PLINK_MISSING = -9
-_CELL_BYTES = 90  # at least: its text, its value, and its place for messages
+from twospls.read.by_sample import read_by_sample
+from twospls.read.categories import Encoded
 
 
 class Covariates(NamedTuple):
@@ -43,121 +31,4 @@ class Covariates(NamedTuple):
 def read_covariates(
     paths: Location | list[str], samples: Collection[str], renamed: Mapping[str, str], also_missing: Iterable[object]
 ) -> Covariates:
-    """From one file, or from one for each batch of samples. `renamed` gives the samples' other names."""
-    holder, columns = dict[str, Location](), dict[str, list[Cells]]()
-    also_missing = {str(code).strip().lower() for code in also_missing}
-    for number, path in enumerate(paths if isinstance(paths, list) else [paths]):
-        across, covariates = _read_file(path, samples, renamed, also_missing)
-        spelled = {name.casefold(): name for name in columns if name not in covariates}
-        covariates = {spelled.get(name.casefold(), name): cells for name, cells in covariates.items()}
-        if number and (odd := columns.keys() ^ covariates.keys()):
-            raise InputError(
-                f"{path} and the files before it differ in their covariates: {first_names(sorted(odd))}.",
-                "Give every batch the same covariates.",
-            )
-        claim_samples(holder, across, path)
-        for name, cells in covariates.items():
-            columns.setdefault(name, []).append(cells)
-    encoded, problems = {}, Problems(most=10)
-    for name, parts in columns.items():  # a category's levels are those of all batches
-        with problems.noting():
-            cells = Cells(*map(np.concatenate, zip(*parts, strict=True)))
-            encoded[name] = encode(name, cells, list(holder), also_missing)
-    problems.raise_any()
-    return Covariates.of(encoded, list(holder))
-
-
-def _read_file(
-    path: Location, samples: Collection[str], renamed: Mapping[str, str], also_missing: Collection[str]
-) -> tuple[list[str], dict[str, Cells]]:
-    table, known = open_table(path), {*samples, *renamed}
-    check_fits(table, len(table.header), _CELL_BYTES)
-    lines, rows = zip((table.header_line, table.header), *table.rows(), strict=True)
-    grid = np.array([[clean_name(cell) for cell in row] for row in rows], dtype=object)
-    line_of, is_plinks = np.broadcast_to(np.array(lines)[:, None], grid.shape), False
-    if (column := _sample_column(grid, known)) is not None:
-        if not _has_header(grid[0], column, known):
-            grid, line_of = np.vstack([_header(path, grid, column), grid]), np.vstack([line_of[0], line_of])
-        is_plinks = plain_key(grid[0, column]) == "iid"
-        order = np.roll(np.arange(grid.shape[1]), -column)
-        grid, line_of = grid.T[order], line_of.T[order]
-    grid[0, 1:] = _spelled(grid[0, 1:].tolist(), known)
-    if known.isdisjoint(grid[0, 1:]):
-        raise InputError(
-            f"{path} shares no sample with the expression. It has {first_names(grid[0, 1:])} across and "
-            f"{first_names(grid[1:, 0])} down; the expression has {first_names(samples)}.",
-            "Use the same sample names in all files.",
-        )
-    for axis, unused in enumerate(_not_data(path, grid)):
-        grid, line_of = (np.delete(part, unused, axis) for part in (grid, line_of))
-    own = set(samples).issuperset(known.intersection(grid[0, 1:]))
-    across, down = [name if own else renamed.get(name, name) for name in grid[0, 1:]], list(grid[1:, 0])
-    check_size(path, "samples", len(across))
-    check_names(path, across, "the list of samples")
-    check_names(path, down, "the list of covariates")
-
-    numbers, covariates = Numbers(table, [*also_missing, *[_PLINK_MISSING] * is_plinks]), {}
-    for name, cells, places in zip(down, grid[1:, 1:], line_of[1:, 1:], strict=True):
-        values = np.array([numbers.value(line, cell) for line, cell in zip(places, cells, strict=True)], dtype=float)
-        covariates[name] = Cells(cells, values, names(f"{path}, line {line}" for line in places))
-    numbers.check_decimal_marks()
-    return across, covariates
-
-
-def _spelled(found: list[str], known: set[str]) -> list[str]:
-    """R may have changed the names on either side."""
-    spelled, others = respell_samples(found, known), list(known)
-    changed = dict(zip(restore_samples(others, spelled), others, strict=True))
-    return [changed.get(name, name) for name in spelled]
-
-
-def _sample_column(grid: Names, known: set[str]) -> int | None:
-    """The column that names most samples, or None if the header names more."""
-
-    def shared(cells: Names) -> int:
-        return len(known.intersection(_spelled(cells.tolist(), known)))
-
-    keys, counts = list(map(plain_key, grid[0])), [shared(column) for column in grid[1:].T]
-    if "iid" in keys:  # PLINK's families can repeat the individuals' names
-        return keys.index("iid")
-    if max(counts) <= shared(grid[0, 1:]):
-        return None
-    # Row numbers and ages can match numbered samples, too.
-    named = [index for index, key in enumerate(keys) if key in (*headers.INDIVIDUAL, "id") and counts[index]]
-    best = max(named or range(len(counts)), key=counts.__getitem__)
-    is_second_too = best == 0 and not named and len(counts) > 1 and np.array_equal(grid[1:, 0], grid[1:, 1])
-    return 1 if is_second_too else best
-
-
-def _has_header(first: Names, column: int, known: set[str]) -> bool:
-    values = first[column + 1 :].tolist()
-    return first[column] not in known and not (all(map(is_number, values)) and any("." in cell for cell in values))
-
-
-def _header(path: Location, grid: Names, column: int) -> list[str]:
-    """For a file without one. If the samples are in the second column it is PLINK's, with the family first."""
-    is_components = ".eigenvec" in str(path)
-    header = [f"PC{index - column}" if is_components else f"column {index + 1}" for index in range(grid.shape[1])]
-    header[column] = "sample"
-    if column == 1:
-        header[:2] = "FID", "IID"
-    ledger.note(f"{path} has no header; its samples are in column {column + 1}")
-    return header
-
-
-def _not_data(path: Location, grid: Names) -> tuple[list[int], list[int]]:
-    """Of a grid with the samples across: the rows that are no covariates, and the columns that are no samples."""
-    reasons = {}
-    for row, (name, *cells) in enumerate(grid[1:].tolist(), 1):
-        if plain_key(name) in headers.ROW_NUMBER and (counts_rows(cells) or not name):
-            reasons[row] = "row numbers" if all(map(str.isdecimal, cells)) else "it has no name"
-        elif plain_key(name) in ("fid", "sid"):
-            reasons[row] = "part of PLINK's name for a sample"
-    totals = [column for column, name in enumerate(grid[0, 1:], 1) if is_summary(name)]
-    for row, reason in reasons.items():
-        ledger.leave_out("covariate", [grid[row, 0] or "(no name)"], path, reason)
-    ledger.leave_out("row", grid[0, totals], path, "a total or summary")
-    if unused := [grid[row, 0] or "(no name)" for row in reasons] + grid[0, totals].tolist():
-        lead = f"Left out parts of {path} that are not data"
-        ledger.note(f"{lead}: {first_names(unused)}", shareable=f"{lead}: {len(unused):,}")
-    return list(reasons), totals
+    return Covariates.of(*read_by_sample("covariate", paths, samples, renamed, also_missing))

@@ -31,6 +31,7 @@ class Phenotypes:
     expression: Matrix
     covariates: Matrix
     levels: dict[str, list[str]] = field(default_factory=dict)  # as in `Covariates`
+    renamed: dict[str, str] = field(default_factory=dict)  # as in `MatchedSamples`, for the files that are read later
 
 
 class Dataset(NamedTuple):
@@ -66,9 +67,8 @@ def read_files(files: Mapping[str, str], options: Options, writer: npz.Writer) -
     assert matched is not None
     assert panel is not None
     covariates = covariates or Covariates.of({}, matched.expression.columns.tolist())
-    return Dataset(
-        Phenotypes(matched.expression._replace(rows=genes), covariates.matrix, covariates.levels), panel, gene_map
-    )
+    expression = matched.expression._replace(rows=genes)
+    return Dataset(Phenotypes(expression, covariates.matrix, covariates.levels, matched.renamed), panel, gene_map)
 
 
 @contextmanager

@@ -66,8 +66,11 @@ def as_genotypes(calls: Matrix) -> Matrix:
 
 
 def as_covariates(frame: pd.DataFrame) -> Covariates:
-    samples = frame.index.tolist()
-    return Covariates.of({name: _encode(name, frame[name], samples) for name in frame.columns}, samples)
+    return Covariates.of(encoded("covariate", frame), frame.index.tolist())
+
+
+def encoded(kind: str, frame: pd.DataFrame) -> dict[str, categories.Encoded]:
+    return {name: _encode(categories.Variable(kind, name), frame[name], frame.index.tolist()) for name in frame.columns}
 
 
 def _missing_code(calls: Floats) -> float | None:
@@ -80,23 +83,23 @@ def _missing_code(calls: Floats) -> float | None:
     return float(outside[0]) if len(outside) == 1 and outside[0] % 1 == 0 and not is_even else None
 
 
-def _encode(name: str, column: pd.Series, samples: list[str]) -> categories.Encoded:
+def _encode(variable: categories.Variable, column: pd.Series, samples: list[str]) -> categories.Encoded:
     missing, values = column.isna().to_numpy(bool), _numbers(column.to_frame())[:, 0]
     text = names("NaN" if absent else str(cell).strip() for cell, absent in zip(column, missing, strict=True))
-    cells = categories.Cells(text, values, names(f"`covariates`, sample {sample!r}" for sample in samples))
+    cells = categories.Cells(text, values, names(f"`{variable.kind}s`, sample {sample!r}" for sample in samples))
     is_word = np.array([cell.lower() in MISSING for cell in text], dtype=bool)
     numbers, levels = np.isfinite(values), set(text[~missing])
     is_text = 2 * numbers.sum() < np.sum(~is_word) or (levels and not numbers.any())
     if is_text or isinstance(column.dtype, pd.CategoricalDtype) or column.dtype.kind == "M":
-        return categories.category(name, cells, missing)
+        return categories.category(variable, cells, missing)
     if all(isinstance(cell, str) and cell.isdecimal() for cell in column[~missing]) and 2 < len(levels) <= _FEW_LEVELS:
         ledger.warn(
-            f"The covariate {name!r} holds the numbers {first_names(sorted(levels))} as text, "
+            f"The {variable} holds the numbers {first_names(sorted(levels))} as text, "
             "and is taken for a category. "
             "Say which it is with .astype(float) or .astype('category')."
         )
-        return categories.category(name, cells, missing)
-    return categories.encode(name, cells._replace(values=np.where(numbers | is_word, values, np.inf)), samples)
+        return categories.category(variable, cells, missing)
+    return categories.encode(variable, cells._replace(values=np.where(numbers | is_word, values, np.inf)), samples)
 
 
 def _numbers(frame: pd.DataFrame) -> Floats:

@@ -80,7 +80,7 @@ def read_frames(
         kind: {str(label): label for label in frames[name].columns}
         for kind, name in (("gene", "expression"), ("marker", "genotypes"))
     }
-    frames = {name: _with_text_labels(name, frame) for name, frame in frames.items()}
+    frames = {name: with_text_labels(name, frame) for name, frame in frames.items()}
     if len(shared := set.intersection(*(set(frame.index) for frame in frames.values()))) < FOLDS:
         raise InputError(
             f"The tables share {len(shared)} samples, and cross-validation needs {FOLDS}. "
@@ -109,7 +109,7 @@ def read_frames(
     return Frames(Phenotypes(genes, encoded.matrix, encoded.levels), panel, gene_map, calls.values, labels)
 
 
-def _with_text_labels(name: str, frame: pd.DataFrame) -> pd.DataFrame:
+def with_text_labels(name: str, frame: pd.DataFrame) -> pd.DataFrame:
     frame = frame.set_axis(list(map(str, frame.index))).set_axis(list(map(str, frame.columns)), axis=1)
     for labels in (frame.index, frame.columns):
         if labels.has_duplicates:

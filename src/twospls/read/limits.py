@@ -7,6 +7,7 @@ BLOCK_CELLS = 2_000_000  # read at a time
 VALUES = "values to hold in memory"
 LIMITS = {
     "samples": 200_000,
+    "traits": 1_000,
     "columns": 5_000_000,
     "markers": 200_000_000,
     VALUES: 2_000_000_000,

@@ -64,6 +64,8 @@ class Results:
         tables["regulators"] = tables["regulators"].astype(WHOLE_NUMBERS)
         audits = {Path(paths[key]).stem: npz.load(given[key], Audit) for key in given if key.endswith("_audit")}
         genes = [*audits["genes"].names.tolist(), *_unread_genes(tables).index, *tables["hotspot_genes"]["gene"]]
+        if "traits_audit" in files:
+            audits["traits"] = npz.load(files["traits_audit"], Audit)
         return cls(
             provenance=provenance,
             audits=audits,

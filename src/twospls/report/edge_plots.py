@@ -10,14 +10,13 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Ellipse
 from matplotlib.ticker import MaxNLocator
 
-from twospls.base.arrays import Floats, positions
+from twospls.base.arrays import Floats
 from twospls.base.privacy import FEWEST
-from twospls.estimator.sample import full_sample
 from twospls.finemap.regulators import rivals_of
 from twospls.read.dataset import Phenotypes
-from twospls.read.genotypes.panel import Panel
 from twospls.report.content import Results
 from twospls.report.drawing import shortened
+from twospls.report.individuals import genotype_calls, less_covariates
 from twospls.report.pooling import genotype_classes
 from twospls.report.ranking import shortlist
 from twospls.storage import npz
@@ -45,12 +44,11 @@ class Individuals(NamedTuple):
 def edge_plots(results: Results, most: int, show_individuals: bool = False) -> Iterator[EdgePlot]:
     if (edges := best_edges(results, most)).empty:
         return
-    clean, panel = npz.load(results.files["clean"], Phenotypes, True), npz.load(results.files["genotypes"], Panel)
-    calls = _calls(results, panel, edges["marker"].tolist(), clean.expression.columns.tolist())
-    alleles = panel.allele[positions(panel.markers, edges["marker"])]
+    clean = npz.load(results.files["clean"], Phenotypes, True)
+    calls, alleles = genotype_calls(results, edges["marker"].tolist(), (samples := clean.expression.columns).tolist())
     for number, edge in enumerate(edges.to_dict("records")):
         pair = edge["regulator"], edge["target"]
-        regulator, target = _less_covariates(clean, pair)
+        regulator, target = less_covariates(clean.expression.take(pair, samples).values, clean.covariates.values)
         genotypes = f"{shortened(edge['marker'])}, copies of {shortened(alleles[number], 6)}"
         title = genotypes if alleles[number] else f"Genotype at {shortened(edge['marker'])}"
         data = Individuals(regulator, target, calls[number])
@@ -120,22 +118,3 @@ def _draw_spread(axes: Axes, points: Floats, colour: str) -> None:
     if np.ptp(points[:, 0]) > 0:
         half = _REACH * covariance[0] / np.sqrt(covariance[0, 0])
         axes.plot(*np.transpose([mean - half, mean + half]), color=colour, lw=1.4)
-
-
-def _less_covariates(clean: Phenotypes, genes: tuple[str, str]) -> Floats:
-    """In the units of the data, and around their means."""
-    values = clean.expression.take(genes, clean.expression.columns).values
-    rows, lengths = full_sample(clean.covariates.values).standardise(values)
-    return np.asarray(rows * lengths[:, None] + values.mean(axis=1, keepdims=True))
-
-
-def _calls(results: Results, panel: Panel, markers: list[str], samples: list[str]) -> Floats:
-    """As the files have them, with missing calls left missing."""
-    rows, columns = positions(panel.markers, markers), positions(panel.samples, samples)
-    calls, start = np.empty((len(rows), len(columns))), 0
-    for block in npz.blocks(results.files["genotypes"]):
-        here = (rows >= start) & (rows < start + len(block))
-        calls[here] = block[np.ix_(rows[here] - start, columns)]
-        if (start := start + len(block)) > rows.max():
-            break
-    return calls

@@ -8,7 +8,7 @@ import pandas as pd
 
 from twospls.instruments.strength import WEAK
 from twospls.report import genes as gene_data
-from twospls.report import locus_map
+from twospls.report import locus_map, scans
 from twospls.report.content import Results
 from twospls.report.packing import pack, row_bytes
 
@@ -23,7 +23,7 @@ _MAPPED = {"q_value": "f4", "finemap_effect": "f4", "signal": "i8", "by_level": 
 def payload(results: Results, room: int) -> dict[str, Any]:
     """All genes and hotspots, and as many of the best supported edges as fit into `room` bytes beside them."""
     about, genes = results.provenance, gene_data.all_genes(results)
-    data = gene_data.payload(results, genes) | locus_map.payload(results, genes)
+    data = gene_data.payload(results, genes) | locus_map.payload(results, genes) | scans.payload(results, genes)
     pairs = results.pairs.assign(by_level=results.pairs["mechanism"].eq("level"))
     kept = _that_fit(pairs, _tables(pairs, genes), room - len(json.dumps(data, separators=(",", ":"))) - 3 * len(genes))
     left_out = genes.get_indexer(pd.Index([*pairs["regulator"][~kept], *pairs["target"][~kept]]))

@@ -1,9 +1,11 @@
 """The map of loci against their targets: its data for `static/map.js`, and the same map as a figure."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from twospls.finemap.explanations import LIKELY
@@ -75,18 +77,22 @@ def figure(results: Results) -> Figure:
     mark_chromosomes(axes, genome.lengths)
 
     largest = genome.hotspots.dropna(subset="position").head(_LABELLED)
-    largest = largest.assign(at=genome.along(largest["chrom"], largest["position"]) / total).sort_values("at")
-    places = _spread(largest["at"].to_numpy(), 0.03)
-    for row, place in zip(largest.to_dict("records"), places, strict=True):
-        best, probability = next(iter(candidates_of(row).items()), ("", 1))
-        text = f"{row['hotspot']} {shortened(results.label(best), 10)}{'?' * (probability < LIKELY)}"
-        line = {"arrowstyle": "-", "color": GREY, "lw": 0.6, "relpos": (0.5, 0), "shrinkA": 1, "shrinkB": 0}
-        look: dict[str, Any] = {"rotation": 90, "ha": "center", "va": "bottom", "size": 8, "arrowprops": line}
-        axes.annotate(text, (row["at"], 1), (place, 1.03), "axes fraction", **look)
+    label_hotspots(axes, largest.assign(at=genome.along(largest["chrom"], largest["position"]) / total), results.label)
     if len(largest):
         key = "Hotspots, each with its likeliest candidate. A question mark means a probability under 0.5"
         drawn.text(0.09, 0.98, key, size=8, va="center")
     return drawn
+
+
+def label_hotspots(axes: Axes, hotspots: pd.DataFrame, label: Callable[[str], str]) -> None:
+    """Above a map, each with its likeliest candidate. `at` is its place across, from 0 to 1."""
+    hotspots = hotspots.sort_values("at")
+    for row, place in zip(hotspots.to_dict("records"), _spread(hotspots["at"].to_numpy(), 0.03), strict=True):
+        best, probability = next(iter(candidates_of(row).items()), ("", 1))
+        text = f"{row['hotspot']} {shortened(label(best), 10)}{'?' * (probability < LIKELY)}"
+        line = {"arrowstyle": "-", "color": GREY, "lw": 0.6, "relpos": (0.5, 0), "shrinkA": 1, "shrinkB": 0}
+        look: dict[str, Any] = {"rotation": 90, "ha": "center", "va": "bottom", "size": 8, "arrowprops": line}
+        axes.annotate(text, (row["at"], 1), (place, 1.03), "axes fraction", **look)
 
 
 def _spread(wanted: np.ndarray, gap: float) -> np.ndarray:

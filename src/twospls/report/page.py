@@ -1,13 +1,9 @@
 """Fill the report's template, and write its figures as files too."""
 
-import math
-import re
 from functools import partial
-from importlib.resources import files
 from pathlib import Path
 
-import jinja2
-from markupsafe import Markup, escape
+from markupsafe import Markup
 
 from twospls.base.noise_in_words import taken_out
 from twospls.base.privacy import FEWEST
@@ -15,20 +11,21 @@ from twospls.bootstrap.looks import CONTROL_REPLICATES
 from twospls.instruments.strength import WEAK
 from twospls.network.enrichment import SIGNIFICANT, SMALLEST_SET
 from twospls.qc.summary import STEPS
-from twospls.report import drawing, explorer, locus_map
+from twospls.report import drawing, explorer, locus_map, templating
 from twospls.report.causes import causes
 from twospls.report.cautions import cautions, evidence
 from twospls.report.content import Results
 from twospls.report.edge_plots import edge_plots
 from twospls.report.plots import plots
 from twospls.report.subnetworks import hubs, in_every_replicate, listing, mutual_pairs, panels
+from twospls.report.traits import traits
 from twospls.storage import figures
 
 CYTOSCAPE_VERSION = "3.35.1"
 _MOST_TERMS = 40
 _MOST_BYTES = 19_900_000  # the rest of 20 MB covers what the size of the packed data leaves uncounted
-_SCRIPTS = ["data", "words", "tables", "edges", "export", "canvas", "details", "gene", "explorer"]
-_SCRIPTS += ["cause", "hotspot", "map"]
+_SCRIPTS = ["data", "words", "tables", "edges", "export", "svg", "canvas", "details", "gene", "scan"]
+_SCRIPTS += ["explorer", "cause", "hotspot", "map"]
 
 
 @figures.style()
@@ -61,18 +58,8 @@ def render(
             figures.inline(locus_map.figure(results), "genome-map", folder)
     enriched = tables["enrichment"][tables["enrichment"]["q_value"] < SIGNIFICANT]
 
-    environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("twospls.report"),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        lstrip_blocks=True,
-    )
-    environment.filters.update(
-        count="{:,}".format, number=_number, code=with_code, label=results.label, linked=results.linked, asset=_asset
-    )
-    environment.filters["probability"] = drawing.probability_text
-    environment.filters["percent_up"] = lambda bound: f"{math.ceil(round(1000 * bound, 6)) / 10:g}%"
-    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+    environment = templating.environment(results.label)
+    environment.filters["linked"] = results.linked
     page = partial(
         environment.get_template("report.html.j2").render,
         **{"chance": {}} | about,
@@ -85,6 +72,7 @@ def render(
         evidence=found,
         cautions=list(cautions(results, found)),
         causes=causes(results, top_edges),
+        traits=traits(results),
         mapped={"points": points, "most": locus_map.MOST_SIGNALS},
         edge_plots=behind_edges,
         genotype_plots=genotype_plots,
@@ -99,7 +87,6 @@ def render(
         plots=diagnostics,
         svg=svg,
         top_edges=results.ranked.head(top_edges).to_dict("records"),
-        colours={"activation": drawing.ACTIVATION, "repression": drawing.REPRESSION},
         lowest_band=drawing.lowest_band(min_frequency),
         limits={
             "weak": WEAK,
@@ -113,16 +100,3 @@ def render(
     )
     room = _MOST_BYTES - len(page(explorer={"held": 0, "total": 1}).encode())
     return page(explorer=explorer.payload(results, room))
-
-
-def with_code(message: str) -> Markup:
-    """Set a message's `config keys` as code."""
-    return Markup(re.sub("`([^`]+)`", r"<code>\1</code>", str(escape(message))))
-
-
-def _asset(name: str) -> Markup:
-    return Markup(files("twospls.report").joinpath(name).read_text(encoding="utf-8"))
-
-
-def _number(value: float, spec: str = "#.3g") -> str:
-    return "\N{EN DASH}" if math.isnan(value) else format(value, spec).rstrip(".").replace("-", "\N{MINUS SIGN}")

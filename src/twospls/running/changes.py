@@ -26,7 +26,10 @@ def since_results(folder: Path, snapshot: Snapshot, dataset: str) -> list[str]:
         return []
     files = list(_of_files(old.stamps, new.stamps))
     expression = paths_of(snapshot.files(dataset), "expression")
-    if old.stamps.keys() - new.stamps.keys() or any(old.stamps.get(at) != new.stamps.get(at) for at in expression):
+    is_other = old.stamps.keys() - new.stamps.keys() or any(
+        old.stamps.get(at) != new.stamps.get(at) for at in expression
+    )
+    if expression and is_other:
         files[:0] = _of_samples(folder, expression, snapshot.config["datasets"][dataset].get("missing_values", []))
     before, after = (_flattened(each.config, dataset) for each in (old, new))
     settings = [

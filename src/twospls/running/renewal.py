@@ -1,4 +1,4 @@
-"""One folder, one answer: what a run must take out of a data set's folder before it writes there.
+"""One folder, one answer: what a run must take out of a data set's or a comparison's folder before it writes there.
 
 Snakemake replaces a job's files when that job starts, so a run that stops would leave new results beside old ones.
 """
@@ -135,6 +135,8 @@ class Renewal:
     def _is_whole(self) -> bool:
         """Whether the run was asked for all results."""
         last = {"report", *["first_report", "pace"] * bool(self._snapshot.config["bootstrap"]["replicates"])}
+        if self._dataset in self._snapshot.config["comparisons"]:
+            last = {"comparison_report"}
         return last <= {job.script for job in self._jobs} and not self._workflow.skips_rules()
 
     @cached_property

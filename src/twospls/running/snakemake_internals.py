@@ -26,12 +26,12 @@ from twospls.base.errors import InputError
 from twospls.plan.code import script_of
 
 Original = Callable[..., Any]
-datasets = set[str]()  # of each config that the Snakefile has been given
+datasets = set[str]()  # and comparisons, of each config that the Snakefile has been given
 
 
 class Job(NamedTuple):
     script: str  # without `.py`
-    dataset: str  # empty for a job of none
+    dataset: str  # or comparison. Empty for a job of none
     inputs: list[Path]
     outputs: list[Path]
     log: Path
@@ -107,14 +107,17 @@ class Workflow:
                 files = list(map(Path, job.input)), list(map(Path, job.output)), Path(job.log[0])
                 why = dag.reason(job)
                 state = dag.needrun(job), why.forced, frozenset(map(str, why.updated_input - why.updated_input_run))
-                jobs[dag.jobid(job)] = Job(script, job.wildcards.get("dataset", ""), *files, *state)
+                folder = job.wildcards.get("dataset") or job.wildcards.get("comparison", "")
+                jobs[dag.jobid(job)] = Job(script, folder, *files, *state)
         return jobs
 
     def outputs_by_rule(self, dataset: str) -> Iterator[list[str]]:
         """Of each rule that has one job for a data set, whether or not this run asks for it."""
         for rule in self._own.rules:
-            if script_of(rule) and set(rule.wildcard_names) == {"dataset"}:
-                yield [file.apply_wildcards({"dataset": dataset}) for file in rule.output]
+            if script_of(rule) and set(rule.wildcard_names) in ({"dataset"}, {"comparison"}):
+                files = [file.apply_wildcards(dict.fromkeys(rule.wildcard_names, dataset)) for file in rule.output]
+                if rule.is_producer(files[0]):  # both kinds have a report.html
+                    yield files
 
     def record_of(self, path: os.PathLike[str] | str) -> Record | None:
         noted = self._own.persistence.metadata(IOFile(str(path)))

@@ -36,5 +36,5 @@ def start(snakemakes: Any, given: Config, version: str) -> tuple[Config, Path]:
         os.environ["PYTHONSAFEPATH"] = "1"  # or a cluster's `python -m snakemake` would import the user's select.py
     config = resolve(given, root)
     check_inputs(config)
-    snakemake_internals.datasets.update(config["datasets"])
+    snakemake_internals.datasets.update(config["datasets"], config["comparisons"])
     return config, root

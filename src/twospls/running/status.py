@@ -6,6 +6,7 @@ from pathlib import Path
 
 from twospls.base.errors import InputError
 from twospls.base.progress import duration
+from twospls.config import comparisons
 from twospls.config.loading import Config, override, read_config_files
 from twospls.config.schema import resolve
 from twospls.plan.basis import Basis
@@ -58,9 +59,12 @@ def _changes(plan: Plan, given: Config | None, tasks: list[Task]) -> Iterator[st
             given = override(read_config_files(map(Path, plan.config_files)), plan.overrides or {})
         if given is not None:
             snapshot = Snapshot(resolve(given))
-            for dataset in snapshot.config["datasets"]:
+            if faults := comparisons.problems(snapshot.config):
+                raise InputError(faults[0])
+            for dataset in snapshot.folders:
                 if dataset not in folders:
-                    yield f"{dataset}: the data set is new"
+                    kind = "data set" if dataset in snapshot.config["datasets"] else "comparison"
+                    yield f"{dataset}: the {kind} is new"
                 elif all(map(os.path.isfile, snapshot.files(dataset).values())):
                     found = changes.since_results(folders.pop(dataset), snapshot, dataset)
                     yield from [f"{dataset}: {changes.in_a_line(found)}"] * bool(found)

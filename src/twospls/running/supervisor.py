@@ -26,6 +26,7 @@ from twospls.running.tasks import Task, whole_analysis
 from twospls.storage import job_logs, shard_files
 
 _SHARDS = ("bootstrap", "bootstrap_round")  # their scripts
+_REPORTS = ("report", "comparison_report")
 
 
 def supervise(snakemakes: Any, snapshot: Snapshot) -> "Supervisor":
@@ -75,7 +76,7 @@ class Supervisor(logging.Handler):
 
     def conclude(self, *lines: str) -> None:
         """Say what the reports that were asked for have found."""
-        reports = sorted(job.outputs[0] for job in self._workflow.jobs.values() if job.script == "report")
+        reports = sorted(job.outputs[0] for job in self._workflow.jobs.values() if job.script in _REPORTS)
         _say(*lines, *(line for report in reports if report.exists() for line in wording.outcome(report)))
 
     def repeat_errors(self) -> None:
@@ -98,7 +99,7 @@ class Supervisor(logging.Handler):
         return [
             Renewal(self._workflow, Path(results, name), snapshot, name)
             for results, snapshot in self.analyses.items()
-            for name in snapshot.config["datasets"]
+            for name in snapshot.folders
         ]
 
     def _begin_at(self, event: LogEvent | None) -> None:

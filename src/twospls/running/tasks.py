@@ -11,7 +11,7 @@ from twospls.plan import rounds
 from twospls.storage.job_logs import Log
 from twospls.storage.shard_files import ShardName
 
-BOOTSTRAP, SIMULATION = "Bootstrap", "Simulation study"
+BOOTSTRAP, COMPARISON, SIMULATION = "Bootstrap", "Comparison", "Simulation study"
 # In the order of the work. Each has the scripts of its rules, and the last files that they write for a data set.
 STEPS = {
     "Built-in data": ("simulate_demo download_yeast convert_yeast", ""),
@@ -21,6 +21,8 @@ STEPS = {
     "Network fit": ("decompose stage1 stage2 baseline_fit pace diagnostics", ""),
     "Confirmation": ("confirm", ""),
     "Fine-mapping": ("finemap_search finemap_control finemap", "finemapped.tsv"),
+    "Traits": ("traits", ""),
+    COMPARISON: ("comparison comparison_report", ""),
     "Negative controls": ("permuted_fit", ""),
     "First report": ("first_report", ""),
     "Control of the consensus": ("moved_fit", ""),
@@ -103,8 +105,11 @@ def whole_analysis(config: dict[str, Any], results: str = "results") -> Iterator
         "Control of the consensus": [f"work/moved_fit/{number}.npz" for number in controls],
         BOOTSTRAP: shards + tallies,
     }
-    for dataset in config["datasets"]:
+    for dataset, entry in config["datasets"].items():
+        files["Traits"] = ["mediators.tsv"] * bool(entry.get("traits"))
         yield from (Task(step, dataset, f"{results}/{dataset}/{name}") for step in files for name in files[step])
+    for name in config["comparisons"]:
+        yield from (Task(COMPARISON, name, f"{results}/{name}/{file}") for file in ("differences.tsv", "report.html"))
     if config["simulation"]["settings"]:
         yield Task(SIMULATION, "", f"{results}/simulation/summary.tsv")
 

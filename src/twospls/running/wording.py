@@ -5,6 +5,7 @@ import shutil
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 from twospls.base.noise_in_words import taken_out
 from twospls.base.progress import duration
@@ -82,20 +83,35 @@ def outcome(report: Path) -> Iterator[str]:
     """The counts behind a finished report, and its path."""
     with suppress(OSError, ValueError, LookupError):
         record = json.loads(report.with_name("provenance.json").read_bytes())
-        counts, config, replicates = record["counts"], record["config"], record["bootstrap"]["replicates"]
-        up_to = "up to " * ("rounds" in record["bootstrap"])
-        fit = [plural(counts["edges"], "edge")]
-        fit += [f"{counts['confirmed_edges']:,} confirmed"] * config["confirm"]["enabled"]
-        fit += [f"{counts['stable_edges']:,} stable in {up_to}{plural(replicates, 'replicate')}"] * bool(replicates)
-        chance = " and ".join(f"{share:.0%} of the {kind}" for kind, share in record.get("chance", {}).items())
-        samples, genes = plural(counts["samples"], "sample"), plural(counts["regulators"], "gene")
-        yield f"{record['dataset']}: {samples}, {genes} with instruments"
-        yield f"  {taken_out(record.get('noise'))}"
-        yield f"  Network: {', '.join(fit)}" + f"; chance gives about {chance}" * bool(chance)
-        if config["finemap"]["enabled"]:
-            passed, hotspots = plural(counts["finemapped_edges"], "edge"), plural(counts["hotspots"], "hotspot")
-            yield f"  Fine-mapped: {passed} at a false discovery rate of {config['finemap']['fdr']:g}, {hotspots}"
+        yield from (_of_comparison if "comparison" in record else _of_dataset)(record)
     yield f"  Report: {report.resolve()}"
+
+
+def _of_dataset(record: dict[str, Any]) -> Iterator[str]:
+    counts, config, replicates = record["counts"], record["config"], record["bootstrap"]["replicates"]
+    up_to = "up to " * ("rounds" in record["bootstrap"])
+    fit = [plural(counts["edges"], "edge")]
+    fit += [f"{counts['confirmed_edges']:,} confirmed"] * config["confirm"]["enabled"]
+    fit += [f"{counts['stable_edges']:,} stable in {up_to}{plural(replicates, 'replicate')}"] * bool(replicates)
+    chance = " and ".join(f"{share:.0%} of the {kind}" for kind, share in record.get("chance", {}).items())
+    samples, genes = plural(counts["samples"], "sample"), plural(counts["regulators"], "gene")
+    yield f"{record['dataset']}: {samples}, {genes} with instruments"
+    yield f"  {taken_out(record.get('noise'))}"
+    yield f"  Network: {', '.join(fit)}" + f"; chance gives about {chance}" * bool(chance)
+    if config["finemap"]["enabled"]:
+        passed, hotspots = plural(counts["finemapped_edges"], "edge"), plural(counts["hotspots"], "hotspot")
+        yield f"  Fine-mapped: {passed} at a false discovery rate of {config['finemap']['fdr']:g}, {hotspots}"
+    if "traits" in counts:
+        mediated = f"{counts['mediated_loci']:,} of {counts['trait_loci']:,} loci"
+        yield f"  Traits: {counts['traits']:,} mapped, with a likely mediator at {mediated}"
+
+
+def _of_comparison(record: dict[str, Any]) -> Iterator[str]:
+    summary = record["summary"]
+    genes, samples = (plural(summary["in_common"][f"{kind}s"], kind) for kind in ("gene", "sample"))
+    yield f"{record['comparison']}: {' and '.join(summary['datasets'])}, with {genes} and {samples} in common"
+    passed, hotspots = summary["differences"]["passed"], plural(summary["hotspots"], "hotspot")
+    yield f"  Effects that differ: {passed:,} at a false discovery rate of {summary['fdr']:g}, {hotspots}"
 
 
 def _rough(value: float) -> str:

@@ -18,10 +18,11 @@ _TEXT_COLUMNS: tuple[str, ...] = (
     "marker",
     "linked_genes",
     "sample",
+    "individual",
     "best_match",
     "counted_allele",
 )
-_TEXT_COLUMNS += ("name", "file", "covariate", "rivals", "rival_probabilities", "counted_as")
+_TEXT_COLUMNS += ("name", "file", "covariate", "rivals", "rival_probabilities", "counted_as", "trait", "weighed_in")
 _TEXT_COLUMNS += ("gene_set", "description", "genes", "setting", "method", "chrom", "candidates", "probabilities")
 
 

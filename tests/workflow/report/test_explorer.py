@@ -17,7 +17,8 @@ from pages import (
 from pandas.testing import assert_frame_equal
 from support import edge_set, needs_tools
 
-from twospls.report.page import render, with_code
+from twospls.report.page import render
+from twospls.report.templating import with_code
 from twospls.results import name_list
 from twospls.storage.tables import read_table
 

@@ -6,7 +6,6 @@ const CAUSE_KEY = [
   "and evidence, from what is known of it, multiply that. A factor of 1 says nothing.",
 ];
 const TRACK_KEY = "Curve: where the variant lies. Shaded: the interval. Hollow: not measured.";
-const [INK, SOFT, GREY] = [colour("--ink"), colour("--soft"), "#8a96a3"];
 
 const factor = (value) => `×${value < 0.01 ? "<0.01" : value < 100 ? rounded(value, 2) : grouped(Number(value.toPrecision(2)))}`;
 
@@ -31,7 +30,7 @@ function causeTable(spot) {
   fill(MOST_BARS);
   const head = element("tr", "", ...CAUSE_HEADS.map((text, index) => element("th", index ? "number" : "", text)));
   const more = action("List more genes", () => { fill(Infinity); more.remove(); });
-  const save = action("Save the figure as SVG", () => download(causeFigure(spot), `hotspot-${spot.hotspot}.svg`));
+  const save = action("Save the figure as SVG", () => saveFigure(causeFigure(spot), `hotspot-${spot.hotspot}`));
   return [
     element("div", "scroll", element("table", "bars", element("thead", "", head), body)),
     element("p", "soft small", CAUSE_KEY.join(" ")),
@@ -39,17 +38,7 @@ function causeTable(spot) {
   ];
 }
 
-function shape(tag, attributes, ...children) {
-  const made = document.createElementNS("http://www.w3.org/2000/svg", tag);
-  for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, value);
-  made.append(...children);
-  return made;
-}
-
-const written = (x, y, text, more = {}) => shape("text", { x, y, fill: INK, ...more }, text);
-const sheetOf = (width, height, more) => shape("svg", { viewBox: `0 0 ${width} ${height}`, "font-family": "sans-serif", "font-size": 12, ...more });
-
-/** The curve, and under it a box for each gene and the names of the likeliest. It carries its own colours, so it can be saved. */
+/** The curve, and under it a box for each gene and the names of the likeliest. */
 function causeTrack(spot, width) {
   const [base, tallest, axis, blue] = [84, 76, 146, colour("--activation")];
   const likely = spot.candidates.slice(0, MOST_BARS).filter(([gene, probability]) => probability >= 0.02 && about.chrom[gene] === spot.chrom);
@@ -98,8 +87,7 @@ function causeFigure(spot) {
   const [width, rows, top] = [560, causeRows(spot, MOST_BARS), spot.chrom ? 232 : 46];
   const keys = [...(spot.chrom ? [TRACK_KEY] : []), ...CAUSE_KEY];
   const height = top + 18 * rows.length + 15 * keys.length + 18;
-  const figure = sheetOf(width, height, { width, height });
-  figure.append(shape("rect", { width, height, fill: "#fff" }), written(10, 18, `Hotspot ${spot.hotspot}: ${count(spot.targets, "target")}`, { "font-weight": "bold" }));
+  const figure = titledSheet(width, height, `Hotspot ${spot.hotspot}: ${count(spot.targets, "target")}`);
   if (spot.chrom) figure.append(shape("g", { transform: "translate(10 28)" }, ...causeTrack(spot, width - 20).childNodes));
   const line = (y, cells, more) => cells.map((text, index) => written([10, 210, 0, 365, 470, 550][index], y, text, { "text-anchor": index ? "end" : "start", ...more }));
   figure.append(...line(top, CAUSE_HEADS, { "font-weight": "bold" }));
@@ -109,5 +97,5 @@ function causeFigure(spot) {
     figure.append(shape("rect", { x: 218, y: y - 9, width: Math.max(82 * probability, 1), height: 10, fill: name ? "#9cc7e0" : colour("--activation") }));
   });
   figure.append(...keys.map((text, index) => written(10, top + 18 * rows.length + 22 + 15 * index, text, { fill: SOFT, "font-size": 11 })));
-  return new Blob([new XMLSerializer().serializeToString(figure)], { type: "image/svg+xml" });
+  return figure;
 }

@@ -31,9 +31,9 @@ const chromosome = (number) => network.chromosomes[number - 1]; // none for 0
 const label = (gene) => network.symbols[gene] || network.genes[gene];
 const fullName = (gene) => (label(gene) === network.genes[gene] ? label(gene) : `${label(gene)} (${network.genes[gene]})`);
 
-/** The signals whose column `name` has this value. */
-function signalsWith(name, value) {
+/** The rows in which a column has this value. */
+function rowsWith(values, wanted) {
   const found = [];
-  signals[name].forEach((each, signal) => { if (each === value) found.push(signal); });
+  values.forEach((each, row) => { if (each === wanted) found.push(row); });
   return found;
 }

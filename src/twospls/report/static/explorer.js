@@ -33,6 +33,7 @@ function update() {
   byId("status").replaceChildren(...(text && !certain ? choices(text, genes) : counts(gene, drawn)));
   const hint = element("p", "soft", "Click an edge or a row for its evidence, and a gene for its regulators and targets.");
   byId("details").replaceChildren(...(gene === null ? [hint] : geneDetails(gene, shown)));
+  showTargetScan(gene);
   byId("rows").tBodies[0].replaceChildren(...shown.slice(0, MOST_ROWS).map(tableRow));
   fold(byId("rows"));
   byId("row-count").textContent = shown.length > MOST_ROWS ? `This table has the first ${MOST_ROWS} of ${count(shown.length, "row")}. The saved one has all.` : "";

@@ -29,6 +29,7 @@ function geneDetails(gene, shownEdges) {
       lociActingOn(gene),
       ["Instruments", instrumentsOf(gene)],
     ]),
+    curveOf(gene) < 0 ? "" : element("p", "", Object.assign(element("a", "", "See its LOD curve and its loci"), { href: "#scan" })),
     ...limitsOf(gene).map((text) => element("p", "note", text)),
     beyond ? element("p", "note", `The report has no room for ${count(beyond, "faint edge")} of this gene. The tables have them.`) : "",
     all.length ? element("p", "soft", key.join(" ")) : "",
@@ -45,7 +46,7 @@ function candidacies(gene) {
 }
 
 function lociActingOn(gene) {
-  const own = signalsWith("target", gene);
+  const own = rowsWith(signals.target, gene);
   const show = (signal) => {
     if (signals.hotspot[signal]) return [hotspotLink(signals.hotspot[signal])];
     return [signals.chrom[signal] ? `chromosome ${chromosome(signals.chrom[signal]).name} at ${grouped(signals.position[signal])}` : "one with no position"];

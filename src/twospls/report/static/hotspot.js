@@ -5,7 +5,7 @@ function hotspotDetails(spot) {
   const inside = spot.chrom ? genesIn(spot) : [];
   const beside = network.hotspots.filter((other) => other !== spot && spot.chrom && other.chrom === spot.chrom && other.start < spot.end && other.end > spot.start);
   const seen = new Set();
-  const own = signalsWith("hotspot", spot.hotspot).filter((signal) => !seen.has(signals.target[signal]) && seen.add(signals.target[signal]));
+  const own = rowsWith(signals.hotspot, spot.hotspot).filter((signal) => !seen.has(signals.target[signal]) && seen.add(signals.target[signal]));
   const saved = action("Save them as TSV", () => download(targetTable(own), `hotspot-${spot.hotspot}-targets.tsv`));
   const unmeasured = inside.filter((gene) => about.left_out[gene]);
   const genes = (listed) => (listed.length ? shortList(listed, 10, (gene) => [geneLink(gene)]) : "none");

@@ -1,0 +1,95 @@
+"""Two fine-mapped data sets on the same genes and markers, with the same alleles counted and on one scale."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from twospls.base.arrays import Booleans, Floats, Integers, positions
+from twospls.base.errors import InputError
+from twospls.comparison.contrast import Rows
+from twospls.comparison.matching import agreement, allele_signs, match
+from twospls.comparison.scale import learn_scale
+from twospls.comparison.side import Side
+from twospls.finemap.links import paired_products
+from twospls.finemap.terms import unit_rows
+
+# Between tissues, a few in a hundred of the clear cis-eQTL have opposite signs.
+_MOST_OPPOSITE, _FALSE_ALARM = 0.15, 0.001
+_BLOCK = 4096
+
+
+class Pair:
+    """Genes and markers are numbered among those in common. -1 is one that the other set lacks."""
+
+    def __init__(self, first: Side, second: Side) -> None:
+        self.sides, self.names = (first, second), [first.name, second.name]
+        self.designs = designs = [side.model.sparing_loci() for side in self.sides]
+        genes, markers, samples = match(self.names, first.atlas, second.atlas)
+        varies = np.all([design.length[own] > 0 for design, own in zip(designs, markers, strict=True)], axis=0)
+        self.genes, self.markers = genes, markers[:, varies]
+        self.chromosome = first.atlas.chromosome[self.markers[0]]
+        ours, theirs = map(_rows, self.sides, self.genes, self.markers, samples)
+
+        correlation = agreement(ours.markers[:, ours.shared], theirs.markers[:, theirs.shared])
+        alleles = first.atlas.allele[self.markers[0]], second.atlas.allele[self.markers[1]]
+        self.signs = allele_signs(*alleles, correlation)
+        theirs.markers[self.signs < 0] *= -1
+        self.unit_markers = [unit_rows(rows.markers) for rows in (ours, theirs)]
+
+        found = [design.links.clear(design.freedom) for design in designs]
+        cis = [self.among_common(side, each.gene, designs[side].typed[each.marker]) for side, each in enumerate(found)]
+        self.cis = pd.concat(cis).query("gene >= 0 and marker >= 0").drop_duplicates("gene")
+        self.scale = learn_scale((ours, theirs), self.cis["gene"].to_numpy(), self.cis["marker"].to_numpy())
+        self.sets = ours, theirs._replace(genes=theirs.genes * self.scale.multipliers[:, None].astype(np.float32))
+        clear, opposite = self.scale.clear, self.scale.opposite
+        if opposite and special.bdtrc(opposite - 1, clear, _MOST_OPPOSITE) < _FALSE_ALARM:
+            raise InputError(
+                f"Of the {clear:,} cis-eQTL that are clear in both {first.name} and {second.name}, {opposite:,} have "
+                "opposite signs. So the two count different alleles, and these loci would all seem to differ.",
+                "Count the same allele in both, or give genotypes that name their alleles, such as a VCF.",
+            )
+
+    def located(self, side: int, genes: Iterable[str], markers: Iterable[str]) -> pd.DataFrame:
+        """As `among_common`, by name."""
+        atlas = self.sides[side].atlas
+        return self.among_common(side, positions(atlas.genes, genes), positions(atlas.markers, markers))
+
+    def among_common(self, side: int, genes: Integers, markers: Integers) -> pd.DataFrame:
+        """The `gene` and `marker` for each pair of one set's own."""
+        return pd.DataFrame(
+            {"gene": pd.Index(self.genes[side]).get_indexer(pd.Index(genes)), "marker": self.proxies(side, markers)}
+        )
+
+    def proxies(self, side: int, markers: Integers) -> Integers:
+        """For each of one set's markers: itself, or else the most alike at its locus."""
+        design, common = self.designs[side], self.markers[side]
+        found = pd.Index(common).get_indexer(pd.Index(markers))
+        for marker in np.unique(markers[found < 0]):
+            near = np.flatnonzero(design.chromosome[common] == design.chromosome[marker])
+            alike = np.abs(design.markers[common[near]] @ design.markers[marker])
+            if alike.max(initial=0) >= design.linkage:
+                found[markers == marker] = near[alike.argmax()]
+        return np.asarray(found)
+
+    def correlations(self, first: Integers, second: Integers) -> Floats:
+        """By set and pair of markers. It is 0 between chromosomes."""
+        products = np.array([paired_products(rows, rows, first, second) for rows in self.unit_markers])
+        return np.asarray(products * (self.chromosome[first] == self.chromosome[second]))
+
+    def same_locus(self, first: Integers, second: Integers) -> Booleans:
+        """In either set."""
+        bounds = [[design.linkage] for design in self.designs]
+        return np.asarray((np.abs(self.correlations(first, second)) >= bounds).any(axis=0))
+
+
+def _rows(side: Side, genes: Integers, markers: Integers, shared: Integers) -> Rows:
+    data, whitening = side.model.data, side.model.noise.kinship.whitening
+
+    def as_measured(rows: Integers) -> Floats:
+        blocks = np.array_split(rows, len(rows) // _BLOCK + 1)
+        parts = (data.turn.back(whitening(data.rows[block])) * data.length[block, None] for block in blocks)
+        return np.concatenate([part.astype(np.float32) for part in parts])
+
+    return Rows(as_measured(markers), as_measured(len(data.markers) + genes), data.rows.shape[1], shared)
