@@ -11,7 +11,9 @@ import pandas as pd
 
 from benchmarks.common import run_workflow, scratch, show, timed
 from twospls.bootstrap.tally import Settling
+from twospls.finemap import lod
 from twospls.finemap.atlas import Atlas
+from twospls.finemap.scans import Scans
 from twospls.network.communities import communities
 from twospls.network.consensus import stable, subnetworks
 from twospls.qc.audit import Audit
@@ -63,9 +65,24 @@ def enlarged(small: Results, edges: int = 200_000, genes: int = 20_000) -> Resul
         audits={**small.audits, "genes": Audit.of("gene", placed.name)},
         diagnostics=dataclasses.replace(small.diagnostics, positions=placed),
         atlas=atlas,
+        scans=_scans(atlas, random),
+        files={},
         settling=Settling.empty(0, edges),
         symbols={name: f"GENE{number}" for number, name in enumerate(names.tolist())},
     )
+
+
+def _scans(atlas: Atlas, random: np.random.Generator) -> Scans:
+    """For every gene, with a locus for every other."""
+    genes, starts = len(atlas.genes), lod.bins(atlas, len(atlas.genes))
+    loci = genes // 2
+    at = pd.DataFrame(random.integers(genes, size=(loci, 2)), columns=["curve", "marker"])
+    rivals = pd.DataFrame({"locus": np.arange(loci).repeat(8), "gene": random.choice(atlas.genes, 8 * loci)})
+    at, rivals = (
+        at.assign(probability=random.random(loci), lod=random.random(loci)),
+        rivals.assign(probability=random.random(8 * loci), lod_drop=random.random(8 * loci)),
+    )
+    return lod.as_scans(atlas.genes, starts, random.exponential(size=(genes, len(starts))), at, rivals)
 
 
 def _finemapping(atlas: Atlas, count: int, random: np.random.Generator) -> dict[str, pd.DataFrame]:

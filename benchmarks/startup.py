@@ -28,8 +28,8 @@ def empty(folder: Path) -> float:
 
 def tutorial(folder: Path) -> float:
     shutil.copytree(ROOT / "resources" / "example", folder)
-    (folder / "none.yaml").write_text("bootstrap: {replicates: 0}")
-    return cpu_seconds([*TUTORIAL, "--configfile", "config.yaml", "none.yaml"], folder)
+    (folder / "none.yaml").write_text("{bootstrap: {replicates: 0}, datasets: {liver: {traits: null}}}")
+    return cpu_seconds([*TUTORIAL, "results/liver/report.html", "--configfile", "config.yaml", "none.yaml"], folder)
 
 
 def main() -> None:

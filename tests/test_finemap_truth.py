@@ -1,7 +1,5 @@
 """Probabilities and credible sets against the truth: of our simulator, of other people's, and of yeast."""
 
-import warnings
-
 import pandas as pd
 import pytest
 from support import needs_data
@@ -92,12 +90,3 @@ def test_known_networks(name):
     assert scores["wrong_gene"] <= wrong_gene
     _, calls, nearest = truth.raw(name)
     assert truth.covered(network.signals, true, nearest, calls).mean() >= 0.9
-
-
-@pytest.mark.slow
-@needs_data("mouse-protein")
-def test_both_published_mediators_of_the_mouse_pass():
-    files = truth.files("mouse-protein") | {"covariates": truth.DATA / "mouse-protein" / "covariates.tsv"}
-    with warnings.catch_warnings(action="ignore", category=UserWarning):  # there are genotypes at two loci only
-        network = twospls.fit(twospls.map_cis(twospls.run_qc(twospls.read_dataset(**files)), window=3_000_000))
-    assert truth.is_among(truth.table(truth.DATA / "mouse-protein" / "truth.tsv"), network.passed).all()

@@ -27,6 +27,8 @@ BY_LEVEL, UNMEASURED, BY_VARIANT = 59, 139, 179
 NEIGHBOURS = [BY_LEVEL - 1, BY_LEVEL + 1, UNMEASURED - 1, UNMEASURED + 1]  # they have a cis-eQTL, and regulate nothing
 TARGETS = {BY_LEVEL: 30, UNMEASURED: 18, BY_VARIANT: 8, 9: 3, 29: 2, 89: 3, 109: 2}
 CODING_EFFECT = 0.8  # on the activity of BY_VARIANT's product, per allele and in units of expression
+TRAIT_EFFECT = 0.5  # of the level of BY_LEVEL
+WHEN_FASTED, FASTED_TARGETS = 89, 15  # this regulator then has so many more
 
 SET_SIZE, PLANTED_IN_SET = 20, 14
 SETS = ["sterol_synthesis", "glycolysis", "ribosome", "cell_cycle", "proteasome", "autophagy", "splicing", "immunity"]
@@ -56,10 +58,21 @@ def plant_network(chrom: Integers, random: np.random.Generator) -> Floats:
     return network
 
 
-def express(variants: Floats, network: Floats, random: np.random.Generator) -> pd.DataFrame:
-    """Samples x genes, before they are measured. `variants` holds the genotype at each gene."""
+def cis_effects(random: np.random.Generator) -> Floats:
     cis = draw_effects(GENES, CIS_EFFECTS, random) * (random.random(GENES) < CIS_SHARE)
     cis[[*TARGETS, *NEIGHBOURS]], cis[BY_VARIANT] = CIS_EFFECTS[1], 0
+    return cis
+
+
+def when_fasted(network: Floats, chrom: Integers, random: np.random.Generator) -> Floats:
+    free = ~network.any(axis=0) & ~network.any(axis=1) & (chrom != chrom[WHEN_FASTED])
+    changed, targets = network.copy(), random.choice(np.flatnonzero(free), FASTED_TARGETS, replace=False)
+    changed[WHEN_FASTED, targets] = draw_effects(FASTED_TARGETS, EDGE_EFFECTS, random)
+    return changed
+
+
+def express(variants: Floats, cis: Floats, network: Floats, random: np.random.Generator) -> Floats:
+    """Samples x genes, before they are measured. `variants` holds the genotype at each gene."""
     centred = variants - 1
     return simulate(
         GENES,
@@ -70,7 +83,7 @@ def express(variants: Floats, network: Floats, random: np.random.Generator) -> p
         genotypes=centred,
         other_causes=np.outer(CODING_EFFECT * centred[:, BY_VARIANT], network[BY_VARIANT]),
         seed=int(random.integers(2**32)),
-    ).expression
+    ).expression.to_numpy()
 
 
 def gene_sets(network: Floats, random: np.random.Generator) -> str:
@@ -108,14 +121,21 @@ def example_files(seed: int = SEED) -> dict[str, str]:
     network = plant_network(chrom, random)
     samples, batch = numbered("F2_", SAMPLES), random.integers(2, size=SAMPLES)
 
-    levels = express(variants, network, random).to_numpy() + random.uniform(4, 9, GENES)
+    true = express(variants, cis := cis_effects(random), network, random)
+    levels = true + (means := random.uniform(4, 9, GENES))
     levels += np.outer(batch, random.normal(0, BATCH_EFFECT, GENES)) + random.normal(0, MEASUREMENT_ERROR, levels.shape)
     levels[batch == 1, UNMEASURED] = np.nan  # its assay failed in the second batch, so QC drops it
     calls[random.random(calls.shape) < 0.003] = np.nan
     genotypes = pd.DataFrame(calls.T, MARKER_NAMES, samples).astype("Int64").drop(columns=samples[116])
+    pathways = gene_sets(network, random)
+    cholesterol = 5 + TRAIT_EFFECT * true[:, BY_LEVEL] + random.normal(0, NOISE, SAMPLES)
+    fasted = express(variants, cis, when_fasted(network, chrom, random), random)
+    fasted = fasted + means + random.normal(0, MEASUREMENT_ERROR, fasted.shape)
 
     tables = {
         "expression": pd.DataFrame(levels.T, GENE_NAMES, samples).reset_index(names="gene"),
+        "fasted": pd.DataFrame(fasted.T, GENE_NAMES, samples).reset_index(names="gene"),
+        "traits": pd.DataFrame({"sample": samples, "cholesterol": cholesterol}),
         "genotypes": genotypes.reset_index(names="marker"),
         "genes": pd.DataFrame({"gene": GENE_NAMES, "chrom": chrom, "start": start, "end": start + GENE_BP}),
         "markers": pd.DataFrame({"marker": MARKER_NAMES, "chrom": marker_chrom, "position": position}),
@@ -126,7 +146,7 @@ def example_files(seed: int = SEED) -> dict[str, str]:
     return {
         f"{name}.tsv": table.to_csv(sep="\t", index=False, na_rep="NA", float_format="%.2f", lineterminator="\n")
         for name, table in tables.items()
-    } | {"pathways.gmt": gene_sets(network, random)}
+    } | {"pathways.gmt": pathways}
 
 
 def main() -> None:

@@ -7,6 +7,15 @@ datasets:
     covariates: covariates.tsv
     gene_symbols: symbols.tsv
     gene_sets: pathways.gmt
+    traits: traits.tsv            # each animal's cholesterol
+  fasted:                         # the same animals' livers after a fast
+    expression: fasted.tsv
+    genotypes: genotypes.tsv
+    gene_positions: genes.tsv
+    marker_positions: markers.tsv
+
+comparisons:
+  fasting: [liver, fasted]        # what differs between the two goes to results/fasting/
 
 cis: {window: 1000000}            # markers are about 1 Mb apart, so look that far from each gene
 

@@ -168,7 +168,10 @@ def from_frames(frames: Frames, similar_genes: Any, gene_evidence: Any, traits: 
     data = Dataset(
         frames, [], ledger.Ledger().table(), labels=frames.labels, similar_genes=similar, gene_evidence=evidence
     )
-    return data if traits is None else replace(data, traits=_frame(as_traits(traits, frames.phenotypes).values))
+    if traits is None:
+        return data
+    found, labels = as_traits(traits, frames.phenotypes)
+    return replace(data, traits=_frame(found.values), labels=frames.labels | {"trait": labels})
 
 
 def run_qc(data: Dataset, **qc: Any) -> Dataset:

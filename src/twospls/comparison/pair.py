@@ -8,10 +8,12 @@ from scipy import special
 
 from twospls.base.arrays import Booleans, Floats, Integers, positions
 from twospls.base.errors import InputError
+from twospls.base.log_capture import log
 from twospls.comparison.contrast import Rows
 from twospls.comparison.matching import agreement, allele_signs, match
 from twospls.comparison.scale import learn_scale
 from twospls.comparison.side import Side
+from twospls.estimator.sample import FOLDS
 from twospls.finemap.links import paired_products
 from twospls.finemap.terms import unit_rows
 
@@ -33,6 +35,13 @@ class Pair:
         ours, theirs = map(_rows, self.sides, self.genes, self.markers, samples)
 
         correlation = agreement(ours.markers[:, ours.shared], theirs.markers[:, theirs.shared])
+        if correlation is None and len(ours.shared) >= FOLDS:
+            log.warning(
+                "%d samples have one name in %s and %s, but other genotypes. They are not paired.",
+                len(ours.shared),
+                *self.names,
+            )
+            ours, theirs = (rows._replace(shared=rows.shared[:0]) for rows in (ours, theirs))
         alleles = first.atlas.allele[self.markers[0]], second.atlas.allele[self.markers[1]]
         self.signs = allele_signs(*alleles, correlation)
         theirs.markers[self.signs < 0] *= -1

@@ -10,6 +10,7 @@ import pandas as pd
 from twospls.base.arrays import Floats, Integers, Names, among, names, positions
 from twospls.finemap.atlas import Atlas
 from twospls.finemap.design import Design
+from twospls.finemap.explanations import LEAST_PROBABILITY
 from twospls.finemap.prepare import Prepared
 from twospls.finemap.scans import STEPS, Loci, Mediators, Scans
 
@@ -34,8 +35,9 @@ def bins(atlas: Atlas, curves: int) -> Integers:
     """The first marker of each. They are equally wide, and markers without a position count by their order."""
     steps, is_new = np.diff(atlas.position, prepend=0), np.diff(atlas.chromosome, prepend=-2) != 0
     along = np.cumsum(np.where(atlas.chromosome < 0, 1, steps * ~is_new))
-    place = along * min(_MOST_BINS, _MOST_POINTS // max(curves, 1)) // (along[-1] + 1)
-    return np.flatnonzero(is_new | (np.diff(place, prepend=0) != 0))
+    count = min(_MOST_BINS, _MOST_POINTS // max(curves, 1))
+    starts = np.diff(along * count // (along[-1] + 1), prepend=-1) != 0
+    return np.flatnonzero(starts | (is_new & (is_new.sum() <= count)))  # thousands of scaffolds must share bins
 
 
 def curves(markers: Floats, targets: Floats, starts: Integers) -> Floats:
@@ -48,8 +50,9 @@ def curves(markers: Floats, targets: Floats, starts: Integers) -> Floats:
 def as_scans(labels: Names, starts: Integers, lods: Floats, loci: pd.DataFrame, genes: pd.DataFrame) -> Scans:
     """The tables have the columns of `Loci` and of `Mediators`."""
     top = np.maximum(lods.max(axis=1), 1e-6)
+    genes = genes.assign(probability=genes["probability"].where(genes["probability"] >= LEAST_PROBABILITY, 0))
     genes = genes.sort_values(["locus", "probability", "lod_drop"], ascending=[True, False, False], kind="stable")
-    first = (genes.groupby("locus").cumcount() < _LIKELIEST) & (genes["probability"] >= 0.01)
+    first = (genes.groupby("locus").cumcount() < _LIKELIEST) & (genes["probability"] > 0)
     shown = genes[
         genes["lod_drop"].mask(first, np.inf).groupby(genes["locus"]).rank("first", ascending=False) <= _SHOWN
     ]

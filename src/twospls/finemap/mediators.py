@@ -59,9 +59,10 @@ def _loci(atlas: Atlas, trait: TraitModel, posterior: pd.DataFrame, peaks: Integ
     design, plain, target = trait.design, trait.plain, len(trait.plain.genes) - 1
     terms, by_kinship = Terms(design, posterior), Terms(plain, posterior)
     sets = credible_sets(posterior.assign(marker=design.typed[posterior["marker"]]), "signal", "marker")
-    places = sets.groupby("signal")["marker"].agg(["first", "min", "max"]).astype(int)
-    places["lod"] = lod.lod(plain.markers[places["first"]] @ plain.genes[target], design.freedom)
-    for signal, lead, first, last, score in places.sort_values("lod", ascending=False, kind="stable").itertuples():
+    sets["lod"] = lod.lod(plain.markers[sets["marker"]] @ plain.genes[target], design.freedom)
+    by_signal = sets.sort_values("lod", ascending=False, kind="stable").groupby("signal", sort=False)
+    places = by_signal["marker"].agg(["first", "min", "max"]).join(by_signal["lod"].first())
+    for signal, lead, first, last, score in places.itertuples():
         rows = posterior[posterior["signal"] == signal]
         genes = np.union1d(design.genes_at(lead), rows["gene"][rows["gene"] != NO_GENE])
         by_gene = (rows[rows["kind"] == kind].groupby("gene") for kind in (LEVEL, VARIANT))

@@ -19,7 +19,7 @@ from twospls.read.limits import BLOCK_CELLS
 from twospls.read.pairs import Listing, p_value_column
 from twospls.read.placed_frames import positions_from_frame
 
-Labels = dict[str, dict[str, Hashable]]  # for "gene" and "marker": by name, the label that the caller used
+Labels = dict[str, dict[str, Hashable]]  # for "gene", "marker" and "trait": by name, the label that the caller used
 
 
 class Frames(NamedTuple):
@@ -35,7 +35,7 @@ class Frames(NamedTuple):
 
 def relabel(table: pd.DataFrame, labels: Labels) -> pd.DataFrame:
     """In a table of results, labels that were not text, such as numbers, go back to what they were."""
-    kinds = {"regulator": "gene", "target": "gene", "gene": "gene", "marker": "marker"}
+    kinds = {"regulator": "gene", "target": "gene", "gene": "gene", "marker": "marker", "trait": "trait"}
     known = [column for column in table.columns if kinds.get(column) in labels and len(table)]
     return table.assign(**{column: table[column].map(_or_itself(labels[kinds[column]])) for column in known})
 

@@ -1,6 +1,6 @@
 """Traits that are no genes, such as weight or a disease. They are read as the covariates are."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -31,10 +31,11 @@ def read_traits(paths: list[str], measured: Phenotypes, also_missing: Iterable[o
     return _traits(", ".join(paths), *read_by_sample("trait", paths, known, measured.renamed, also_missing), known)
 
 
-def as_traits(table: Any, measured: Phenotypes) -> Traits:
-    """From a table with samples in rows."""
+def as_traits(table: Any, measured: Phenotypes) -> tuple[Traits, dict[str, Hashable]]:
+    """From a table with samples in rows. Also the caller's label for each name."""
     known = measured.expression.columns.tolist()
-    frame = with_text_labels("traits", as_frames({"traits": table, "expression": pd.DataFrame(index=known)})["traits"])
+    given = as_frames({"traits": table, "expression": pd.DataFrame(index=known)})["traits"]
+    frame, labels = with_text_labels("traits", given), {str(label): label for label in given.columns}
     if frame.index.intersection(known).empty:
         raise InputError(
             f"`traits` shares no sample with the expression. It has {first_names(frame.index)}; "
@@ -42,7 +43,7 @@ def as_traits(table: Any, measured: Phenotypes) -> Traits:
             "Put samples in rows, with the same index in every table.",
         )
     check_size("`traits`", "traits", frame.shape[1])
-    return _traits("`traits`", encoded("trait", frame), frame.index.tolist(), known)
+    return _traits("`traits`", encoded("trait", frame), frame.index.tolist(), known), labels
 
 
 def _traits(source: str, found: Mapping[str, Encoded], samples: Sequence[str], known: Sequence[str]) -> Traits:

@@ -16,6 +16,7 @@ from twospls.bootstrap.tally import Settling, Support
 from twospls.finemap.atlas import Atlas
 from twospls.finemap.explanations import LIKELY
 from twospls.finemap.regulators import WHOLE_NUMBERS
+from twospls.finemap.scans import Scans
 from twospls.network.loci import gene_places
 from twospls.qc.audit import Audit
 from twospls.read.gene_sets import symbols_of
@@ -38,7 +39,8 @@ class Results:
     settling: Settling
     symbols: Mapping[str, str]
     used: Integers | None = None  # by edge of `settling`: its replicates, if its target could stop early
-    atlas: Atlas | None = None  # if fine-mapping is on
+    atlas: Atlas | None = None  # if fine-mapping is on, as is the next
+    scans: Scans | None = None
     files: Files = field(default_factory=dict)  # for individuals' data, which are read only if they are plotted
 
     @classmethod
@@ -74,6 +76,7 @@ class Results:
             settling=settling,
             symbols=symbols_of(list(dict.fromkeys(genes)), files.get("gene_symbols")),
             atlas=npz.load(files["atlas"], Atlas) if "atlas" in files else None,
+            scans=npz.load(files["scans"], Scans) if "scans" in files else None,
             files=files,
         )
 

@@ -8,6 +8,7 @@ import pandas as pd
 
 from twospls.base.arrays import Floats
 from twospls.finemap.atlas import Atlas
+from twospls.read.chromosomes import in_order
 
 _GAP = 0.15  # between two chromosomes, in typical ones' lengths
 
@@ -24,6 +25,8 @@ class GenomeAxis(NamedTuple):
         at[on < 0] = np.linspace(0, typical, np.count_nonzero(on < 0))
         table = pd.DataFrame({"at": at, "name": atlas.chrom}).groupby(on, sort=False)
         spans = table.agg(name=("name", "first"), low=("at", "min"), high=("at", "max"))
+        rank = {name: number for number, name in enumerate([*in_order(set(spans["name"]) - {""}), ""])}
+        spans = spans.sort_values("name", key=lambda names: names.map(rank))
         widths = spans["high"] - spans["low"] + _GAP * typical
         shift = widths.cumsum() - widths + _GAP * typical / 2 - spans["low"]
         own = spans.assign(shift=shift).drop(-1, errors="ignore").reindex(atlas.gene_chromosome)

@@ -23,11 +23,10 @@ _GROUPS = {"locus": "i8", "low": "i8", "high": "i8", "samples": "i8", "mean": "f
 
 
 def payload(results: Results, genes: pd.Index) -> dict[str, Any]:
-    if (atlas := results.atlas) is None:
+    if (atlas := results.atlas) is None or (targets := results.scans) is None:
         return {"scans": None}
     axis, files = GenomeAxis.of(atlas), results.files
     clean = npz.load(files["clean"], Phenotypes, True) if "clean" in files else None
-    targets = npz.load(files["scans"], Scans)
     data: dict[str, Any] = {"chromosomes": axis.chromosomes.round(5).to_dict("records"), "steps": STEPS}
     data["targets"] = _scans(results, atlas, axis, genes, targets, clean.expression if clean else None, clean)
     own = axis.genes[positions(atlas.genes, targets.names)].astype("f4")
@@ -54,7 +53,7 @@ def _scans(
     used, marker = np.unique(loci.marker, return_inverse=True)
     rows = _groups(results, atlas, scans, values, clean) if values and clean else ()
     groups = pd.DataFrame(rows, columns=list(_GROUPS))
-    middles = np.add.reduceat(axis.markers, scans.starts) / np.diff(scans.starts, append=len(axis.markers))
+    middles = axis.markers[scans.starts + np.diff(scans.starts, append=len(axis.markers)) // 2]
     about = zip(atlas.markers[used], atlas.chrom[used], atlas.position[used].tolist(), atlas.allele[used], strict=True)
     return {
         "bins": pack({"at": middles.astype("f4")}),

@@ -28,7 +28,7 @@ function lodFigure({ scans, curve, name }, loci, chosen, width) {
     const own = [...scans.bins.at.keys()].filter((bin) => scans.bins.at[bin] >= start && scans.bins.at[bin] < end);
     const points = own.map((bin) => `${x(scans.bins.at[bin]).toFixed(1)} ${height(bin).toFixed(1)}`);
     if (index % 2) figure.append(shape("rect", { x: x(start), y: 32, width: x(end) - x(start), height: bottom - 32, fill: "#f4f6f8" }));
-    figure.append(shape("path", { class: "curve", d: `M${points.join("L")}${own.length === 1 ? `V${bottom}` : ""}`, fill: "none", stroke: BLUE, "stroke-width": 1.3 }));
+    if (own.length) figure.append(shape("path", { class: "curve", d: `M${points.join("L")}${own.length === 1 ? `V${bottom}` : ""}`, fill: "none", stroke: BLUE, "stroke-width": 1.3 }));
     if (ruler.measureText(text).width < x(end) - x(start)) figure.append(written(x((start + end) / 2), bottom + 21, text, { fill: SOFT, "text-anchor": "middle" }));
   });
   figure.append(shape("path", { d: `M62 ${bottom}H${x(1)}`, stroke: GREY }));
