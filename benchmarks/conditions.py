@@ -51,7 +51,7 @@ def with_differences(both: Both, seed: int) -> tuple[Both, pd.Series]:
 
 
 def compared(both: Both) -> twospls.Comparison:
-    return twospls.compare_networks(*map(truth.network, both), names=("glucose", "ethanol"))
+    return twospls.compare_networks(truth.network(both[0]), truth.network(both[1]), ("glucose", "ethanol"))
 
 
 def passed(found: twospls.Comparison) -> pd.DataFrame:

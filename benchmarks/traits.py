@@ -75,13 +75,13 @@ def scores(mediators: pd.DataFrame, plain: pd.DataFrame, key: pd.DataFrame) -> p
 
 def _standard(values: np.ndarray | pd.DataFrame) -> np.ndarray:
     values = np.asarray(values, float)
-    return np.nan_to_num((values - np.nanmean(values, axis=0)) / (np.nanstd(values, axis=0) + 1e-12))
+    return np.asarray(np.nan_to_num((values - np.nanmean(values, axis=0)) / (np.nanstd(values, axis=0) + 1e-12)))
 
 
 def _lod(trait: np.ndarray, marker: np.ndarray, *given: np.ndarray) -> float:
     designs = (np.column_stack([np.ones(len(trait)), *given, *more]) for more in ([], [marker]))
     without, with_it = (np.sum((trait - each @ np.linalg.lstsq(each, trait)[0]) ** 2) for each in designs)
-    return len(trait) / 2 * np.log10(without / with_it)
+    return float(len(trait) / 2 * np.log10(without / with_it))
 
 
 def main() -> None:

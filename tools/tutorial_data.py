@@ -74,7 +74,7 @@ def when_fasted(network: Floats, chrom: Integers, random: np.random.Generator) -
 def express(variants: Floats, cis: Floats, network: Floats, random: np.random.Generator) -> Floats:
     """Samples x genes, before they are measured. `variants` holds the genotype at each gene."""
     centred = variants - 1
-    return simulate(
+    study = simulate(
         GENES,
         SAMPLES,
         noise=NOISE,
@@ -83,7 +83,8 @@ def express(variants: Floats, cis: Floats, network: Floats, random: np.random.Ge
         genotypes=centred,
         other_causes=np.outer(CODING_EFFECT * centred[:, BY_VARIANT], network[BY_VARIANT]),
         seed=int(random.integers(2**32)),
-    ).expression.to_numpy()
+    )
+    return np.asarray(study.expression)
 
 
 def gene_sets(network: Floats, random: np.random.Generator) -> str:

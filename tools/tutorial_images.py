@@ -41,6 +41,7 @@ def crop(page: Page, selector: str) -> bytes:
 def pictures(page: Page) -> Iterator[tuple[str, bytes]]:
     """What the reader sees, after the clicks that the tutorial asks for."""
     yield "first-screen", crop(page, "header, .overview, ul.warning, #terms")
+    yield "trait", crop(page, ".trait figure")
     page.click("#ranking [data-hotspot='1']")
     yield "map", crop(page, "#map, #hotspot")
     page.click("#ranking [data-hotspot='2']")

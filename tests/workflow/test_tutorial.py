@@ -187,6 +187,20 @@ def test_the_prose_on_the_doubtful_hotspot_holds(tutorial):
     )
 
 
+def test_the_prose_on_the_trait_and_the_second_condition_holds(tutorial):
+    mediators, folder = tutorial.table("mediators"), tutorial.folder / "results" / "fasting"
+    best, (spot,) = mediators.iloc[0], read_table(folder / "hotspots.tsv").itertuples()
+    passed = read_table(folder / "differences.tsv").query("q_value <= 0.05")
+    assert (set(mediators["locus"]), best["gene"], tutorial.network.mediators["gene"][0]) == ({1}, "gene060", "gene060")
+    assert (best["effect"] > 0, best["lod"] - best["lod_drop"] < 0.1) == (True, True)
+    assert (spot.candidates, spot.targets) == ("gene090", len(passed))
+    assert_says(
+        f"the level of Mock60 with a probability of {best['probability']:.2f}",
+        f"falls by {best['lod_drop']:.1f}, to nothing",
+        f"{len(passed)} effects differ",
+    )
+
+
 def test_the_comparison_with_the_truth_holds(tutorial):
     planted = edge_set(read_table(EXAMPLE / "truth.tsv"))
     found = {

@@ -1,22 +1,3 @@
-def of_both(**paths):
-    """These files of a comparison's two data sets, in their order."""
-    return unpack(
-        lambda w: {
-            key: [path.replace("{dataset}", name) for name in config["comparisons"][w.comparison]]
-            for key, path in paths.items()
-        }
-    )
-
-
-def compared_files(key):
-    """The user's files under this key, for those of the two data sets that have one."""
-    return lambda w: {name: path for name, path in SNAPSHOT.files(w.comparison).items() if name.endswith(f": {key}")}
-
-
-def compared_paths(key):
-    return lambda w: list(compared_files(key)(w).values())
-
-
 COMPARED = {name: f"results/{{comparison}}/{name}.tsv" for name in report_files.COMPARISON_TABLES}
 
 

@@ -16,9 +16,6 @@ def check_traits(traits: Matrix, clean: Phenotypes, individuals: pd.DataFrame) -
     audit, kept = Audit.of("trait", traits.rows), clean.expression.columns
     owner = dict(zip(individuals["sample"], individuals["individual"], strict=True))
     table = pd.DataFrame(traits.values.T, traits.columns).rename(index=owner)
-    if len(unused := traits.columns[~table.index.isin(kept)]):
-        lead = f"The traits of {len(unused):,} samples are not used, as these have no expression or failed QC"
-        audit.warn(f"{lead}: {first_names(unused)}.", shareable=f"{lead}.")
     values = table.groupby(level=0).mean().reindex(kept).to_numpy().T
 
     freedom, varying, left = np.zeros((3, len(values)))

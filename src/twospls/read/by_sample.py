@@ -13,7 +13,7 @@ from twospls.read.categories import Cells, Encoded, Variable, encode
 from twospls.read.delimited import clean_name, plain_key
 from twospls.read.identifiers import respell_samples, restore_samples
 from twospls.read.layout import counts_rows, is_summary
-from twospls.read.limits import check_size
+from twospls.read.limits import check_size, check_trait_count
 from twospls.read.matrices import check_names
 from twospls.read.numbers import Numbers, is_number
 from twospls.read.tables import check_fits, open_table
@@ -83,7 +83,7 @@ def _read_file(
     across, down = [name if own else renamed.get(name, name) for name in grid[0, 1:]], list(grid[1:, 0])
     check_size(path, "samples", len(across))
     if kind == "trait":
-        check_size(path, "traits", len(down))
+        check_trait_count(path, len(down))
     check_names(path, across, "the list of samples")
     check_names(path, down, f"the list of {kind}s")
 

@@ -15,7 +15,7 @@ from twospls.read.categories import Encoded
 from twospls.read.dataset import Phenotypes
 from twospls.read.framed_values import encoded
 from twospls.read.frames import with_text_labels
-from twospls.read.limits import check_size
+from twospls.read.limits import check_trait_count
 
 # Of two levels the later in the alphabet counts as 1, such as "yes" or "true", unless it is one of these.
 _BASELINES = ("control", "ctrl", "healthy", "normal", "unaffected")
@@ -42,7 +42,7 @@ def as_traits(table: Any, measured: Phenotypes) -> tuple[Traits, dict[str, Hasha
             f"the expression has {first_names(known)}.",
             "Put samples in rows, with the same index in every table.",
         )
-    check_size("`traits`", "traits", frame.shape[1])
+    check_trait_count("`traits`", frame.shape[1])
     return _traits("`traits`", encoded("trait", frame), frame.index.tolist(), known), labels
 
 
@@ -72,4 +72,7 @@ def _traits(source: str, found: Mapping[str, Encoded], samples: Sequence[str], k
             ledger.note(f"Trait {name!r}: {words[1]!r} counts as 1, and {words[0]!r} as 0")
         rows.append(values)
     problems.raise_any()
+    if len(unknown := names(samples)[~is_known]):
+        lead = f"Samples of {source} that the expression lacks are not used"
+        ledger.warn(f"{lead}: {first_names(unknown)}.", shareable=f"{lead}: {len(unknown):,}.")
     return Traits(Matrix(names(found), names(samples), np.array(rows, float)), levels)

@@ -13,7 +13,7 @@ from twospls.report.content import Results
 from twospls.report.packing import pack, row_bytes
 
 MOST_EDGES = 200_000  # of the 2SPLS fit
-_FINEMAP_SHARE = 0.25
+_FINEMAP_SHARE, _SCANS_SHARE = 0.25, 0.08  # of the room, if the edges could fill it
 # Single precision holds the tables' six digits, but not the smallest p-values.
 _FITTED = dict.fromkeys(["effect", "std_effect", "frequency", "boot_mean", "boot_sd", "iv_effect", "iv_se"], "f4")
 _FITTED |= {"frequency_se": "f4", "p_value": "f8", "boot_replicates": "i8", "confirmed": "i8", "linked_to_target": "i8"}
@@ -23,9 +23,11 @@ _MAPPED = {"q_value": "f4", "finemap_effect": "f4", "signal": "i8", "by_level": 
 def payload(results: Results, room: int) -> dict[str, Any]:
     """All genes and hotspots, and as many of the best supported edges as fit into `room` bytes beside them."""
     about, genes = results.provenance, gene_data.all_genes(results)
-    data = gene_data.payload(results, genes) | locus_map.payload(results, genes) | scans.payload(results, genes)
+    data = gene_data.payload(results, genes) | locus_map.payload(results, genes)
     pairs = results.pairs.assign(by_level=results.pairs["mechanism"].eq("level"))
-    kept = _that_fit(pairs, _tables(pairs, genes), room - len(json.dumps(data, separators=(",", ":"))) - 3 * len(genes))
+    tables, room = _tables(pairs, genes), room - _size(data) - 3 * len(genes)
+    curves = scans.payload(results, genes, max(room - _sizes(pairs, tables).sum(), _SCANS_SHARE * room))
+    data, kept = data | curves, _that_fit(pairs, _sizes(pairs, tables), room - _size(curves))
     left_out = genes.get_indexer(pd.Index([*pairs["regulator"][~kept], *pairs["target"][~kept]]))
     data["about"] |= pack({"edges_left_out": np.bincount(left_out, minlength=len(genes))})
     return data | {
@@ -54,10 +56,17 @@ def _tables(pairs: pd.DataFrame, genes: pd.Index) -> dict[str, dict[str, Any]]:
     return tables
 
 
-def _that_fit(pairs: pd.DataFrame, tables: dict[str, dict[str, Any]], room: int) -> pd.Series:
-    """Fine-mapping's faint edges outrank the fit's stable ones, so at first they get only a share of the room."""
+def _size(data: dict[str, Any]) -> int:
+    return len(json.dumps(data, separators=(",", ":")))
+
+
+def _sizes(pairs: pd.DataFrame, tables: dict[str, dict[str, Any]]) -> pd.Series:
     every, fitted, mapped = (row_bytes(tables[name]) for name in ("every", "fitted", "mapped"))
-    size = every + pairs["fitted"] * fitted + pairs["mapped"] * mapped
+    return pd.Series(every + pairs["fitted"] * fitted + pairs["mapped"] * mapped)
+
+
+def _that_fit(pairs: pd.DataFrame, size: pd.Series, room: int) -> pd.Series:
+    """Fine-mapping's faint edges outrank the fit's stable ones, so at first they get only a share of the room."""
     only_mapped = ~pairs["fitted"]
     kept = only_mapped & ((size * only_mapped).cumsum() <= _FINEMAP_SHARE * room)
     wanted = pairs["fitted"] & (pairs["fitted"].cumsum() <= MOST_EDGES)

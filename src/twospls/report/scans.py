@@ -9,7 +9,7 @@ import pandas as pd
 from twospls.base.arrays import Matrix, positions
 from twospls.base.privacy import FEWEST
 from twospls.finemap.atlas import Atlas
-from twospls.finemap.scans import STEPS, Scans
+from twospls.finemap.scans import STEPS, Loci, Mediators, Scans
 from twospls.read.dataset import Phenotypes
 from twospls.read.traits import Traits
 from twospls.report.content import Results
@@ -19,13 +19,15 @@ from twospls.report.packing import pack
 from twospls.report.pooling import genotype_classes
 from twospls.storage import npz
 
+_CURVE_BYTES, _LOCUS_BYTES = 12, 190  # a locus has its genes and its groups
 _GROUPS = {"locus": "i8", "low": "i8", "high": "i8", "samples": "i8", "mean": "f4", "error": "f4"}
 
 
-def payload(results: Results, genes: pd.Index) -> dict[str, Any]:
+def payload(results: Results, genes: pd.Index, room: float) -> dict[str, Any]:
+    """The targets' part takes about `room` bytes at most."""
     if (atlas := results.atlas) is None or (targets := results.scans) is None:
         return {"scans": None}
-    axis, files = GenomeAxis.of(atlas), results.files
+    axis, files, targets = GenomeAxis.of(atlas), results.files, _thinned(targets, room)
     clean = npz.load(files["clean"], Phenotypes, True) if "clean" in files else None
     data: dict[str, Any] = {"chromosomes": axis.chromosomes.round(5).to_dict("records"), "steps": STEPS}
     data["targets"] = _scans(results, atlas, axis, genes, targets, clean.expression if clean else None, clean)
@@ -37,6 +39,24 @@ def payload(results: Results, genes: pd.Index) -> dict[str, Any]:
         data["traits"] = _scans(results, atlas, axis, genes, scans, traits.values, clean)
         data["traits"] |= {"names": scans.names.tolist(), "units": units}
     return {"scans": data}
+
+
+def _thinned(scans: Scans, room: float) -> Scans:
+    """With wider bins, and only the first loci, which are the surest."""
+    curves, bins = scans.heights.shape
+    share = (3 / 4 * room - _CURVE_BYTES * curves) / (curves * bins + _LOCUS_BYTES * len(scans.loci.curve) + 1)
+    if share >= 1:
+        return scans
+    first, count = (
+        np.unique(np.arange(bins) * max(share, 0) // 1, return_index=True)[1],
+        int(max(share, 0) * len(scans.loci.curve)),
+    )
+    return scans._replace(
+        starts=scans.starts[first],
+        heights=np.maximum.reduceat(scans.heights, first, axis=1),
+        loci=Loci._make(each[:count] for each in scans.loci),
+        mediators=Mediators._make(each[scans.mediators.locus < count] for each in scans.mediators),
+    )
 
 
 def _scans(
