@@ -13,6 +13,7 @@ from support import needs_data
 import twospls
 from benchmarks import conditions
 from twospls.base.errors import InputError
+from twospls.comparison.matching import match
 from twospls.config.inputs import check_inputs
 from twospls.config.schema import resolve
 
@@ -141,6 +142,13 @@ def test_a_data_set_does_not_differ_from_itself_and_fewer_genes_or_markers_are_n
     found = twospls.compare_networks(study[1], study[0].fit(**fewer, **QUICK))
     assert_finds_what_was_planted(found)
     assert found.summary["repeats"]["signals"]["repeat"] == [11, 11]
+
+
+def test_on_another_assembly_markers_go_by_name_even_where_one_meets_another_by_chance(study):
+    atlas = study[1]._side.atlas
+    moved = atlas.position + 7
+    moved[0] = atlas.position[1]
+    np.testing.assert_array_equal(match(NAMES, atlas, replace(atlas, position=moved)).markers, [range(200)] * 2)
 
 
 def test_nothing_in_common_stops_with_its_cause(study):

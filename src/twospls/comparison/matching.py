@@ -14,6 +14,7 @@ from twospls.read.chromosomes import spell_alike, survey
 from twospls.read.identifiers import gene_speller, respell, respell_samples
 
 _SAME_CALLS = 0.5  # the |r| from which two sets of calls are one marker in the same individuals
+_BY_PLACE = 0.01  # the share of the markers that must meet by place alone. On two assemblies, a few do by chance
 
 
 class Matched(NamedTuple):
@@ -77,6 +78,8 @@ def _match_markers(first: Atlas, second: Atlas) -> Integers:
         pairs = next(unique).merge(next(unique), on=keys)
         if keys == ["name"]:
             pairs = pairs[pairs["chrom_x"].eq(pairs["chrom_y"]) | pairs[["chrom_x", "chrom_y"]].isna().any(axis=1)]
+        elif keys == ["chrom", "position"] and len(pairs) < _BY_PLACE * min(len(ours), len(theirs)):
+            continue
         parts.append(pairs[["index_x", "index_y"]])
         ours, theirs = ours.drop(pairs["index_x"]), theirs.drop(pairs["index_y"])
     return np.asarray(pd.concat(parts).sort_values("index_x"), np.int64).T

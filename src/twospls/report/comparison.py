@@ -52,7 +52,13 @@ def render(compared: Compared, folder: Path) -> str:
     summary, tables = compared.provenance["summary"], compared.tables
     passed = tables["differences"][tables["differences"]["q_value"] <= summary["fdr"]]
     drawn = {"effects": _effects(tables["differences"], summary["datasets"], summary["fdr"])}
-    drawn["difference-map"] = _map(compared, passed)
+    axis, atlas = GenomeAxis.of(compared.atlases[0]), compared.atlases[0]
+    across, up = (
+        axis.markers[positions(atlas.markers, passed["marker"])],
+        axis.genes[positions(atlas.genes, passed["target"])],
+    )
+    if len(points := passed.assign(across=across, up=up).dropna(subset=["position", "up"])):
+        drawn["difference-map"] = _map(compared, axis, points)
     rows = {name: table.head(_MOST_ROWS).to_dict("records") for name, table in (tables | {"passed": passed}).items()}
     for row in rows["hotspots"]:
         row["candidates"] = list(candidates_of(row).items())[:_MOST_CANDIDATES]
@@ -88,17 +94,13 @@ def _effects(table: pd.DataFrame, names: list[str], fdr: float) -> Figure:
     return figure
 
 
-def _map(compared: Compared, passed: pd.DataFrame) -> Figure:
-    atlas, hotspots = compared.atlases[0], compared.tables["hotspots"].head(_LABELLED)
-    axis, figure = GenomeAxis.of(atlas), Figure(figsize=(6, 5.2))
-    across = pd.Series(axis.markers[positions(atlas.markers, passed["marker"])], passed.index)
-    up = np.nan_to_num(axis.genes[positions(atlas.genes, passed["target"])], nan=0.005)
+def _map(compared: Compared, axis: GenomeAxis, passed: pd.DataFrame) -> Figure:
+    figure, across, up = Figure(figsize=(6, 5.2)), passed["across"], passed["up"]
     axes = figure.add_axes((0.1, 0.09, 0.87, 0.7), xlim=(0, 1), ylim=(0, 1), axisbelow=True)
     axes.set(xlabel="Locus, by chromosome", ylabel="Target, by chromosome")
     colours = np.where(passed["cis"].astype(bool), VERMILION, np.where(passed["hotspot"].notna(), BLUE, GREY))
     axes.scatter(across, up, 4 if len(up) > 500 else 12, colours, lw=0, rasterized=len(up) > MOST_POINTS)
     mark_chromosomes(axes, (axis.chromosomes["end"] - axis.chromosomes["start"]).set_axis(axis.chromosomes["name"]))
-    label_hotspots(
-        axes, hotspots.assign(at=hotspots["hotspot"].map(across.groupby(passed["hotspot"]).median())), compared.label
-    )
+    hotspots = compared.tables["hotspots"].join(across.groupby(passed["hotspot"]).median().rename("at"), "hotspot")
+    label_hotspots(axes, hotspots.dropna(subset="at").head(_LABELLED), compared.label)
     return figure
