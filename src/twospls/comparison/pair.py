@@ -17,7 +17,7 @@ from twospls.estimator.sample import FOLDS
 from twospls.finemap.links import paired_products
 from twospls.finemap.terms import unit_rows
 
-# Between tissues, a few in a hundred of the clear cis-eQTL have opposite signs.
+# Of the clear cis-eQTL, 3 in 614 have opposite signs in yeast on two media. With other alleles, half or all would.
 _MOST_OPPOSITE, _FALSE_ALARM = 0.15, 0.001
 _BLOCK = 4096
 
