@@ -23,7 +23,7 @@ with job(snakemake):
     if options.enabled:
         atlas, measured = npz.load(files.atlas, Atlas), npz.load(files.genes, Audit).names.tolist()
         similar = read_similar(files.similar_genes, measured) if files.get("similar_genes") else []
-        known = list(dict.fromkeys([*measured, *atlas.unmeasured.name]))
+        known = atlas.known_genes(measured)
         evidence = read_evidence(files.gene_evidence, known) if files.get("gene_evidence") else None
         targets = listed_targets(files.targets, atlas.genes)[0] if files.get("targets") else None
         found = [npz.load(path, Found) for path in files.found]

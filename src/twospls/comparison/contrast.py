@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
 
 from twospls.base.arrays import Floats, Integers
+from twospls.instruments.association import correlations_at
 
 _ROUNDING = 1e-6  # the share of a variance that single precision leaves of two equal data sets' difference
 _CELLS = 2_000_000
@@ -64,7 +64,7 @@ def peaks(sets: tuple[Rows, Rows], chromosome: Integers, p_value: float) -> Iter
     """
     first, second = sets
     freedom = min(first.freedom, second.freedom)
-    least = np.sqrt(freedom * (1 - special.betaincinv((freedom - 1) / 2, 0.5, p_value)))
+    least = np.sqrt(freedom) * correlations_at(p_value, freedom)
     lengths = [np.linalg.norm(rows.markers, axis=1) + 1e-30 for rows in sets]
     overlap = np.einsum("ij,ij->i", *(rows.markers[:, rows.shared] for rows in sets)) / lengths[0] / lengths[1]
     parts = np.split(np.arange(len(chromosome)), np.flatnonzero(np.diff(chromosome)) + 1)

@@ -15,13 +15,14 @@ _FIGURES = ["first", "second", "first_variance", "second_variance", "variance", 
 
 
 def differences(pair: Pair) -> pd.DataFrame:
-    """By `gene` and `marker`: the first of `_FIGURES`, `difference`, its tests, and whether it is in `cis`."""
+    """By `gene` and `marker`: `_FIGURES`, `difference`, its tests, and whether it is in `cis`."""
     numbers = np.arange(len(pair.chromosome))
     scan = GenomeScan(np.r_[0, np.abs(pair.correlations(numbers[1:], numbers[:-1])).min(axis=0)])
     table = _loci(pair, scan.p_value(_CHANCE_PEAKS))
     figures = np.empty((len(table), len(_FIGURES)))
-    for gene, rows in table.groupby("gene").indices.items():
-        fit = contrast.fit(pair.sets, int(str(gene)), table["marker"].to_numpy()[rows])
+    genes, markers = table["gene"].to_numpy(), table["marker"].to_numpy()
+    for rows in table.groupby("gene").indices.values():
+        fit = contrast.fit(pair.sets, int(genes[rows[0]]), markers[rows])
         figures[rows] = np.vstack([fit.effects, fit.variances, fit.of_difference, [fit.freedom] * len(rows)]).T
     table[_FIGURES] = figures
     table["difference"] = table["second"] - table["first"]
@@ -31,7 +32,7 @@ def differences(pair: Pair) -> pd.DataFrame:
     table["q_value"] = q_values(
         table["p_value"].to_numpy(), table["is_common"].to_numpy(bool), scan, pair.genes.shape[1]
     )
-    table["cis"] = _in_cis(pair, table["gene"].to_numpy(), table["marker"].to_numpy())
+    table["cis"] = _in_cis(pair, genes, markers)
     return table.sort_values(["q_value", "p_value"], kind="stable", ignore_index=True)
 
 

@@ -2,11 +2,11 @@
 
 from typing import NamedTuple
 
-import numpy as np
 import pandas as pd
 
 from twospls.base.arrays import positions
 from twospls.comparison.pair import Pair
+from twospls.finemap.links import paired_products
 from twospls.results import name_list, split_names
 
 
@@ -15,9 +15,13 @@ class Repeats(NamedTuple):
     counts: dict[str, list[int]]  # by set: how many it has `in_all`, how many are `comparable`, and how many `repeat`
 
 
-def signals(pair: Pair) -> Repeats:
+def find(pair: Pair) -> dict[str, Repeats]:
+    signals = _comparable_signals(pair)
+    return {"signals": _signals(pair, signals), "hotspots": _hotspots(pair, signals), "edges": _edges(pair)}
+
+
+def _signals(pair: Pair, both: list[pd.DataFrame]) -> Repeats:
     """The same target and the same locus."""
-    both = _signals(pair)
     pairs = both[0].merge(both[1], on="gene", suffixes=("_0", "_1"))
     pairs = pairs[pair.same_locus(pairs["marker_0"].to_numpy(), pairs["marker_1"].to_numpy())]
     linkage = pair.correlations(pairs["marker_0"].to_numpy(), pairs["marker_1"].to_numpy()).sum(axis=0)
@@ -26,10 +30,10 @@ def signals(pair: Pair) -> Repeats:
     return _repeats(pair, "signals", both, pairs, ["target", "marker", "same_sign"], ["signal", "probability"])
 
 
-def hotspots(pair: Pair) -> Repeats:
+def _hotspots(pair: Pair, of_each: list[pd.DataFrame]) -> Repeats:
     """The same locus. Where a set has several there, each goes with the one that shares most of its targets."""
     both = []
-    for side, (data, signals) in enumerate(zip(pair.sides, _signals(pair), strict=True)):
+    for side, (data, signals) in enumerate(zip(pair.sides, of_each, strict=True)):
         at = pair.proxies(side, positions(data.atlas.markers, data.hotspots["marker"]))
         genes = [set(signals["gene"][signals["hotspot"].isin([number])]) for number in data.hotspots["hotspot"]]
         both.append(data.hotspots.assign(at=at, genes=genes, row=range(len(at)))[at >= 0])
@@ -48,7 +52,7 @@ def hotspots(pair: Pair) -> Repeats:
     )
 
 
-def edges(pair: Pair) -> Repeats:
+def _edges(pair: Pair) -> Repeats:
     both = []
     for data, genes in zip(pair.sides, pair.genes, strict=True):
         common = dict(zip(data.atlas.genes[genes], pair.sides[0].atlas.genes[pair.genes[0]], strict=True))
@@ -59,13 +63,13 @@ def edges(pair: Pair) -> Repeats:
     return _repeats(pair, "passed", both, pairs, ["regulator", "target", "same_sign"], ["probability"])
 
 
-def _signals(pair: Pair) -> list[pd.DataFrame]:
-    """Each set's comparable ones. Only the sign of `effect` holds, and it is for the common `marker`."""
+def _comparable_signals(pair: Pair) -> list[pd.DataFrame]:
+    """By set. Only the sign of `effect` holds, and it is for the common `marker`."""
     both = []
     for side, data in enumerate(pair.sides):
         own, rows = positions(data.atlas.markers, data.signals["marker"]), data.model.data.markers
         found = pair.located(side, data.signals["target"], data.signals["marker"])
-        sign = np.einsum("ij,ij->i", rows[own], rows[pair.markers[side][found["marker"]]])
+        sign = paired_products(rows, rows, own, pair.markers[side][found["marker"]])
         effect = data.signals["effect"] * sign * (pair.signs[found["marker"]] if side else 1)
         table = data.signals.rename(columns={"marker": "name"}).assign(**found, effect=effect, row=found.index)
         both.append(table.query("gene >= 0 and marker >= 0"))

@@ -47,7 +47,7 @@ def compare(first: Side, second: Side, fdr: float, seed: int) -> Comparison:
             "counted_allele": atlas.allele[marker],
         }
     )
-    repeated = {"signals": repeats.signals(pair), "hotspots": repeats.hotspots(pair), "edges": repeats.edges(pair)}
+    repeated = repeats.find(pair)
     passed, scale = found[found["q_value"] <= fdr], pair.scale
     summary = {
         "datasets": pair.names,

@@ -26,7 +26,7 @@ class Side(NamedTuple):
     def load(cls, name: str, paths: Mapping[str, str], evidence: str | None) -> "Side":
         """From the files that have the fields' names, those of the model, and the audit of the `genes`."""
         atlas = npz.load(paths["atlas"], Atlas)
-        genes = list(dict.fromkeys([*npz.load(paths["genes"], Audit).names, *atlas.unmeasured.name]))
+        genes = atlas.known_genes(npz.load(paths["genes"], Audit).names)
         signals, hotspots, passed = (read_table(paths[key]) for key in ("signals", "hotspots", "passed"))
         known = read_evidence(evidence, genes) if evidence else None
         return cls(name, atlas, Model.load(paths), signals, hotspots, passed, known)

@@ -1,5 +1,6 @@
 """The names and places of fine-mapping's genes and markers."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
@@ -48,6 +49,10 @@ class Atlas:
     unmeasured: Unmeasured = field(default_factory=Unmeasured)
     coding: Coding = field(default_factory=Coding)
     samples: Names = field(default_factory=lambda: names([]))
+
+    def known_genes(self, measured: Iterable[str]) -> list[str]:
+        """These, and then those that only have a position."""
+        return list(dict.fromkeys([*measured, *self.unmeasured.name]))
 
     @cached_property
     def extent(self) -> Integers:

@@ -4,12 +4,12 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
 
 from twospls.base.arrays import Floats, Integers
 from twospls.estimator.sample import Stream, generator
 from twospls.finemap.design import Design
 from twospls.finemap.terms import unit_rows
+from twospls.instruments.association import correlations_at
 
 # A target is strong at these p-values, each divided by the number of loci. The first finds a hotspot of many weak
 # targets. The second finds one of a few very strong ones, which co-expression would drown at the first.
@@ -72,8 +72,7 @@ class Chance:
         return most
 
     def _correlations(self, p_values: Floats) -> Floats:
-        freedom = (self._genes.shape[1] - 1) / 2
-        return np.asarray(np.sqrt(1 - special.betaincinv(freedom, 0.5, np.minimum(p_values, 1))), np.float32)
+        return correlations_at(p_values, self._genes.shape[1]).astype(np.float32)
 
 
 def _distinct(markers: Floats) -> Integers:

@@ -11,6 +11,7 @@ from twospls.base.arrays import Floats, Integers, Names, among, names, positions
 from twospls.finemap.atlas import Atlas
 from twospls.finemap.design import Design
 from twospls.finemap.explanations import LEAST_PROBABILITY
+from twospls.finemap.links import paired_products
 from twospls.finemap.prepare import Prepared
 from twospls.finemap.scans import STEPS, Loci, Mediators, Scans
 
@@ -85,8 +86,8 @@ def scan_targets(
         }
     )
     loci = loci[loci["target"].isin(targets)].head(_MOST_LOCI)  # the signals keep their numbers
-    pairs = loci[["target", "marker"]].to_numpy().tolist()
-    correlation = np.array([plain.genes[target] @ plain.markers[marker] for target, marker in pairs])
+    pairs = loci[["target", "marker"]].to_numpy()
+    correlation = paired_products(plain.genes, plain.markers, pairs[:, 0], pairs[:, 1])
     loci = loci.assign(curve=targets.searchsorted(loci["target"]), lod=lod(correlation, design.freedom))
 
     genes_at, index, rows = cache(design.genes_at), pd.Index(atlas.genes), []

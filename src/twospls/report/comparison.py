@@ -24,23 +24,23 @@ from twospls.storage.figures import BLUE, GREY, VERMILION
 from twospls.storage.report_files import COMPARISON_TABLES
 from twospls.storage.tables import read_table
 
-_MOST_ROWS, _MOST_CANDIDATES, _LABELLED = 20, 5, 12
+_MOST_ROWS, _MOST_CANDIDATES = 20, 5
 
 
 class Compared(NamedTuple):
     provenance: dict[str, Any]
     tables: dict[str, pd.DataFrame]  # by their files' names
-    atlases: list[Atlas]
+    atlas: Atlas  # of the first data set, whose names the differences have
     symbols: dict[str, str]
 
     @classmethod
     def from_files(cls, files: Any) -> "Compared":
         """From the inputs of the rule `comparison_report`."""
-        atlases = [npz.load(path, Atlas) for path in files["atlas"]]
-        genes = list({gene: None for atlas in atlases for gene in (*atlas.genes, *atlas.unmeasured.name)})
+        first, second = (npz.load(path, Atlas) for path in files["atlas"])
+        genes = second.known_genes(first.known_genes([*first.genes, *second.genes]))
         symbols = {gene: symbol for path in files["gene_symbols"] for gene, symbol in symbols_of(genes, path).items()}
         tables = {name: read_table(files[name]) for name in COMPARISON_TABLES}
-        return cls(json.loads(Path(files["provenance"]).read_bytes()), tables, atlases, symbols)
+        return cls(json.loads(Path(files["provenance"]).read_bytes()), tables, first, symbols)
 
     def label(self, gene: str) -> str:
         return self.symbols.get(gene, gene)
@@ -52,7 +52,7 @@ def render(compared: Compared, folder: Path) -> str:
     summary, tables = compared.provenance["summary"], compared.tables
     passed = tables["differences"][tables["differences"]["q_value"] <= summary["fdr"]]
     drawn = {"effects": _effects(tables["differences"], summary["datasets"], summary["fdr"])}
-    axis, atlas = GenomeAxis.of(compared.atlases[0]), compared.atlases[0]
+    axis, atlas = GenomeAxis.of(compared.atlas), compared.atlas
     across, up = (
         axis.markers[positions(atlas.markers, passed["marker"])],
         axis.genes[positions(atlas.genes, passed["target"])],
@@ -102,5 +102,5 @@ def _map(compared: Compared, axis: GenomeAxis, passed: pd.DataFrame) -> Figure:
     axes.scatter(across, up, 4 if len(up) > 500 else 12, colours, lw=0, rasterized=len(up) > MOST_POINTS)
     mark_chromosomes(axes, (axis.chromosomes["end"] - axis.chromosomes["start"]).set_axis(axis.chromosomes["name"]))
     hotspots = compared.tables["hotspots"].join(across.groupby(passed["hotspot"]).median().rename("at"), "hotspot")
-    label_hotspots(axes, hotspots.dropna(subset="at").head(_LABELLED), compared.label)
+    label_hotspots(axes, hotspots.dropna(subset="at"), compared.label)
     return figure

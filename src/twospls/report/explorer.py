@@ -25,9 +25,9 @@ def payload(results: Results, room: int) -> dict[str, Any]:
     about, genes = results.provenance, gene_data.all_genes(results)
     data = gene_data.payload(results, genes) | locus_map.payload(results, genes)
     pairs = results.pairs.assign(by_level=results.pairs["mechanism"].eq("level"))
-    tables, room = _tables(pairs, genes), room - _size(data) - 3 * len(genes)
-    curves = scans.payload(results, genes, max(room - _sizes(pairs, tables).sum(), _SCANS_SHARE * room))
-    data, kept = data | curves, _that_fit(pairs, _sizes(pairs, tables), room - _size(curves))
+    sizes, room = _sizes(pairs, _tables(pairs, genes)), room - _size(data) - 3 * len(genes)
+    curves = scans.payload(results, genes, max(room - sizes.sum(), _SCANS_SHARE * room))
+    data, kept = data | curves, _that_fit(pairs, sizes, room - _size(curves))
     left_out = genes.get_indexer(pd.Index([*pairs["regulator"][~kept], *pairs["target"][~kept]]))
     data["about"] |= pack({"edges_left_out": np.bincount(left_out, minlength=len(genes))})
     return data | {

@@ -76,7 +76,7 @@ def figure(results: Results) -> Figure:
     axes.scatter(across, up, 4 if len(up) > 500 else 12, colours, lw=0, rasterized=len(up) > MOST_POINTS)
     mark_chromosomes(axes, genome.lengths)
 
-    largest = genome.hotspots.dropna(subset="position").head(_LABELLED)
+    largest = genome.hotspots.dropna(subset="position")
     label_hotspots(axes, largest.assign(at=genome.along(largest["chrom"], largest["position"]) / total), results.label)
     if len(largest):
         key = "Hotspots, each with its likeliest candidate. A question mark means a probability under 0.5"
@@ -85,8 +85,8 @@ def figure(results: Results) -> Figure:
 
 
 def label_hotspots(axes: Axes, hotspots: pd.DataFrame, label: Callable[[str], str]) -> None:
-    """Above a map, each with its likeliest candidate. `at` is its place across, from 0 to 1."""
-    hotspots = hotspots.sort_values("at")
+    """The first few, above a map, each with its likeliest candidate. `at` is its place across, from 0 to 1."""
+    hotspots = hotspots.head(_LABELLED).sort_values("at")
     for row, place in zip(hotspots.to_dict("records"), _spread(hotspots["at"].to_numpy(), 0.03), strict=True):
         best, probability = next(iter(candidates_of(row).items()), ("", 1))
         text = f"{row['hotspot']} {shortened(label(best), 10)}{'?' * (probability < LIKELY)}"
