@@ -118,6 +118,14 @@ def test_it_works_with_other_individuals_whether_or_not_they_have_the_same_names
         twospls.compare_networks(study[1], other.fit(**tables | {"genotypes": 1 - tables["genotypes"]}, **QUICK))
 
 
+def test_a_few_markers_that_count_the_other_allele_stop_it_where_no_sample_or_name_can_tell(study):
+    other = Cross(150, seed=5)
+    expression, calls, _ = (table.add_suffix("b", axis=0) for table in other.frames())
+    calls["m006"] = 1 - calls["m006"]
+    with pytest.raises(InputError, match="At 2 pairs of linked markers, such as 'm005', 'm006'"):
+        twospls.compare_networks(study[1], other.fit(expression=expression, genotypes=calls, **QUICK))
+
+
 def test_named_alleles_are_matched_without_a_shared_sample(study):
     def with_alleles(network, allele, prefix=""):
         atlas = network._side.atlas

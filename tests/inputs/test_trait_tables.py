@@ -63,6 +63,7 @@ def test_the_samples_may_have_either_name_of_the_sample_map(tidy, traits):
         (lambda t: pd.concat([t, pd.DataFrame({"late": [1.0]}, ["X9"])]), "'late' has a value for no sample .* 'X9'"),
         (lambda t: t.assign(coat=["red", "tan", "black"] * 20), "the trait 'coat' has 3 levels"),
         (lambda t: t.assign(weight=["1.5"] * 59 + ["2 g"]), r"line 61: '2 g' is not a number, .* the trait 'weight'"),
+        (lambda t: t.fillna(-999), "the trait 'weight' is -999 in 9 samples"),
         (lambda t: pd.DataFrame(1, t.index, range(1001)).add_prefix("t"), "more than 1,000 traits"),
     ],
 )

@@ -16,8 +16,7 @@ _FIGURES = ["first", "second", "first_variance", "second_variance", "variance", 
 
 def differences(pair: Pair) -> pd.DataFrame:
     """By `gene` and `marker`: `_FIGURES`, `difference`, its tests, and whether it is in `cis`."""
-    numbers = np.arange(len(pair.chromosome))
-    scan = GenomeScan(np.r_[0, np.abs(pair.correlations(numbers[1:], numbers[:-1])).min(axis=0)])
+    scan = GenomeScan(np.abs(pair.with_previous).min(axis=0))
     table = _loci(pair, scan.p_value(_CHANCE_PEAKS))
     figures = np.empty((len(table), len(_FIGURES)))
     genes, markers = table["gene"].to_numpy(), table["marker"].to_numpy()

@@ -60,8 +60,12 @@ def agreement(first: Floats, second: Floats) -> Floats | None:
 
 
 def allele_signs(first: Names, second: Names, correlation: Floats | None) -> Floats:
-    """By marker: -1 where the second set counts the other allele. Shared individuals show that best."""
-    named = np.array([-1.0 if a and b and a.upper() != b.upper() else 1.0 for a, b in zip(first, second, strict=True)])
+    """By marker: -1 where the second set counts the other allele, and 0 where nothing tells.
+
+    Shared individuals show that best.
+    """
+    pairs = zip(first, second, strict=True)
+    named = np.array([0.0 if not (a and b) else 1.0 if a.upper() == b.upper() else -1.0 for a, b in pairs])
     return named if correlation is None else np.where(np.abs(correlation) > _SAME_CALLS, np.sign(correlation), named)
 
 

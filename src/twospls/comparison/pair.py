@@ -7,7 +7,7 @@ import pandas as pd
 from scipy import special
 
 from twospls.base.arrays import Booleans, Floats, Integers, positions
-from twospls.base.errors import InputError
+from twospls.base.errors import InputError, first_names
 from twospls.base.log_capture import log
 from twospls.comparison.contrast import Rows
 from twospls.comparison.matching import agreement, allele_signs, match
@@ -19,6 +19,7 @@ from twospls.finemap.terms import unit_rows
 
 # Of the clear cis-eQTL, 3 in 614 have opposite signs in yeast on two media. With other alleles, half or all would.
 _MOST_OPPOSITE, _FALSE_ALARM = 0.15, 0.001
+_SAME_ALLELES = "Count the same allele in both, or give genotypes that name their alleles, such as a VCF."
 _BLOCK = 4096
 
 
@@ -28,6 +29,7 @@ class Pair:
     def __init__(self, first: Side, second: Side) -> None:
         self.sides, self.names = (first, second), [first.name, second.name]
         self.designs = designs = [side.model.sparing_loci() for side in self.sides]
+        self._bounds = np.array([[design.linkage] for design in designs])
         genes, markers, samples = match(self.names, first.atlas, second.atlas)
         varies = np.all([design.length[own] > 0 for design, own in zip(designs, markers, strict=True)], axis=0)
         self.genes, self.markers = genes, markers[:, varies]
@@ -43,9 +45,13 @@ class Pair:
             )
             ours, theirs = (rows._replace(shared=rows.shared[:0]) for rows in (ours, theirs))
         alleles = first.atlas.allele[self.markers[0]], second.atlas.allele[self.markers[1]]
-        self.signs = allele_signs(*alleles, correlation)
-        theirs.markers[self.signs < 0] *= -1
+        told = allele_signs(*alleles, correlation)
+        self.signs = np.where(told < 0, -1.0, 1.0)
+        theirs.markers[told < 0] *= -1
         self.unit_markers = [unit_rows(rows.markers) for rows in (ours, theirs)]
+        numbers = np.arange(len(told))
+        self.with_previous = self.correlations(numbers, numbers - 1) * (numbers > 0)  # by set and marker
+        self._check_linkage((told == 0) | (np.roll(told, 1) == 0))
 
         found = [design.links.clear(design.freedom) for design in designs]
         cis = [self.among_common(side, each.gene, designs[side].typed[each.marker]) for side, each in enumerate(found)]
@@ -57,7 +63,19 @@ class Pair:
             raise InputError(
                 f"Of the {clear:,} cis-eQTL that are clear in both {first.name} and {second.name}, {opposite:,} have "
                 "opposite signs. So the two count different alleles, and these loci would all seem to differ.",
-                "Count the same allele in both, or give genotypes that name their alleles, such as a VCF.",
+                _SAME_ALLELES,
+            )
+
+    def _check_linkage(self, doubtful: Booleans) -> None:
+        """Two linked markers go together in one set and apart in the other, if just one counts another allele there."""
+        linked = (np.abs(self.with_previous) >= self._bounds).all(axis=0)
+        if len(turned := np.flatnonzero(doubtful & linked & (self.with_previous.prod(axis=0) < 0))):
+            pair = self.sides[0].atlas.markers[self.markers[0][[turned[0] - 1, turned[0]]]]
+            raise InputError(
+                f"At {len(turned):,} pairs of linked markers, such as {first_names(pair)}, the correlation has one "
+                f"sign in {self.names[0]} and the other in {self.names[1]}. So the two count different alleles at "
+                "some markers, and those would seem to differ.",
+                _SAME_ALLELES,
             )
 
     def located(self, side: int, genes: Iterable[str], markers: Iterable[str]) -> pd.DataFrame:
@@ -89,8 +107,7 @@ class Pair:
 
     def same_locus(self, first: Integers, second: Integers) -> Booleans:
         """In either set."""
-        bounds = [[design.linkage] for design in self.designs]
-        return np.asarray((np.abs(self.correlations(first, second)) >= bounds).any(axis=0))
+        return np.asarray((np.abs(self.correlations(first, second)) >= self._bounds).any(axis=0))
 
 
 def _rows(side: Side, genes: Integers, markers: Integers, shared: Integers) -> Rows:

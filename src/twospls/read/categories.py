@@ -109,6 +109,13 @@ def _number(variable: Variable, cells: Cells, worded: Booleans) -> Encoded:
         stands_apart = (others >= 0) if code < 0 else (np.abs(others) < code / 5)
         if 0 < len(others) < len(known) and stands_apart.all():
             lead = f"The {variable} is {code} in {len(known) - len(others):,} samples"
+            if variable.kind == "trait":  # so many outliers would hide its loci
+                raise InputError(
+                    f"{cells.places[np.argmax(cells.values == code)]}: {lead[0].lower()}{lead[1:]}, and otherwise runs "
+                    f"from {others.min():g} to {others.max():g}.",
+                    "If that stands for a missing value, write NA or list it under `missing_values`. "
+                    "If it is a measurement, give the trait in other units.",
+                )
             advice = "It is used as a number. If it stands for a missing value, list it under `missing_values`."
             ledger.warn(
                 f"{lead}, and otherwise runs from {others.min():g} to {others.max():g}. {advice}",
