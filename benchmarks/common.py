@@ -19,11 +19,11 @@ from threadpoolctl import threadpool_limits
 import twospls
 from benchmarks.data import FOLDER, PAPER_FILE
 from twospls.base.arrays import Matrix
+from twospls.base.memory import peak_megabytes
 from twospls.config.simulation import setting_of
 from twospls.estimator.system import Edges
 from twospls.read import yeast as yeast_source
 from twospls.read.frames import listing_of, read_frames
-from twospls.read.memory import peak_megabytes
 from twospls.simulate.setting import Setting
 from twospls.simulate.system import Simulation, simulate
 from twospls.storage.tables import write_table

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.common import run_workflow, scratch, show, timed
+from twospls.base.memory import peak_megabytes
 from twospls.bootstrap.tally import Settling
 from twospls.finemap import lod
 from twospls.finemap.atlas import Atlas
@@ -17,7 +18,6 @@ from twospls.finemap.scans import Scans
 from twospls.network.communities import communities
 from twospls.network.consensus import stable, subnetworks
 from twospls.qc.audit import Audit
-from twospls.read.memory import peak_megabytes
 from twospls.read.positions import Positions
 from twospls.report.content import Results
 from twospls.report.page import render

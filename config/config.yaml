@@ -40,6 +40,7 @@ qc:                           # quality control
   inverse_normal: false       # true gives each gene a normal distribution
   genotype_pcs: 0             # principal components of the genotypes, as covariates; seldom needed, and not for a cross
   expression_pcs: 0           # those that correct for hidden batches; they can remove true trans effects
+  check_codes: true           # stops at a far-off value that recurs across genes, such as -99 for "missing"
   outlier_z: 5                # flags a sample this many standard deviations from the others; 0 skips it
   check_swaps: true           # flags a sample whose expression does not fit its own genotypes
 

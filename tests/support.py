@@ -82,7 +82,7 @@ def read_files(files, missing_values=(), genotype_field="auto"):
     with tempfile.TemporaryDirectory() as folder:
         with npz.writing(f"{folder}/store") as writer, ledger.recording(ledger.Ledger()):
             paths = input_files(config | {"targets": "all"}, "a")
-            dataset = read_into(paths, Options(missing_values, genotype_field), writer)
+            dataset = read_into(paths, Options(missing_values, genotype_field=genotype_field), writer)
             writer.finish(dataset.panel)
         return dataset, np.concatenate(list(npz.blocks(f"{folder}/store")))
 

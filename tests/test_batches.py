@@ -56,7 +56,7 @@ def test_a_pattern_takes_every_batch_and_each_batch_may_be_split_by_chromosome(r
         ("genotypes", "marker,b,c\nm1,0,2\n", r"differ in their samples.*Both have 'b'"),
         ("genotypes", "marker,c,d\nn1,0,2\n", "share no marker, by name"),
         ("genotypes", "marker,c,d\nm1,1,2\nm2,2,1\n", r"0 to 2, and those of .*genotypes2 are two classes, 1/2"),
-        ("covariates", "sample,batch\nc,y\nd,y\n", "differ in their covariates: 'age'"),
+        ("covariates", "sample,batch\nc,y\nd,y\n", "differ in their covariates: no sample of .* has 'age'"),
         ("covariates", "sample,batch,age\nc,y,3\nd,y,old\n", r"covariates2, line 3: 'old' is not a number"),
     ],
 )

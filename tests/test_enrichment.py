@@ -78,6 +78,20 @@ def test_a_gmt_however_it_was_saved(write, content):
 
 
 @pytest.mark.parametrize(
+    ("content", "named"),
+    [
+        ("first\ta\tb\tc\nsecond\td\te\tz\n", 5),
+        ("first\tna\ta\tb\nsecond\thttp://x\td\te\n", 4),
+        ("a_targets\ta\tb\tc\nd_targets\td\te\tz\n", 3),
+        ("first\t\ta,1.0\tb,0.5\n", 2),
+    ],
+)
+def test_the_second_column_counts_only_if_it_holds_genes_that_describe_no_set(write, content, named):
+    audit = Enrichment(names(["a", "gene:b", "c|7", "d", "e", "f"]), read_gene_sets(write(content)), {}).audit
+    assert (audit.kept.sum(), any("not descriptions" in each for each in audit.warnings)) == (named, named == 5)
+
+
+@pytest.mark.parametrize(
     ("content", "message"), [("", "holds no gene set"), ("a\t\tx\nb c d\n", "line 2"), ("\t\tx\n", "no name")]
 )
 def test_a_bad_gmt_says_where(write, content, message):

@@ -18,7 +18,7 @@ ROWS = ["0.1\tNA\t3", f"{1 / 3}\t-2\t1e-9"]
 
 
 def assert_is_the_frame(path):
-    matrix = read_expression(path, []).matrix
+    matrix = read_expression(path).matrix
     assert (matrix.rows.tolist(), matrix.columns.tolist()) == (["NA", "g2"], ["001", "b", "c"])
     np.testing.assert_allclose(matrix.values, FRAME, rtol=1e-15)
 
@@ -39,7 +39,7 @@ def assert_is_the_frame(path):
 def test_text_formats(write, template):
     path = write(template.format(*ROWS))
     assert_is_the_frame(path)
-    positions = read_expression(path, []).positions
+    positions = read_expression(path).positions
     expected = [[100, 1], [100, 50]] if template.lower().startswith("#chr") else [[], []]
     assert [positions.start.tolist(), positions.end.tolist()] == expected
 
@@ -59,7 +59,7 @@ def test_binary_formats(tmp_path, save):
     assert_is_the_frame(tmp_path / "file.xlsx")
     (tmp_path / "cut").write_bytes((tmp_path / "file.xlsx").read_bytes()[:-40])
     with pytest.raises(InputError, match=r"cut is (truncated|not a complete)"):
-        read_expression(tmp_path / "cut", [])
+        read_expression(tmp_path / "cut")
 
 
 def test_a_workbook_with_a_title_notes_and_a_date(tmp_path, caplog):
@@ -68,7 +68,7 @@ def test_a_workbook_with_a_title_notes_and_a_date(tmp_path, caplog):
         book.active.append(row)
     book.create_sheet("notes")
     book.save(tmp_path / "book.xlsx")
-    matrix = read_expression(tmp_path / "book.xlsx", []).matrix
+    matrix = read_expression(tmp_path / "book.xlsx").matrix
     assert matrix.columns.tolist() == ["1", "2"]
     assert "2 sheets" in caplog.text
     with pytest.raises(InputError, match="into dates: '2024-03-01"):
@@ -77,12 +77,12 @@ def test_a_workbook_with_a_title_notes_and_a_date(tmp_path, caplog):
 
 def test_a_gct_that_was_cut_between_rows(write):
     with pytest.raises(InputError, match="promises 2 x 3 values, but there are 1 x 3"):
-        read_expression(write(f"#1.2\n2\t3\nName\tDescription\ta\tb\tc\ng\t-\t{ROWS[0]}\n"), [])
+        read_expression(write(f"#1.2\n2\t3\nName\tDescription\ta\tb\tc\ng\t-\t{ROWS[0]}\n"))
 
 
 def test_every_bad_row_is_listed(write):
     with pytest.raises(InputError, match=r"(?s)line 2.*'x'.*line 4.*'y'.*line 5: 2 cells"):
-        read_expression(write("gene,a,b\ng1,x,1\ng2,1,2\ng3,1,y\ng4,1\n"), [])
+        read_expression(write("gene,a,b\ng1,x,1\ng2,1,2\ng3,1,y\ng4,1\n"))
 
 
 GTF = '1\t.\t{}\t{}\t{}\t.\t-\t.\tgene_id "ENSG01.5"; gene_name "TP53";\n'

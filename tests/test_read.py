@@ -9,12 +9,12 @@ from hypothesis import strategies as st
 from support import read_files
 
 from twospls.base.errors import InputError
-from twospls.read import records
 from twospls.read.annotation import read_gene_positions
 from twospls.read.covariates import read_covariates
+from twospls.read.maps import read_map
 from twospls.read.matrices import MatrixReader
+from twospls.read.options import Hints, Options
 from twospls.read.pairs import read_listing
-from twospls.read.positions import parse_positions
 from twospls.read.tables import open_table
 from twospls.read.text import lines
 
@@ -24,8 +24,8 @@ VALUES = np.array(
 )
 
 
-def read_matrix(table, also_missing=()):
-    return MatrixReader(table, also_missing).read()
+def read_matrix(table):
+    return MatrixReader(table).read()
 
 
 @settings(max_examples=400, deadline=None, derandomize=True, database=None)
@@ -97,7 +97,7 @@ def test_a_bad_table_is_refused_with_its_place_and_a_fix(write, content, message
 
 
 def test_a_users_code_for_missing_matches_in_any_spelling(write):
-    read = read_matrix(open_table(write("gene,a,b,c\ng,-9.0,failed,9\n")), [-9, "Failed"])
+    read = read_matrix(open_table(write("gene,a,b,c\ng,-9.0,failed,9\n"), Hints(missing=[-9, "Failed"])))
     np.testing.assert_array_equal(read.values, [[np.nan, np.nan, 9]])
 
 
@@ -151,18 +151,18 @@ def test_files_that_do_not_fit_are_refused(write, expression, genotypes, message
     ],
 )
 def test_covariates_in_any_layout_with_categories(write, content):
-    covariates = read_covariates(write(content), ["a", "b", "c"], {}, [])
+    covariates = read_covariates([write(content)], ["a", "b", "c"], {}, Options())
     assert (covariates.rows.tolist(), covariates.columns.tolist()) == (["age", "batch=y", "batch=z"], ["a", "b", "c"])
     np.testing.assert_array_equal(covariates.values, [[30, np.nan, 50], [0, 1, 0], [0, 0, 1]])
 
 
 def test_a_typo_does_not_make_a_covariate_a_category(write):
     with pytest.raises(InputError, match=r"line 3: '4O' is not a number.*'age'"):
-        read_covariates(write("sample,age\na,30\nb,4O\nc,50\n"), ["a", "b", "c"], {}, [])
+        read_covariates([write("sample,age\na,30\nb,4O\nc,50\n")], ["a", "b", "c"], {}, Options())
 
 
 def read_marker_positions(path):
-    return parse_positions(path, "marker", records.read(path, ["marker", "chrom", "position"]))
+    return read_map(open_table(path), "marker", ["m"])
 
 
 def test_positions_by_column_name_on_either_strand(write):
@@ -180,7 +180,7 @@ def test_a_header_in_any_script_is_decoded(write, encoding, start):
 
 
 def read_pairs(path):
-    return read_listing(path, ["a", "b"], None, may_share=False)
+    return read_listing(open_table(path), ["a", "b"], None, prune=False)
 
 
 @pytest.mark.parametrize(

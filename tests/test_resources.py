@@ -18,12 +18,13 @@ from tidy import SAMPLES, Tidy
 from writers import vcf_of, write_bcf, write_bed
 
 from twospls import steps
+from twospls.base import memory
 from twospls.config.defaults import DEFAULTS
 from twospls.config.table_size import table_size
 from twospls.finemap.prepare import prepare
 from twospls.plan import resources, rounds
 from twospls.plan.reading_cost import reading_bytes
-from twospls.read import matrices, memory, sheets
+from twospls.read import matrices, sheets
 from twospls.read.dataset import Phenotypes
 from twospls.read.expression import read_expression
 from twospls.read.genotypes.formats import open_genotypes
@@ -120,12 +121,12 @@ def test_the_allowance_for_a_file_covers_what_reading_it_allocates(tmp_path, mon
     """Buffers of a fixed size belong to a job's base, so they are made small here."""
     for module, constant in [(matrices, "BLOCK_CELLS"), (sheets, "_SPELLED_CELLS"), (sheets, "_XML_BYTES")]:
         monkeypatch.setattr(module, constant, 1000)
-    monkeypatch.setattr("twospls.read.layout._SAMPLED_CELLS", 1000)
+    monkeypatch.setattr("twospls.read.grid._SAMPLED_CELLS", 1000)
     save(path := tmp_path / name)
 
     def read():
         if key == "expression":
-            return read_expression(path, [])
+            return read_expression(path)
         with npz.writing(tmp_path / "genotypes.npz") as writer:
             return store_genotypes({name: open_genotypes(str(path), list(COUNTS), Options())}, list(COUNTS), writer)
 

@@ -2,10 +2,13 @@
 
 import contextlib
 import io
+import re
 import warnings
 
 import numpy as np
 import pandas as pd
+import pytest
+import yaml
 from pandas.testing import assert_frame_equal
 from support import ROOT
 
@@ -76,6 +79,13 @@ class Tidy:
         with contextlib.redirect_stdout(io.StringIO()) as printed:
             sound = check_config(resolve({"datasets": {"a": self.entry(**changes)}} | (settings or {}), ROOT))
         return sound, printed.getvalue()
+
+    def follow(self, cause, choice=0, **changes):
+        """The data set is refused for this `cause`. Load it with a setting that the fix gives."""
+        with pytest.raises(twospls.InputError, match=cause) as refusal:
+            self.load(**changes)
+        fix = str(refusal.value).split("Fix: ")[1].split("\n")[0]
+        return self.load(**changes | yaml.safe_load(re.findall(r"`(\w+: [^`]+)`", fix)[choice]))
 
     def assert_tidy(self, data):
         """It holds the study's own values, and gives each gene the marker inside it."""

@@ -22,7 +22,7 @@ from twospls.config.inputs import TARGET_GROUPS
 from twospls.config.schema import resolve
 from twospls.confirm import refit
 from twospls.confirm.findings import Confirmation, Control
-from twospls.dataset import Dataset, from_frames
+from twospls.dataset import Dataset, files_of, from_frames
 from twospls.estimator.sample import full_sample
 from twospls.estimator.stage2 import STANDARD_ERRORS
 from twospls.estimator.system import Edges
@@ -321,7 +321,7 @@ def _take_in(
     if listing:
         # A list that the caller wrote is taken as it is.
         gene_map = GeneMap.listed("`instruments`", listing, listing.is_scan)
-        chosen = steps.choose_instruments(data.inputs, clean, gene_map, {})
+        chosen = steps.choose_instruments(data.inputs, clean, gene_map, {}, *files_of(data))
     if chosen is None:
         raise InputError("The data set has no instruments yet.", "Call `twospls.map_cis` on it, or give `instruments`.")
     if absent := sorted(set(targets).difference((data.clean or data.inputs).phenotypes.expression.rows)):

@@ -6,6 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from twospls import steps
+from twospls.base import memory
 from twospls.base.arrays import Matrix
 from twospls.base.errors import InputError, Problems
 from twospls.base.log_capture import captured, log
@@ -21,9 +22,10 @@ from twospls.instruments.choose import build_study, targets_of
 from twospls.network.enrichment import Enrichment
 from twospls.qc.flags import flag_samples
 from twospls.qc.traits import check_traits
-from twospls.read import ledger, memory
+from twospls.read import ledger
 from twospls.read.evidence import read_evidence
 from twospls.read.gene_sets import read_gene_sets, symbols_of
+from twospls.read.options import Options
 from twospls.read.similar import read_similar
 from twospls.read.traits import read_traits
 from twospls.study import Study
@@ -84,7 +86,9 @@ def _inspect(
         genes = inputs.phenotypes.expression.rows.tolist()
         _count(inputs, config["cis"]["window"])
         clean = steps.quality_control(inputs, qc_settings(config), files, options)
-        instruments = steps.choose_instruments(inputs, clean, inputs.gene_map, cis_settings(config, name))
+        instruments = steps.choose_instruments(
+            inputs, clean, inputs.gene_map, cis_settings(config, name), files, options
+        )
         log.info("Genes with instruments: %s", f"{instruments.choice.audit.kept.sum():,}")
         study = build_study(
             clean.phenotypes, clean.genotypes(inputs), instruments, targets_of(config["targets"], instruments)
@@ -100,7 +104,7 @@ def _inspect(
         _check_method(config["method"], study)
     with problems.noting(already_said), ledger.recording(ledger.Ledger()), memory.explained("on the traits"):
         if genes and (paths := paths_of(files, "traits")):
-            traits = read_traits(paths, inputs.phenotypes, options.get("missing_values", ())).values
+            traits = read_traits(paths, inputs.phenotypes, Options(**options)).values
             if clean:
                 log.info("Traits: %s", f"{len(check_traits(traits, clean.phenotypes, clean.individuals)[0].rows):,}")
     with problems.noting(already_said), ledger.recording(ledger.Ledger()), memory.explained("on the gene symbols"):

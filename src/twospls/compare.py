@@ -10,8 +10,7 @@ import pandas as pd
 from twospls.base.errors import InputError
 from twospls.config.defaults import DEFAULTS
 from twospls.network.consensus import stable
-from twospls.read import records
-from twospls.read.edges import read_edges
+from twospls.read.edges import read_edges, read_regulators
 from twospls.storage.headers import check_version
 
 _PAIR = ["regulator", "target"]
@@ -37,7 +36,7 @@ class Result(NamedTuple):
             raise InputError(f"Cannot read {record}: {error}.", "Copy it again, or move it away.") from None
         check_version(path, about.get("format_version", 1))
         edges = read_edges(table)
-        regulators = {gene for _, gene in records.read(instruments, ["gene"])} if instruments.exists() else None
+        regulators = read_regulators(instruments) if instruments.exists() else None
         threshold = (DEFAULTS["consensus"] | about.get("config", {}).get("consensus", {}))["min_frequency"]
         return cls(edges.assign(stable=stable(edges, threshold)), regulators)
 

@@ -26,6 +26,7 @@ from twospls.read import ledger
 from twospls.read.evidence import as_evidence, read_evidence
 from twospls.read.frames import Frames, Labels, read_frames, relabel
 from twospls.read.gene_map import GeneMap
+from twospls.read.options import Options
 from twospls.read.similar import Pairs, as_similar, read_similar
 from twospls.read.traits import as_traits, read_traits
 
@@ -101,16 +102,18 @@ class Dataset:
     def placement(self, clean: steps.Clean) -> GeneMap:
         if not self.entry:
             return self.inputs.gene_map
-        return steps.placement(self.inputs, clean, *_files(self))
+        return steps.placement(self.inputs, clean, *files_of(self))
 
     def as_published(self) -> "Dataset":
         """Its steps so far once more, as `decorrelate: false` runs them."""
         off, data = {"decorrelate": False}, replace(self, clean=None, chosen=None)
         if self.qc:
-            data = replace(data, clean=steps.quality_control(self.inputs, {**self.qc, **off}, *_files(self)))
+            data = replace(data, clean=steps.quality_control(self.inputs, {**self.qc, **off}, *files_of(self)))
         if self.cis:
             clean = data.clean or steps.without_filters(self.inputs, decorrelate=False)
-            chosen = steps.choose_instruments(self.inputs, clean, self.inputs.gene_map, {**self.cis, **off})
+            chosen = steps.choose_instruments(
+                self.inputs, clean, self.inputs.gene_map, {**self.cis, **off}, *files_of(self)
+            )
             data = replace(data, clean=clean, chosen=chosen)
         return data
 
@@ -139,7 +142,7 @@ def read_dataset(expression: Any, genotypes: Any, **keys: Any) -> Dataset:
         traits = None
         if paths := paths_of(files, "traits"):
             with ledger.recording(said):
-                traits = _frame(read_traits(paths, inputs.phenotypes, options.get("missing_values", ())).values)
+                traits = _frame(read_traits(paths, inputs.phenotypes, Options(**options)).values)
     known: dict[str, Any] = {"similar_genes": similar, "gene_evidence": evidence, "traits": traits}
     return Dataset(inputs, notes, said.table(), entry=entry, **known)
 
@@ -178,7 +181,7 @@ def run_qc(data: Dataset, **qc: Any) -> Dataset:
     """Filter samples, markers, genes and covariates, and normalise. The keywords are the config's, under `qc`."""
     settings = resolve({"qc": qc})["qc"] | {"decorrelate": True}
     with as_python_warnings() as notes, threadpool_limits(1):
-        clean = steps.quality_control(_checked(data).inputs, settings, *_files(data))
+        clean = steps.quality_control(_checked(data).inputs, settings, *files_of(data))
     return replace(data, notes=data.notes + notes, clean=clean, chosen=None, qc=settings, cis=None)
 
 
@@ -192,14 +195,14 @@ def map_cis(data: Dataset, seed: int = DEFAULTS["seed"], **cis: Any) -> Dataset:
         raise InputError("The data set has no positions.", "Make it with `gene_positions` and `marker_positions`.")
     with as_python_warnings() as notes, threadpool_limits(1):
         clean = data.clean or steps.without_filters(data.inputs, decorrelate=True)
-        chosen = steps.choose_instruments(data.inputs, clean, data.inputs.gene_map, settings)
+        chosen = steps.choose_instruments(data.inputs, clean, data.inputs.gene_map, settings, *files_of(data))
         if data.qc:
             study = build_study(clean.phenotypes, clean.genotypes(data.inputs), chosen, [])
             flag_samples(clean.phenotypes, study, data.qc["outlier_z"], data.qc["check_swaps"])
     return replace(data, notes=data.notes + notes, clean=clean, chosen=chosen, cis=settings)
 
 
-def _files(data: Dataset) -> tuple[dict[str, str], dict[str, Any]]:
+def files_of(data: Dataset) -> tuple[dict[str, str], dict[str, Any]]:
     """And the options for reading them."""
     if not data.entry:
         return {}, {}
@@ -214,6 +217,8 @@ def _checked(data: object) -> Dataset:
 
 
 def _plain(key: str, value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {_plain(key, name): _plain(key, item) for name, item in value.items()}
     if isinstance(value, list | tuple):
         return [_plain(key, item) for item in value]
     if hasattr(value, "shape"):

@@ -13,8 +13,8 @@ from typing import Any
 from threadpoolctl import threadpool_limits
 
 from twospls.base.errors import DISK_FULL, InputError
+from twospls.base.memory import peak_megabytes, ran_out
 from twospls.plan.basis import refuse_changed_inputs
-from twospls.read.memory import peak_megabytes, ran_out
 from twospls.storage import job_logs
 
 log = logging.getLogger("twospls")

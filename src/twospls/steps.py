@@ -20,11 +20,13 @@ from twospls.base.log_capture import captured
 from twospls.instruments import coverage
 from twospls.instruments.choose import Instruments, choose
 from twospls.instruments.cis import Settings
+from twospls.instruments.heterozygote import check_heterozygote
 from twospls.instruments.strength import instrument_table
 from twospls.noise.covariance import Noise
 from twospls.noise.turn import Turn
 from twospls.qc import losses
 from twospls.qc.audit import Audit
+from twospls.qc.codes import refuse_codes
 from twospls.qc.components import principal_components
 from twospls.qc.covariates import check_markers_vary
 from twospls.qc.expression import ExpressionSettings, clean_phenotypes
@@ -35,7 +37,7 @@ from twospls.qc.sex import sex_covariates
 from twospls.qc.survey import survey, with_places
 from twospls.read import ledger
 from twospls.read.dataset import Phenotypes, read_files
-from twospls.read.gene_map import GeneMap, marker_positions, read_placement
+from twospls.read.gene_map import GeneMap, check_assemblies, marker_positions, read_placement
 from twospls.read.genotypes.panel import Panel
 from twospls.read.options import Options
 from twospls.read.positions import Positions
@@ -169,6 +171,9 @@ def _clean(
 ) -> Clean:
     raw, kept = inputs.phenotypes, samples.kept_names
     expression, *tables = (table.take(table.rows, kept) for table in (raw.expression, raw.covariates, *components))
+    if settings.check_codes:
+        is_transformed = settings.normalisation not in (None, "none") or settings.log or settings.inverse_normal
+        refuse_codes(expression, raw.source, settings.decorrelate and not is_transformed)
     covariates, panel = Matrix.stack(tables), with_places(inputs.panel, placed)
     calls, on_x = survey(panel, inputs.blocks(), kept, markers, inputs.gene_map.genes)
     if settings.decorrelate and on_x.any():
@@ -179,8 +184,24 @@ def _clean(
     return Clean(clean, markers, {"samples": samples, "genes": genes, "covariates": of_covariates}, joined)
 
 
-def choose_instruments(inputs: Inputs, clean: Clean, gene_map: GeneMap, cis: Section) -> Instruments:
-    return choose(clean.phenotypes, clean.markers, clean.genotypes(inputs), gene_map, Settings(**cis))
+def choose_instruments(
+    inputs: Inputs,
+    clean: Clean,
+    gene_map: GeneMap,
+    cis: Section,
+    files: Mapping[str, str] = _NONE,
+    options: Section = _NONE,
+) -> Instruments:
+    """The user's pairs are held to the positions, if the data set has any."""
+    placed = inputs.gene_map
+    if placed.is_listed and "plotted_positions" in files:
+        check_assemblies(files["plotted_positions"], files.get("placed_markers", ""), inputs.panel, Options(**options))
+        with _unsaid():
+            placed = read_placement(files, clean.phenotypes.expression.rows.tolist(), inputs.panel, Options(**options))
+    chosen = choose(clean.phenotypes, clean.markers, clean.genotypes(inputs), gene_map, Settings(**cis), placed)
+    if not any(inputs.panel.allele) and not options.get("genotype_codes"):  # only a plain table can be miscoded
+        check_heterozygote(chosen.choice.pairs, clean.phenotypes, clean.genotypes(inputs))
+    return chosen
 
 
 def describe_instruments(inputs: Inputs, study: Study, instruments: Instruments) -> pd.DataFrame:

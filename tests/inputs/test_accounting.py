@@ -51,7 +51,8 @@ def test_all_that_goes_in_is_used_or_listed_with_a_reason(tmp_path_factory, seed
         went_in |= {name for part in parts for name in (*part.index, *part.columns)}
     pairs = pd.DataFrame({"gene": tidy.genes["gene"].repeat(2).to_numpy(), "marker": tidy.markers["marker"]})
     pairs = pairs.assign(pvalue=random.choice([1e-9, 1e-9, 0.5], 16))
-    data = tidy.load(**files, instruments=pairs if listed else None, gene_positions=some(tidy.genes, random, 0, 0.1))
+    files |= {"instruments": pairs if listed else None, "gene_positions": some(tidy.genes, random, 0, 0.1)}
+    data = tidy.load({"check_codes": False}, **files)  # a sample that is 1 throughout would stop it
 
     lost = data.dropped.query("kind != 'regulator'")
     categories = {name.split("=")[0] for name in data.covariates}

@@ -90,11 +90,9 @@ def test_minus_nine_is_missing_in_plinks_file(tidy, header):
 
 
 @pytest.mark.parametrize("code", [-9, -999, 999])
-def test_elsewhere_a_code_for_missing_is_pointed_out(tidy, code):
+def test_elsewhere_a_code_for_missing_stops_the_run_and_the_fix_works(tidy, code):
     tidy.covariates.loc["S04", "age"] = code
-    assert len(tidy.load().expression) == 60
-    assert f"'age' is {code} in 1 samples" in tidy.warnings
-    assert "`missing_values`" in tidy.warnings
+    assert list(dropped(tidy.follow(f"line 5: the covariate 'age' is {code} in 1 samples"), "sample")) == ["S04"]
 
 
 @pytest.mark.parametrize("start", ["{0} {0}", "0 {0}", "{0}"])

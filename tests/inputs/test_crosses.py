@@ -22,9 +22,6 @@ def coded(calls, codes):
 @pytest.mark.parametrize(
     "codes",
     [
-        "1 2 3",
-        "-1 0 1",
-        "1.0 2.0 3.0",
         "B H D",
         "b h d",
         "L H C",
@@ -33,7 +30,6 @@ def coded(calls, codes):
         "B/B B/D D/D",
         "0/0 0/1 1/1",
         "NN NC CC",
-        "N H P",
         "B6 het D2",
         "BB H DD",
     ],
@@ -69,17 +65,6 @@ def test_a_zero_among_letters_is_refused_and_the_fix_works(tidy):
     assert tidy.load(genotypes=table, missing_values=[0]).genotypes.at["S05", "m03"] % 1 > 0
 
 
-@pytest.mark.parametrize(("odd", "shift", "codes"), [(-1, 0, [-1, 0, 1]), (3, 1, [1, 3, 2])])
-def test_a_rare_third_code_has_two_readings_and_a_key_settles_it(tidy, odd, shift, codes):
-    table = (tidy.calls > 0) + shift
-    table.iloc[:, :2] = odd
-    with pytest.raises(InputError, match=rf"(?s)are {odd}\. They could be .* for missing.*genotype_codes"):
-        tidy.load(genotypes=table)
-    assert list(dropped(tidy.load(genotypes=table, missing_values=[odd]), "sample")) == SAMPLES[:2]
-    settled = tidy.load(genotypes=table, genotype_codes=codes).genotypes
-    np.testing.assert_array_equal(settled, table.map(codes.index).T)
-
-
 def test_a_stray_negative_dosage_is_no_other_coding(tidy):
     table = tidy.calls / 2
     table.iloc[0, 0] = -0.2
@@ -94,7 +79,9 @@ def test_more_than_two_founders_are_refused_by_name_and_a_key_gives_odd_letters(
 
 
 def genenetwork(tidy, codes, columns):
-    fixed = tidy.markers.set_axis(["Locus", "Chr", "Mb"], axis=1).assign(cM=1.5, Mb=tidy.markers["position"] / 1e6)
+    fixed = tidy.markers.set_axis(["Locus", "Chr", "Mb"], axis=1).assign(
+        cM=1.5, Mb2016=0.5, Mb=tidy.markers["position"] / 1e6
+    )
     table = fixed[["Chr", "Locus", *columns]].join(coded(tidy.calls, codes), on="Locus").to_csv(sep="\t", index=False)
     return tidy.write(
         "x.geno", "#a cross\n@type:riset\t\t\n@mat:{}\n@het:{}\n@pat:{}\n@unk:U\n".format(*codes.split()) + table
@@ -150,7 +137,8 @@ def rqtl2(tidy, name="cross.yaml", **changes):
     calls, turned = coded(tidy.calls, "SS SB BB"), changes.get("geno_transposed")
     for part, table in {"a.csv": calls[:8], "b.csv": calls[8:]}.items():
         tidy.write(
-            f"cross/{part}", "# genotypes\n# nrow 60\n" + (table if turned else table.T.rename_axis("id")).to_csv()
+            f"cross/{part}",
+            f"# genotypes\n# nrow {8 if turned else 60}\n" + (table if turned else table.T.rename_axis("id")).to_csv(),
         )
     tidy.write("cross/map.csv", tidy.markers.assign(position=tidy.markers["position"] / 1e6), sep=",")
     control = {
@@ -200,3 +188,86 @@ def test_rqtl2_crosses_that_cannot_be_used_say_why(tidy, changes, message):
 def test_a_genetic_map_is_no_obstacle_beside_instruments(tidy):
     pairs = pd.DataFrame(LEADS.items(), columns=["gene", "marker"])
     tidy.assert_tidy(tidy.load(genotypes=rqtl(tidy), instruments=pairs, gene_positions=None, marker_positions=None))
+
+
+def control(tidy, calls="A H B", geno=str, pmap=None, **keys):
+    """A cross of one table. `geno` rewrites its text, and `pmap` the map's table."""
+    places = tidy.markers.assign(position=tidy.markers["position"] / 1e6)
+    tidy.write("geno.csv", geno(coded(tidy.calls, calls).T.rename_axis("id").to_csv()))
+    tidy.write("pmap.csv", geno((pmap(places) if pmap else places).to_csv(index=False)))
+    lines = {"crosstype": "f2", "geno": "geno.csv", "pmap": "pmap.csv"} | keys
+    path = tidy.write("cross.yaml", "".join(f"{key.replace('__', '.')}: {value}\n" for key, value in lines.items()))
+    return {"genotypes": path, "marker_positions": None}
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {},
+        {"calls": "00 01 11", "genotypes": "{'00': 1, '01': 2, '11': 3}"},
+        {"calls": "0.0 0.5 1.0", "genotypes": "{'0.0': 1, '0.5': 2, '1.0': 3}"},
+        {"geno": lambda text: "% a" + ", b" * text.split("\n")[0].count(",") + "\n" + text, "comment__char": "'%'"},
+        {"geno": lambda text: text.replace(",", ":"), "sep": "':'"},
+        {"pmap": lambda table: table.set_axis(["SNP_ID", "Chromosome", "new"], axis=1).assign(pos=1.5)},
+        {"pmap": lambda table: table.set_index("marker").T.reset_index(), "pmap_transposed": "yes"},
+    ],
+)
+def test_a_control_file_is_followed_as_read_cross2_does(tidy, keys):
+    tidy.assert_tidy(data := tidy.load(**control(tidy, **keys)))
+    np.testing.assert_array_equal(data.genotypes, tidy.calls.T)
+    assert data.inputs.panel.position.tolist() == tidy.markers["position"].tolist()
+
+
+@pytest.mark.parametrize(
+    ("comment", "cause"), [("nrow 61", "60 rows, but announces 61"), ("ncol 16", "17 columns, but")]
+)
+def test_a_table_of_another_size_than_it_announces_is_refused(tidy, comment, cause):
+    with pytest.raises(InputError, match=cause):
+        tidy.load(**control(tidy, geno=lambda text: f"# {comment}\n{text}"))
+
+
+@pytest.mark.parametrize("keys", [{}, {"genotypes": "{B: 3, A: 1, H: 2}"}])
+def test_selfed_lines_have_no_third_genotype_and_the_fix_works(tidy, keys):
+    data = tidy.follow("'B', which the control file makes genotype 3", **control(tidy, crosstype="riself", **keys))
+    np.testing.assert_array_equal(data.genotypes, tidy.calls.T)
+
+
+def rewritten(tidy, path, change):
+    table = pd.read_csv(path, header=None, dtype=str, keep_default_na=False)
+    change(table)
+    return tidy.write("cross.csv", table.to_csv(header=False, index=False))
+
+
+def test_rqtl_names_its_samples_by_id_whatever_stands_before_it(tidy):
+    def add(table):
+        table[0] = ["sample", "", "", *SAMPLES[::-1]]
+
+    tidy.assert_tidy(tidy.load(genotypes=rewritten(tidy, rqtl(tidy), add)))
+
+
+@pytest.mark.parametrize("blank", [[9], [62], [61, 62]])
+def test_a_rotated_rqtl_with_an_empty_phenotype(tidy, blank):
+    def clear(table):
+        table.iloc[0, blank] = ""
+
+    tidy.assert_tidy(tidy.load(genotypes=rewritten(tidy, rqtl(tidy, rotated=True), clear)))
+
+
+def test_rqtls_partly_known_calls_with_named_alleles(tidy):
+    def rename(table):
+        table.replace({"A": "BB", "H": "CB", "B": "CC"}, inplace=True)
+        table.iloc[[3, 4], 2] = "not CC", "not BB"
+
+    data = tidy.load(genotypes=rewritten(tidy, rqtl(tidy), rename))
+    np.testing.assert_array_equal(
+        next(data.inputs.blocks()), tidy.calls.mask((np.arange(16) == 0)[:, None] & (np.arange(60) < 2))
+    )
+
+
+@pytest.mark.parametrize("codes", ["B H D", "1 0 -1"])
+def test_genenetworks_samples_may_be_named_like_maps(tidy, codes):
+    names = {"S01": "CM105", "S02": "MB7"}
+    tidy.calls = tidy.calls.rename(columns=names)
+    path = genenetwork(tidy, codes, ["cM", "Mb", "Mb2016"])
+    data = tidy.load(genotypes=path, expression=tidy.expression.rename(columns=names), covariates=None)
+    assert data.inputs.panel.samples.tolist() == list(tidy.calls)

@@ -37,12 +37,15 @@ def calls_of(write):
         ("GT:DS 1:1.75 0:0.25 0/1:1 0:0", [1.75, 0.25, 1, 0]),  # haploids that are already on the scale of two
         ("GT:DS 0:0.75 0:0 0/1:1 0/0:0", [0.75, 0, 1, 0]),
         ("GT:DS .:1 0/0:0 0/1:1 1/1:2", [1, 0, 1, 2]),
+        ("GT:DS .:0.875 0:0.125 1:1 .:0.5", [1.75, 0.25, 2, 1]),
+        ("GT:DS .:0.875 .:1.5 0/1:1 1:1", [1.75, 1.5, 1, 2]),
+        ("GT:DS NA/NA:NA 0/1:NA ./.:-1 1/1:-1", [NAN, 1, NAN, 2]),
         ("GT:DS 0/0/1/1:2 1/1/1/1:4 0/1:1 0/0:0", [1, 2, 1, 0]),
     ],
 )
 def test_gt_stands_in_for_ds_and_every_ploidy_has_one_scale(write, calls_of, tmp_path, calls, expected):
     path = write(vcf([f"X 10 m A G . . . {calls}"], "abcd"), "g.vcf")
-    for genotypes in (path, write_bcf(tmp_path / "g.bcf", path)):
+    for genotypes in [path] if "NA" in calls else [path, write_bcf(tmp_path / "g.bcf", path)]:
         np.testing.assert_array_equal(calls_of(genotypes), [expected])
 
 
@@ -175,3 +178,36 @@ def test_plinks_allele_zero_its_x_and_the_list_of_what_is_lost(tidy):
     np.testing.assert_array_equal(data.genotypes.T, expected)
     assert list(dropped(data, "marker")) == ["m16"]
     assert "1 markers are not in every batch" in tidy.warnings
+
+
+def test_an_uncalled_dosage_has_the_ploidy_of_its_samples_earlier_calls(write, calls_of):
+    sites = ["X 1 a A G . . . GT:DS 1:1 0:0 0/1:1 0/0:0", "X 2 b A G . . . GT:DS .:0.5 ./.:0.25 .:1 0/0:0"]
+    sites.append("1 1 c A G . . . GT:DS .:0.5 0/0:0 0/1:1 0/0:0")
+    np.testing.assert_array_equal(calls_of(write(vcf(sites, "abcd"), "g.vcf"))[1:], [[1, 0.5, 1, 0], [0.5, 0, 1, 0]])
+
+
+@pytest.mark.parametrize(
+    ("calls", "expected"),
+    [
+        ("GT:AD:DP:GQ:PL 0/0:0,0:0:0:0,0,0 0/0:9,0:9:0:0,0,90 0/1:0,0:0:0:0,0,0 0/0:0,0:0:30:0,0,0", [NAN, 0, 1, 0]),
+        ("GT:DP 0/0:0 0/0:. 0|0:0 0:0", [NAN, 0, 0, NAN]),
+        ("GT:AD 0/0:0,0 0/0:5,0 0/0:. 1/1:0,4", [NAN, 0, 0, 2]),
+        ("GT:DP 0/0:0 0/0:5 0/1:0 1/1:7", [0, 0, 1, 2]),
+        ("GT:DP:DS 0/0:0:0.25 0/0:0:0 0/0:0:. 1/1:7:2", [0.25, 0, NAN, 2]),
+    ],
+)
+def test_a_reference_call_with_no_reads_is_missing_unless_it_was_imputed(write, calls_of, calls, expected):
+    fields = "".join(
+        f'##FORMAT=<ID={key},Number={number},Type=Integer,Description="">\n'
+        for key, number in {"AD": "R", "DP": 1, "GQ": 1, "PL": "G"}.items()
+    )
+    text = vcf([f"1 10 m A G . . . {calls}"], "abcd").replace("#CHROM", f"{fields}#CHROM")
+    np.testing.assert_array_equal(calls_of(write(text, "g.vcf")), [expected])
+
+
+def test_in_bgen_11_what_the_probabilities_lack_is_the_chance_of_no_call(calls_of, tmp_path, write):
+    with bgen.BgenWriter(tmp_path / "g.bgen", 4, layout=1, compression="zlib") as writer:
+        probabilities = np.array([[0.5, 0, 0], [0, 0.25, 0.25], [0, 0, 0], [0, 0.5, 0.5]])
+        writer.add_variant("x", "x", "01", 1, ["A", "G"], probabilities)
+    write("ID\n0\na\nb\nc\nd\n", "g.sample")
+    np.testing.assert_array_equal(calls_of(tmp_path / "g.bgen"), [[0, 1.5, NAN, 1.5]])

@@ -12,6 +12,7 @@ from twospls.read import ledger
 from twospls.read.annotation import read_gene_positions
 from twospls.read.evidence import as_evidence, read_evidence
 from twospls.read.genotypes.vcf import read_vcf
+from twospls.read.options import Options
 
 GENES = ["a", "b", "ENSG00000000003.5"]
 CSQ = '##INFO=<ID=CSQ,Number=.,Type=String,Description="Consequence annotations from Ensembl VEP. Format: {}">\n'
@@ -20,7 +21,7 @@ HEAD += "#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO\tFORMAT\t{}\n"
 
 
 def changes(path):
-    sites = (site for block, _ in read_vcf(path, False, "auto").blocks for site in block)
+    sites = (site for block, _ in read_vcf(path, False, Options()).blocks for site in block)
     return {(site.name, site.counted): [tuple(each) for each in site.changes] for site in sites if site.changes}
 
 

@@ -15,8 +15,9 @@ from tidy import SAMPLES
 from writers import vcf_of, write_bcf, write_bed, write_pgen
 
 from twospls import steps
+from twospls.base import memory
 from twospls.base.errors import InputError
-from twospls.read import delimited, limits, memory, numbers
+from twospls.read import delimited, limits, numbers
 from twospls.read.tables import open_table
 
 GB = 10**9

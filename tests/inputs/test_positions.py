@@ -144,6 +144,7 @@ def upto(last):
     [
         ("1 X Y MT", "1 23 24 25 26:16000", {"23": "X", "24": "Y", "25": "X", "26": "MT"}),
         ("1 X", "1 XY PAR1 PAR2", {"XY": "X", "PAR1": "X", "PAR2": "X"}),
+        ("1 X Y", "01 0X 0Y", {"01": "1", "0X": "X", "0Y": "Y"}),  # Oxford's
         ("1 2 X", "1 2 23 30", {"30": "X"}),  # cattle
         ("1 2 X", upto(30), {"30": "X"}),
         ("1 2 X", "1 2 39 42:16000", {"39": "X", "42": "MT"}),  # dog
@@ -232,3 +233,101 @@ def test_the_window_that_is_advised_would_do(tidy):
     assert len(tidy.load(marker_positions=markers).instruments) == 2
     assert "With `cis: {window: 50000}`, 8 of 8 genes would have a marker" in tidy.warnings
     tidy.assert_tidy(tidy.load(cis={"window": 50000}, marker_positions=markers))
+
+
+TRANSCRIPT = 'gene_id "{0}"; transcript_id "{0}.1";'
+
+
+@pytest.mark.parametrize(
+    ("lines", "last"),
+    [
+        ({"transcript": "ID={0}.1;geneID={0}", "exon": "Parent={0}.1"}, None),
+        ({"mRNA": "ID=rna-{0};Parent=gene-{0}", "exon": "Parent=rna-{0}"}, None),
+        ({"CDS": "ID=cds{0};locus_tag={0}"}, None),
+        ({"gene": "{0}", "transcript": "{0}.t1", "exon": 'transcript_id "{0}.t1"; gene_id "{0}";'}, None),
+        ({"gene": 'gene_id "{0}";', "exon": TRANSCRIPT}, {"exon": TRANSCRIPT}),
+        (
+            {"gene": "ID={0}", "primary_transcript": "ID=t{0};Parent={0}", "miRNA": "Parent=t{0}"},
+            {"mRNA": "Parent={0}"},
+        ),
+    ],
+    ids=["gffread", "no gene lines", "Prokka", "AUGUSTUS", "joined GTF", "joined GFF3"],
+)
+def test_genes_without_a_line_of_their_own(tidy, lines, last):
+    text = "".join(
+        f"{g.chrom}\t.\t{kind}\t{g.start}\t{g.end}\t.\t+\t.\t{about.format(g.gene)}\n"
+        for g in tidy.genes.itertuples()
+        for kind, about in (last if last and g.gene == "G8" else lines).items()
+    )
+    placed = tidy.load(gene_positions=tidy.write("genes.gff", text)).inputs.gene_map.genes
+    assert sorted(np.column_stack(placed).tolist()) == tidy.genes.to_numpy().tolist()
+
+
+@pytest.mark.parametrize(
+    ("header", "unit"), [("bp_mm10", 1), ("Mb_mm10", 1e6), ("Position (GRCh38)", 1), ("hg19_pos", 1)]
+)
+def test_a_position_under_the_name_of_its_assembly(tidy, header, unit):
+    table = tidy.markers.assign(**{header: tidy.markers["position"] / unit, "cM_cox": 1.5}).drop(columns="position")
+    tidy.assert_tidy(tidy.load(marker_positions=table))
+    tidy.assert_tidy(tidy.load(genotypes=table.iloc[:, :3].join(tidy.calls, on="marker"), marker_positions=None))
+
+
+def test_of_positions_on_two_assemblies_the_user_names_one(tidy):
+    table = tidy.markers.rename(columns={"position": "bp_mm10"}).assign(bp_grcm39=5, cM=1.5)
+    with pytest.raises(InputError, match="names the columns marker, chrom, position"):
+        tidy.load(marker_positions=table)
+    tidy.assert_tidy(tidy.load(marker_positions=table.rename(columns={"bp_mm10": "position"})))
+
+
+def test_a_negative_position_is_none(tidy):
+    tidy.markers.loc[1, ["chrom", "position"]] = "-1", -1
+    for files in ({}, {"genotypes": tidy.markers.join(tidy.calls, on="marker"), "marker_positions": None}):
+        assert len(tidy.load(**files).instruments) == 8
+        assert "1 of 16 markers have no position" in tidy.warnings
+
+
+def on_assemblies(tidy, of_markers, of_genes):
+    first, rest = vcf_of(tidy.calls, tidy.markers).replace("##contig=<ID=1>\n", "").split("\n", 1)
+    contig = "" if "contig" in of_markers else "##contig=<ID=1>\n"
+    genes = tidy.write("g.gtf", f"{of_genes}\n" + annotation(tidy.genes, 'gene_id "{}";'))
+    genotypes = tidy.write("g.vcf", f"{first}\n{of_markers}\n{contig}{rest}")
+    return {"genotypes": genotypes, "gene_positions": genes, "marker_positions": None}
+
+
+@pytest.mark.parametrize(
+    ("of_markers", "of_genes"),
+    [
+        ("##contig=<ID=1,assembly=GRCh37>", "#!genome-build GRCh38.p14"),
+        ("##contig=<ID=1,length=249250621>", "##description: annotation of the human genome (GRCh38), version 44"),
+        ("##reference=file:///refs/mm10.fa", "#!genome-build GRCm39"),
+        ("##contig=<ID=1,assembly=Sscrofa10.2>", "#!genome-build Sscrofa11.1"),
+        ("##reference=/refs/Sus_scrofa.Sscrofa10.2.dna.fa", "#!genome-build Sscrofa11.1"),
+    ],
+)
+def test_two_assemblies_stop_the_run_unless_one_was_lifted_over(tidy, of_markers, of_genes):
+    files = on_assemblies(tidy, of_markers, of_genes)
+    tidy.assert_tidy(tidy.follow("g.gtf has positions on the assembly .*, and .*g.vcf on", **files))
+    pairs = tidy.genes[["gene"]].assign(marker=MARKERS[::2])
+    tidy.assert_tidy(tidy.follow("has positions on the assembly", instruments=pairs, **files))
+    tidy.assert_tidy(tidy.load(**files | {"marker_positions": tidy.markers}))
+
+
+@pytest.mark.parametrize(
+    ("of_markers", "of_genes"),
+    [
+        ("##reference=hs37d5.fa", "##description: of the human genome (GRCh38), version 44, mapped to GRCh37"),
+        ("##contig=<ID=1,length=248956422,md5=b37ae>\n##reference=hg19.fa", "#!genome-build GRCh38.p14"),
+        ("##contig=<ID=1,assembly=sacCer3>", "#!genome-build R64-1-1"),
+        ("##contig=<ID=1,assembly=TAIR9>", "#!genome-build TAIR10"),
+        ("##contig=<ID=1,assembly=IRGSP-1.0>", "#!genome-build IRGSP-1.0"),
+        ("##reference=/data/run3/genome.fa", "#!genome-build GRCh38"),
+    ],
+)
+def test_one_assembly_under_two_names_stops_nothing(tidy, of_markers, of_genes):
+    tidy.assert_tidy(tidy.load(**on_assemblies(tidy, of_markers, of_genes)))
+
+
+def test_a_columns_name_states_an_assembly_too(tidy):
+    files = on_assemblies(tidy, "##source=x", "#!genome-build GRCm39")
+    with pytest.raises(InputError, match=r"GRCm39, and .*marker_positions.tsv on GRCm38"):
+        tidy.load(**files | {"marker_positions": tidy.markers.rename(columns={"position": "bp_mm10"})})

@@ -41,8 +41,6 @@ def fit(tidy):
         lambda t: {"covariates": t.covariates.astype({"sex": "category"})},
         lambda t: {"covariates": pd.get_dummies(t.covariates, drop_first=True).to_numpy(float)},
         lambda t: {"expression": t.expression.T.astype(object)},
-        lambda t: {"genotypes": t.calls.T - 1},
-        lambda t: {"genotypes": t.calls.T + 1},
         lambda t: {"genotypes": t.calls.T * 2},
         lambda t: {"genotypes": t.calls.T * 50},
         lambda t: {"genotypes": t.calls.T - t.calls.T.mean()},
@@ -79,11 +77,33 @@ def test_minus_nine_among_scaled_genotypes_is_refused(tidy, fit):
         fit(genotypes=calls)
 
 
-def test_minus_one_among_haploid_calls_is_a_warning(tidy, fit):
-    calls = (tidy.calls.T > 0).astype(int)
-    calls.iloc[:3] = -1
-    with pytest.warns(UserWarning, match="or 0/1 with -1 for missing"):
-        fit(genotypes=calls)
+@pytest.mark.parametrize("shift", [-1, 1])
+def test_a_third_code_has_two_readings_and_both_fixes_work(tidy, fit, shift):
+    def fixed(genotypes, choice):
+        with pytest.raises(twospls.InputError, match=r"could be coded .* for missing") as refusal:
+            fit(genotypes=genotypes)
+        return fit(genotypes=eval(re.findall(r"give (genotypes.*?)\.(?: |$)", str(refusal.value))[choice]))
+
+    assert_frame_equal(fixed(tidy.calls.T + shift, 0), fit())
+    haploid = ((tidy.calls.T > 0) + max(shift, 0)).mask(np.random.default_rng(0).random((60, 16)) < 0.2)
+    assert_frame_equal(fixed(haploid.fillna(1 + 2 * shift), 1), fit(genotypes=haploid))
+
+
+def test_a_code_among_the_expression_is_refused_and_the_fix_works(tidy, fit):
+    gappy = tidy.expression.T.mask(np.eye(60, 8, dtype=bool))
+    with pytest.raises(twospls.InputError, match=r"(?s)-99 stands 8 times.*expression.where\(expression != -99\)"):
+        fit(expression=gappy.fillna(-99))
+    kept = twospls.run_qc(twospls.make_dataset(gappy.fillna(-99), tidy.calls.T), check_codes=False)
+    assert kept.expression.min(axis=None) == -99
+
+
+def test_batches_numbered_as_text_are_a_category_and_as_numbers_get_a_warning(tidy, fit):
+    batch = pd.Series(np.arange(60) % 12 + 1, tidy.covariates.index, name="batch")
+    with pytest.warns(UserWarning, match="holds numbers as text, so it is a category"):
+        assert_frame_equal(fit(covariates=batch.astype(str)), fit(covariates=batch.astype("category")))
+    for numbers in (batch, batch.astype(object)):
+        with pytest.warns(UserWarning, match=r"fitted as a trend.*astype\('category'\)"):
+            fit(covariates=numbers)
 
 
 @pytest.mark.parametrize("names", [str, lambda name: int(name[1:])])
@@ -124,7 +144,6 @@ def test_a_wrong_argument_is_named(tidy, fit, change, message):
     "spoil",
     [
         lambda t: t.covariates.__setitem__("sex", ["f", "M"] + ["F", "M"] * 29),
-        lambda t: t.covariates.__setitem__("age", [-9, *range(59)]),
         lambda t: t.covariates.__setitem__("age", [np.nan, *range(59)]),
         lambda t: t.covariates.__setitem__("twice", 2 * t.covariates["age"]),
         lambda t: t.expression.__setitem__("S01", [*t.expression["S01"][:-1], 40000]),

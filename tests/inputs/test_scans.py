@@ -53,7 +53,7 @@ def test_a_shared_marker_goes_to_the_stronger_gene(tidy, columns):
     scan = pd.concat([pd.DataFrame({"gene": ["G2", "G4"], "marker": ["m01", "m05"]}), PAIRS]).assign(pvalue=0.01)[
         columns
     ]
-    data = tidy.load(instruments=scan)
+    data = tidy.load(instruments=scan, gene_positions=None)
     assert pairs_of(data) == set(LEADS.items())
     assert dropped(data, "instrument") == dict.fromkeys(["G2 m01", "G4 m05"], "the marker went to another gene")
     assert "Pruned the 10 pairs" in "".join(data.notes)
@@ -96,6 +96,56 @@ def test_a_scan_of_all_pairs_gives_what_cis_mapping_gives(tidy, seed):
     scan = pd.DataFrame(p_values, columns=["gene_id", "variant_id", "pval_nominal"])
     one_chromosome = {"gene_positions": tidy.genes.assign(chrom=1), "marker_positions": tidy.markers.assign(chrom=1)}
     mapped = pairs_of(tidy.load(cis={"window": 10**8, "test": "nominal"}, covariates=None, **one_chromosome))
-    assert pairs_of(tidy.load(instruments=scan, covariates=None)) == mapped
+    assert pairs_of(tidy.load(instruments=scan, covariates=None, gene_positions=None)) == mapped
     fitted = twospls.fit(tidy.expression.T, tidy.calls.T, scan, finemap=False).instruments
     assert set(zip(fitted["gene"], fitted["marker"], strict=True)) == mapped
+
+
+P_VALUES = np.tile([1e-8, 0.9], 8)
+Z = stats.norm.isf(P_VALUES / 2)
+WHOLE = pd.DataFrame({"gene": np.repeat(GENES, 2), "marker": MARKERS})
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        *(
+            {name: P_VALUES}
+            for name in ("p_wald", "P_BOLT_LMM", "Pr(>|t|)", "frequentist_add_pvalue", "p.score", "FDR")
+        ),
+        *({name: -np.log10(P_VALUES)} for name in ("LOG10P", "-log10(p)", "neg_log_10_p_value", "mlogp", "LP")),
+        {"log10_pval": np.log10(P_VALUES)},
+        {"P_HWE": P_VALUES[::-1], "P_LRT": P_VALUES},
+        {"LOD": Z**2 / 2 / np.log(10)},
+        {"t-stat": -Z},
+        {"BETA": Z / 5, "SE": 0.2},
+    ],
+    ids=lambda columns: " ".join(columns),
+)
+def test_a_scan_is_known_by_any_measure_of_significance(tidy, columns):
+    tidy.assert_tidy(data := tidy.load(instruments=WHOLE.assign(**columns)))
+    np.testing.assert_allclose(data.inputs.gene_map.p_values, P_VALUES)
+    fitted = twospls.fit(tidy.expression.T, tidy.calls.T, WHOLE.assign(**columns), finemap=False)
+    assert pairs_of(fitted) == set(LEADS.items())
+
+
+def test_a_column_that_could_be_p_values_is_not_guessed_at(tidy):
+    cause = "the column 'evidence' could hold the p-values"
+    assert len(tidy.follow(cause, instruments=WHOLE.assign(evidence=P_VALUES)).instruments) == 16
+    tidy.assert_tidy(tidy.load(instruments=WHOLE.assign(p_value=P_VALUES)))
+    assert len(tidy.load(instruments=WHOLE.assign(maf=0.2, beta=Z)).instruments) == 16
+
+
+@pytest.mark.parametrize("marker", ["m07", "m11"], ids=["another chromosome", "30 Mb away"])
+def test_a_scans_trans_pair_is_left_out_and_a_plain_lists_is_named(tidy, marker):
+    pairs = pd.concat([PAIRS[PAIRS["marker"] != marker], pd.DataFrame({"gene": ["G5"], "marker": [marker]})])
+    data = tidy.load(instruments=pairs.assign(p=1e-6))
+    assert dropped(data, "instrument") == {f"G5 {marker}": "the marker does not lie at the gene"}
+    assert ("G5", marker) in pairs_of(tidy.load(instruments=pairs))
+    assert f"in trans, and an instrument must act in cis: 'G5 {marker}'" in tidy.warnings
+
+
+def test_a_far_marker_is_in_cis_if_the_map_is_sparse_or_the_window_wide(tidy):
+    scan = pd.DataFrame({"gene": ["G5"], "marker": ["m11"], "p": 1e-6})
+    assert len(tidy.load(instruments=scan, marker_positions=tidy.markers.drop([8, 9])).instruments) == 1
+    assert len(tidy.load(cis={"window": 40_000_000}, instruments=scan).instruments) == 1

@@ -70,7 +70,8 @@ def test_genes_with_names_like_those_stay(tidy):
 def test_entrez_ids_before_a_column_of_symbols_stay_the_names(tidy):
     ids = [1, 2, 9, 10, 12, 13, 14, 15]
     data = tidy.load(
-        expression=tidy.write("e.csv", numbered(tidy.expression, ids)), gene_positions=tidy.genes.assign(gene=ids)
+        expression=tidy.write("e.csv", numbered(tidy.expression, ids)),
+        gene_positions=tidy.genes.assign(gene=ids),
     )
     assert list(data.expression) == list(map(str, ids))
 
@@ -101,8 +102,11 @@ def test_numeric_names_do_not_turn_a_table(tidy, all_numbers):
     expression, files = all_numbers
     for table in (expression.rename_axis("gene"), expression.T.rename_axis("sample")):
         np.testing.assert_allclose(tidy.load(expression=table, **files).expression, expression.T)
-    with pytest.raises(InputError, match=r"(?s)could have its samples in columns .* or in rows.*`gene`"):
-        tidy.load(expression=expression.rename_axis("id"), **files)
+    for choice, table in enumerate((expression, expression.T)):
+        data = tidy.follow(
+            "could have its samples in columns .* or in rows", choice, expression=table.rename_axis("id"), **files
+        )
+        np.testing.assert_allclose(data.expression, expression.T)
 
 
 def test_numeric_marker_names_do_not_turn_the_genotypes(tidy):
@@ -133,6 +137,13 @@ def test_geos_series_matrix_by_accession_or_by_title(tidy):
     for content, cause in {whole[:-400]: "cut off", series_matrix(tidy.expression[:0], SAMPLES): "no values"}.items():
         with pytest.raises(InputError, match=f"GEO series matrix .*{cause}"):
             tidy.load(expression=tidy.write("m.txt", content))
+
+
+def test_a_series_matrix_whose_probes_are_mostly_empty(tidy):
+    empty = pd.DataFrame(np.nan, [f"p{i}" for i in range(20)], SAMPLES)
+    text = series_matrix(pd.concat([tidy.expression, empty]), SAMPLES).replace('""', "")
+    data = tidy.load(expression=tidy.write("m.txt", text))
+    assert (list(data.expression), list(dropped(data, "gene"))) == (GENES, list(empty.index))
 
 
 def qtltools_bed(tidy, header):

@@ -1,7 +1,7 @@
 rule choose_instruments:
     """Map cis-eQTL or take the user's pairs, and gather all that the estimator needs."""
     input:
-        user_files("targets"),
+        user_files("targets", "plotted_positions", "placed_markers"),
         **audits("markers"),
         genotypes="results/{dataset}/work/genotypes.npz",
         gene_map="results/{dataset}/work/gene_map.npz",
@@ -25,7 +25,8 @@ rule choose_instruments:
     params:
         cis=lambda w: settings.cis_settings(config, w.dataset),
         targets=config["targets"],
-        stamps=stamps("targets"),
+        options=reading_options,
+        stamps=stamps("targets", "plotted_positions", "placed_markers"),
         code=code.stamp("choose_instruments.py"),
     script:
         "../scripts/choose_instruments.py"

@@ -34,11 +34,19 @@ properties:
         gene_symbols: *path
         similar_genes: *path
         gene_evidence: *path
-        missing_values: {type: array, items: {type: [string, number]}}
-        genotype_codes: {type: array, minItems: 2, maxItems: 3, uniqueItems: true, items: {type: [string, number]}}
+        missing_values:
+          type: [array, object]
+          items: &code {type: [string, number]}
+          additionalProperties: {type: array, items: *code}
+        separator: {type: object, additionalProperties: {type: string, minLength: 1, maxLength: 1}}
+        skip_rows: {type: object, additionalProperties: *count_or_zero}
+        name_column: {type: object, additionalProperties: {type: [string, integer]}}
+        samples_in_rows: {type: object, additionalProperties: {type: boolean}}
+        genotype_codes: {type: array, minItems: 2, uniqueItems: true, items: *code}
         gene_unit: &unit {enum: [auto, bp, kb, Mb, cM]}
         marker_unit: *unit
         chromosome_names: {type: object, additionalProperties: {type: [string, integer]}}
+        same_assembly: {type: boolean}
         prune_instruments: {type: [boolean, "null"]}
   comparisons:
     type: object
@@ -66,6 +74,7 @@ properties:
       inverse_normal: {type: boolean}
       genotype_pcs: *count_or_zero
       expression_pcs: *count_or_zero
+      check_codes: {type: boolean}
       outlier_z: {type: number, minimum: 0}
       check_swaps: {type: boolean}
   cis:

@@ -12,8 +12,9 @@ snakemake: Any
 
 with job(snakemake):
     inputs, clean, output = steps.Stored(snakemake.input), steps.Clean.load(snakemake.input), snakemake.output
-    chosen = steps.choose_instruments(inputs, clean, inputs.gene_map, snakemake.params.cis)
-    study = build_study(clean.phenotypes, clean.genotypes(inputs), chosen, targets_of(snakemake.params.targets, chosen))
+    files, params = dict(snakemake.input.items()), snakemake.params
+    chosen = steps.choose_instruments(inputs, clean, inputs.gene_map, params.cis, files, params.options)
+    study = build_study(clean.phenotypes, clean.genotypes(inputs), chosen, targets_of(params.targets, chosen))
     system = study.system
     npz.save(output.study, study)
     npz.save(output.instruments, chosen.choice.audit)

@@ -10,6 +10,7 @@ from twospls.finemap.run import Model
 from twospls.qc.traits import check_traits
 from twospls.read import ledger
 from twospls.read.dataset import Phenotypes
+from twospls.read.options import Options
 from twospls.read.traits import read_traits
 from twospls.storage import npz
 from twospls.storage.tables import read_table, write_table
@@ -17,9 +18,9 @@ from twospls.storage.tables import read_table, write_table
 snakemake: Any
 
 with job(snakemake):
-    files, output, missing = snakemake.input, snakemake.output, snakemake.params.options.get("missing_values", ())
+    files, output, options = snakemake.input, snakemake.output, Options(**snakemake.params.options)
     with ledger.recording(ledger.Ledger()) as said:
-        traits = read_traits(paths_of(files, "traits"), steps.Stored(files).phenotypes, missing)
+        traits = read_traits(paths_of(files, "traits"), steps.Stored(files).phenotypes, options)
     values, audit = check_traits(traits.values, npz.load(files.clean, Phenotypes), read_table(files.individuals))
     audit.warnings[:0] = said.warnings
     table, scans = mediate(Model.load(files), npz.load(files.atlas, Atlas), values, read_table(files.hotspots))

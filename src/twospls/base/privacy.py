@@ -9,7 +9,7 @@ from collections.abc import Iterable
 from typing import Any
 
 FEWEST = 5  # samples in a group that is shown; the mean of fewer says too much about each
-_FREE_TEXT = ("title", "missing_values", "genotype_codes", "chromosome_names")
+_FREE_TEXT = ("title", "missing_values", "separator", "name_column", "genotype_codes", "chromosome_names")
 
 
 def without_folder(path: str) -> str:
@@ -18,10 +18,17 @@ def without_folder(path: str) -> str:
 
 def config_without_folders(config: Any) -> Any:
     if isinstance(config, dict):
-        return {key: item if key in _FREE_TEXT else config_without_folders(item) for key, item in config.items()}
+        return {without_folder(key): _setting(key, item) for key, item in config.items()}
     if isinstance(config, list):
         return list(map(config_without_folders, config))
     return without_folder(config) if isinstance(config, str) else config
+
+
+def _setting(key: str, value: Any) -> Any:
+    """Some settings are given by file."""
+    if key not in _FREE_TEXT:
+        return config_without_folders(value)
+    return {without_folder(name): item for name, item in value.items()} if isinstance(value, dict) else value
 
 
 def text_without_folders(text: str, paths: Iterable[str]) -> str:

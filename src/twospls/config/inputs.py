@@ -20,9 +20,10 @@ _BATCH_KEYS = ("expression", "covariates", "sample_map", "traits")
 _ABOUT_GENES = ("gene_sets", "gene_symbols", "similar_genes", "gene_evidence")
 _SINGLE_KEYS = ("instruments", *_POSITIONS, *_ABOUT_GENES)
 FILE_KEYS = (*_BATCH_KEYS, "genotypes", *_SINGLE_KEYS)
+_BY_FILE = ("missing_values", "separator", "skip_rows", "name_column", "samples_in_rows")
 READING_KEYS = (
-    *("missing_values", "genotype_field", "genotype_codes"),
-    *("gene_unit", "marker_unit", "chromosome_names", "prune_instruments"),
+    *(*_BY_FILE, "genotype_field", "genotype_codes"),
+    *("gene_unit", "marker_unit", "chromosome_names", "same_assembly", "prune_instruments"),
 )
 TARGET_GROUPS = ("instrumented", "all")
 _READ_LATER = ("targets", "traits", *_ABOUT_GENES, *_POSITIONS.values())
@@ -89,6 +90,7 @@ def _problems(config: Config) -> Iterator[InputError]:
         for key in ("expression", "genotypes"):
             if key not in files:
                 yield InputError(f"Config: data set {name!r} has no `{key}`.", "Add the file's path.")
+        yield from _unknown_files(name, entry, files)
         if "traits" in files and not config["finemap"]["enabled"]:
             yield InputError(
                 f"Config: data set {name!r} has `traits`, which are mapped by fine-mapping, but that is off.",
@@ -99,6 +101,20 @@ def _problems(config: Config) -> Iterator[InputError]:
                 yield from _missing(path, key if key == "targets" else f"datasets: {name}: {config_key(key)}")
         if entry.get("builtin") == "yeast" and config["yeast"]["local_copy"]:
             yield from _missing(os.path.expanduser(config["yeast"]["local_copy"]), "yeast: local_copy")
+
+
+def _unknown_files(name: str, entry: dict[str, Any], files: Mapping[str, str]) -> Iterator[InputError]:
+    """A setting for one file names it by its key, its name or its path."""
+    tables = {key: path for key, path in files.items() if config_key(key) not in (*_ABOUT_GENES, "targets")}
+    keys = [key for key in FILE_KEYS if key not in _ABOUT_GENES and (entry.get(key) or key in files)]
+    known = [*keys, *map(os.path.basename, tables.values()), *tables.values()]
+    for key in _BY_FILE:
+        for file in entry[key] if isinstance(entry.get(key), dict) else ():
+            if file not in known:
+                yield InputError(
+                    f"Config: `{key}` of the data set {name!r} is given for {file!r}, which is none of its tables.",
+                    f"Give a file's name, or one of {', '.join(keys)}.",
+                )
 
 
 def config_key(key: str) -> str:

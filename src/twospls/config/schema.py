@@ -144,6 +144,7 @@ def _explain(error: Any) -> Iterator[str]:
             "maximum": "at most",
             "exclusiveMinimum": "more than",
             "minLength": "a length of",
+            "maxLength": "a length of",
             "minItems": "a list whose length is at least",
             "maxItems": "a list whose length is at most",
             "minProperties": "a mapping whose size is at least",

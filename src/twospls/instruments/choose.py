@@ -29,12 +29,14 @@ class Instruments(NamedTuple):
     kinship: Transform | None  # the whitening that cis mapping used
 
 
-def choose(clean: Phenotypes, markers: list[str], genotypes: Blocks, gene_map: GeneMap, cis: Settings) -> Instruments:
-    """Take the user's pairs, or else map them. `markers` are those that passed QC."""
+def choose(
+    clean: Phenotypes, markers: list[str], genotypes: Blocks, gene_map: GeneMap, cis: Settings, placed: GeneMap
+) -> Instruments:
+    """Take the user's pairs, or else map them. `markers` are those that passed QC, and `placed` has any positions."""
     expression, sample = clean.expression, full_sample(clean.covariates.values)
     kinship = None
     if gene_map.is_listed:
-        (choice, unused), nearest = take_listed(gene_map, expression, markers, genotypes, sample, cis), {}
+        (choice, unused), nearest = take_listed(gene_map, placed, expression, markers, genotypes, sample, cis), {}
     else:
         genes, before = expression.rows.tolist(), Audit.of("gene", expression.rows)
         for note in coverage.chromosome_notes(gene_map):

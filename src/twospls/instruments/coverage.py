@@ -73,6 +73,7 @@ def _placed(positions: Positions, kind: str, known: list[str], source: str) -> p
         raise InputError(
             f"No gene has an instrument: {source} places none of the {kind}s. "
             f"It has {first_names(positions.name)}; the data have {first_names(known)}.",
-            f"Use the same {kind} names in both files.",
+            f"Use the same {kind} names in both files. If the data have them in another column, give its number, as in "
+            f"`name_column: {{{'expression' if kind == 'gene' else 'genotypes'}: 2}}`.",
         )
     return pd.DataFrame(placed._asdict()).rename(columns={"name": kind})

@@ -9,8 +9,11 @@ from twospls.base.files import Location
 from twospls.estimator.sample import Sample
 from twospls.instruments.cis import NO_INSTRUMENT, Choice, Settings
 from twospls.instruments.pruning import needs_pruning, prune
+from twospls.instruments.trans import in_trans
 from twospls.qc.audit import Audit
 from twospls.read.gene_map import GeneMap
+
+IN_TRANS = "the marker does not lie at the gene"
 
 
 def usable_pairs(pairs: list[tuple[str, str]], genes: Names, markers: list[str], source: Location) -> Choice:
@@ -36,7 +39,13 @@ def usable_pairs(pairs: list[tuple[str, str]], genes: Names, markers: list[str],
 
 
 def take_listed(
-    gene_map: GeneMap, expression: Matrix, markers: list[str], genotypes: Blocks, sample: Sample, settings: Settings
+    gene_map: GeneMap,
+    placed: GeneMap,
+    expression: Matrix,
+    markers: list[str],
+    genotypes: Blocks,
+    sample: Sample,
+    settings: Settings,
 ) -> tuple[Choice, pd.DataFrame]:
     """Also the pairs that were not taken, each with its reason."""
     source, table = (
@@ -44,11 +53,18 @@ def take_listed(
         pd.DataFrame({"gene": gene_map.paired_genes, "marker": gene_map.paired_markers}),
     )
     pairs, audit, _ = usable_pairs(gene_map.pairs(), expression.rows, markers, source)
+    is_trans = in_trans(gene_map.paired_genes, gene_map.paired_markers, placed, settings.window)
+    far = first_names(table["gene"][is_trans] + " " + table["marker"][is_trans])
+    is_unfit = needs_pruning(pairs, len(expression.columns))
+    is_pruned = bool(gene_map.prune) or (is_unfit and gene_map.prune is None)
+    if is_trans.any():
+        lead = f"{is_trans.sum():,} pairs of {source} are in trans, and an instrument must act in cis: {far}."
+        fate = "They were left out." if is_pruned else "`prune_instruments: true` leaves them out."
+        (audit.note if gene_map.prune else audit.warn)(f"{lead} {fate}")
     absent = [~among(gene_map.paired_genes, expression.rows), ~among(gene_map.paired_markers, markers)]
     reasons = [f"the {kind} is absent or failed QC" for kind in ("gene", "marker")]
-    table["reason"] = pd.Series(np.select(absent, reasons, ""), dtype=object)
-    is_unfit = needs_pruning(pairs, len(expression.columns))
-    if gene_map.prune or (is_unfit and gene_map.prune is None):
+    table["reason"] = pd.Series(np.select([*absent, is_trans & is_pruned], [*reasons, IN_TRANS], ""), dtype=object)
+    if is_pruned:
         usable = table.assign(p_value=gene_map.p_values if len(gene_map.p_values) else np.nan)[table["reason"] == ""]
         why = prune(usable, expression, genotypes({marker for _, marker in pairs}), sample, settings)
         table.loc[why.index, "reason"] = why

@@ -12,7 +12,7 @@ from twospls.base.arrays import Floats, Names, positions
 from twospls.base.errors import first_names
 from twospls.qc.audit import Audit
 from twospls.read.gene_sets import GeneSet
-from twospls.read.identifiers import without_version
+from twospls.read.identifiers import spellings
 from twospls.results import name_list
 
 SMALLEST_SET = 2  # in the background; a set of one says nothing about a group
@@ -29,10 +29,13 @@ class Enrichment:
         self._genes = genes
         exact, loose = {gene: [row] for row, gene in enumerate(genes.tolist())}, defaultdict[str, list[int]](list)
         for row, gene in enumerate(genes.tolist()):
-            for alias in {gene, symbols.get(gene, gene)}:
-                loose[without_version(alias).casefold()].append(row)
-        listed = {name for gene_set in sets for name in gene_set.genes}
-        rows_of = {name: exact.get(name) or loose.get(without_version(name).casefold(), []) for name in listed}
+            for alias in {form.casefold() for name in (gene, symbols.get(gene, gene)) for form in spellings(name)}:
+                loose[alias].append(row)
+        listed, described = {name for each in sets for name in each.genes}, {each.description for each in sets} - {""}
+        rows_of = {name: exact.get(name) or loose.get(spellings(name)[0].casefold(), []) for name in listed | described}
+        self._is_undescribed = _lacks_descriptions(sets, {name for name, rows in rows_of.items() if rows})
+        if self._is_undescribed:
+            sets = [GeneSet(name, "", genes | {first} - {""}) for name, first, genes in sets]
         members = [sorted({row for name in gene_set.genes for row in rows_of[name]}) for gene_set in sets]
         tested = [(gene_set, rows) for gene_set, rows in zip(sets, members, strict=True) if len(rows) >= SMALLEST_SET]
         self._sets = [gene_set for gene_set, _ in tested]
@@ -53,6 +56,8 @@ class Enrichment:
                 f"{matched:,} of the {len(genes):,} genes in the fit are named in the gene sets. {len(self._sets):,} "
                 f"of the {self._given:,} sets hold at least {SMALLEST_SET} of them, and were tested."
             )
+        if self._is_undescribed:
+            audit.warn("The second column of the gene sets holds genes, not descriptions, so they count as members.")
         if self._given and matched < len(genes) / 10:
             audit.warn(
                 f"Only {matched:,} of {len(genes):,} genes are named in the gene sets, so enrichment says little. The "
@@ -92,6 +97,13 @@ def hotspot_enrichment(
     """The significant sets among each hotspot's targets. `background` are all the targets of fine-mapping."""
     targets = signals.dropna(subset="hotspot").astype({"hotspot": int}).rename(columns={"target": "gene"})
     return Enrichment(background, sets, symbols).test(targets[["hotspot", "gene"]].drop_duplicates(), SIGNIFICANT)
+
+
+def _lacks_descriptions(sets: Sequence[GeneSet], known: set[str]) -> bool:
+    """Whether they are genes about as often as the members are. A set may be named after a gene and described by it."""
+    described = sum(first in known and first.casefold() not in name.casefold() for name, first, _ in sets)
+    members = [gene in known for each in sets for gene in each.genes]
+    return described > 0 and described / len(sets) > sum(members) / len(members) / 2
 
 
 def _benjamini_hochberg(p_values: Floats, tests: int) -> Floats:

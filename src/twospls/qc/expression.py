@@ -36,6 +36,7 @@ class ExpressionSettings(NamedTuple):
     log: bool | None = DEFAULTS["qc"]["log"]
     inverse_normal: bool = DEFAULTS["qc"]["inverse_normal"]
     expression_pcs: int = DEFAULTS["qc"]["expression_pcs"]
+    check_codes: bool = DEFAULTS["qc"]["check_codes"]
     decorrelate: bool = DEFAULTS["decorrelate"]
 
 

@@ -2,21 +2,21 @@
 
 import numpy as np
 
-from twospls.base.arrays import Floats, impute_means
+from twospls.base.arrays import Booleans, Floats, impute_means
 from twospls.base.errors import first_names
 from twospls.base.privacy import FEWEST
 from twospls.qc.audit import Audit
 
 # In units of the gene's spread: far beyond biology on a log scale, so probably a code for "missing".
 _ABSURD = 1000
-_COUNTS = 50  # values that reach this are no log scale
+COUNTS = 50  # values that reach this are no log scale
 _FEWEST_GENES = 5  # to tell depth from co-expression
 _UNEVEN, _BEYOND_CHANCE = 0.1, 2  # of the samples' depth: the SD of its log, and that over what chance gives
 
 
 def are_raw_counts(values: Floats) -> bool:
     known = values[~np.isnan(values)]
-    return bool(known.size and known.min() >= 0 and known.max() > _COUNTS and _are_counts(values, known[known > 0]))
+    return bool(known.size and known.min() >= 0 and known.max() > COUNTS and _are_counts(values, known[known > 0]))
 
 
 def _are_counts(values: Floats, positive: Floats) -> bool:
@@ -33,13 +33,18 @@ def _are_counts(values: Floats, positive: Floats) -> bool:
     return bool(np.std(depth) > max(_UNEVEN, _BEYOND_CHANCE * np.std(logs - depth) / np.sqrt(len(logs))))
 
 
-def without_absurd_values(values: Floats, audit: Audit, most: float) -> Floats:
-    """They would dominate their gene, so they become missing. If it has over the share `most` of them, they stay."""
+def absurd_values(values: Floats) -> Booleans:
     absurd = np.zeros(values.shape, dtype=bool)
-    for gene in np.flatnonzero(audit.kept & ~np.isnan(values).all(axis=1)):
+    for gene in np.flatnonzero(~np.isnan(values).all(axis=1)):
         known = ~np.isnan(values[gene])
         distance = np.abs(values[gene, known] - np.median(values[gene, known]))
         absurd[gene, known] = (distance > _ABSURD * (typical := np.median(distance))) & (typical > 0)
+    return absurd
+
+
+def without_absurd_values(values: Floats, audit: Audit, most: float) -> Floats:
+    """They would dominate their gene, so they become missing. If it has over the share `most` of them, they stay."""
+    absurd = absurd_values(values) & audit.kept[:, None]
     lost = absurd & (absurd.mean(axis=1, keepdims=True) <= most)
     for cells, fate in ((lost, "They count as missing."), (absurd & ~lost, "They were kept and dominate those genes.")):
         if cells.any():

@@ -11,17 +11,19 @@ from twospls.base.files import Location
 from twospls.read import chromosomes, ledger, text
 from twospls.read.identifiers import gene_speller
 from twospls.read.maps import read_map
+from twospls.read.options import NO_HINTS, Hints
 from twospls.read.positions import Positions, base_pairs, parse_positions
-from twospls.read.tables import is_text
+from twospls.read.tables import is_text, open_table
 
 _ATTRIBUTE = re.compile(r'(\w+)(?:=| +"?)([^;"]*)')
 # An expression file may use any of these. The earlier ones win, as they are the less ambiguous.
 _NAMING = ("gene_id", "ID", "locus_tag", "Name", "gene_name", "gene")
+_GENE_ID, _PARENT = re.compile(r'\b(?:gene_id|geneID)(?:=| +"?)([^;"]+)'), re.compile(r"\bParent=([^;,]+)")
 Locus = tuple[dict[str, str], tuple[str, int, int]]  # its names by attribute; chrom, start and end
 
 
 def read_gene_positions(
-    path: Location, genes: Collection[str], unit: str = "auto", keep: Collection[str] = ()
+    path: Location, genes: Collection[str], unit: str = "auto", keep: Collection[str] = (), hints: Hints = NO_HINTS
 ) -> tuple[str, Positions]:
     """The file's format, and its genes, named as in `genes` where they are among them.
 
@@ -31,7 +33,7 @@ def read_gene_positions(
     if len(first) >= 9 and first[3].isdecimal() and first[4].isdecimal() and first[6] in "+-.?":
         return "GFF3" if "=" in first[8].split(";")[0] else "GTF", _read_gff(path, genes, keep)
     if len(first) < 3 or not re.search(r"\.bed(\.b?gz)?$", str(path).lower()):
-        return "table", read_map(path, "gene", genes, unit)
+        return "table", read_map(open_table(path, hints), "gene", genes, unit)
     spell, known = gene_speller(genes), set(genes)
     matters = (lambda name: spell(name) in known) if known else None
     return "BED", parse_positions(path, "gene", _bed_rows(path), zero_based=True, matters=matters).respelled(spell)
@@ -87,24 +89,31 @@ def _main_locus(places: list[tuple[str, int, int]]) -> tuple[str, int, int] | No
 
 
 def _loci(path: Location, keep: Collection[str]) -> list[Locus]:
-    """The gene features; or, in a GTF that has none, the span of each gene's other features."""
-    genes, spans = list[Locus](), dict[tuple[str, str], Locus]()
-    aliases = dict[str, str]()
+    """The gene features; and for a gene that has none, the span of its other features."""
+    genes, spans, orphans = list[Locus](), dict[tuple[str, str], Locus](), list[Locus]()
+    aliases, described = dict[str, str](), set[str]()  # the IDs that have a line of their own
     for line, cells in _features(path):
         if len(cells) < 9:
             raise InputError(
                 f"{path}, line {line}: {len(cells)} of 9 columns.", "If the file was cut off, copy it again."
             )
-        if cells[2] == "region" and chromosomes.is_accession(cells[0]) and cells[0] not in keep:
-            about = dict(_ATTRIBUTE.findall(cells[8]))
-            aliases[cells[0]] = "MT" if about.get("genome") == "mitochondrion" else about.get("chromosome", cells[0])
-        cells[0] = aliases.get(cells[0], cells[0])
-        if (is_gene := cells[2].endswith("gene")) or not genes:
-            attributes = {key: unquote(value) for key, value in _ATTRIBUTE.findall(cells[8]) if key in _NAMING}
-            start, end = sorted(base_pairs(path, line, cell) for cell in cells[3:5])
-            if is_gene:
-                genes.append((attributes, (cells[0], start, end)))
-            elif "gene_id" in attributes:
-                _, (_, low, high) = spans.get((attributes["gene_id"], cells[0]), ({}, ("", start, end)))
-                spans[attributes["gene_id"], cells[0]] = attributes, (cells[0], min(low, start), max(high, end))
-    return genes or list(spans.values())
+        chrom, kind, about = cells[0], cells[2], cells[8]
+        if kind == "region" and chromosomes.is_accession(chrom) and chrom not in keep:
+            region = dict(_ATTRIBUTE.findall(about))
+            aliases[chrom] = "MT" if region.get("genome") == "mitochondrion" else region.get("chromosome", chrom)
+        is_gene, is_transcript = kind.endswith("gene"), kind.endswith(("RNA", "transcript"))
+        owner = _GENE_ID.search(about) or (is_transcript and _PARENT.search(about))
+        is_orphan = not genes and not owner and "Parent=" not in about and (is_transcript or kind == "CDS")
+        described.update(re.findall(r"\bID=([^;]+)", about) if is_transcript else ())
+        if not (is_gene or is_orphan or (owner and owner[1] not in described)):
+            continue
+        attributes = {key: unquote(value) for key, value in _ATTRIBUTE.findall(about) if key in _NAMING}
+        chrom, (start, end) = aliases.get(chrom, chrom), sorted(base_pairs(path, line, cell) for cell in cells[3:5])
+        if is_gene or not owner:  # AUGUSTUS writes a gene's bare name
+            (genes if is_gene else orphans).append((attributes or {"gene_id": about.strip('";')}, (chrom, start, end)))
+            described.update([*re.findall(r"\bID=([^;]+)", about), owner[1] if owner else about.strip('";')])
+        else:
+            own = {key: attributes[key] for key in ("gene_name", "gene", "locus_tag") if key in attributes}
+            known, (_, low, high) = spans.get((owner[1], chrom), ({"gene_id": unquote(owner[1])}, ("", start, end)))
+            spans[owner[1], chrom] = own | known, (chrom, min(low, start), max(high, end))
+    return [*genes, *(locus for (name, _), locus in spans.items() if name not in described)] or orphans

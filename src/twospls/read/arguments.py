@@ -11,7 +11,7 @@ from scipy import sparse
 
 from twospls.base.errors import InputError, first_names
 from twospls.read import headers, ledger
-from twospls.read.delimited import plain_key
+from twospls.read.headers import plain_key
 
 
 def as_frames(tables: Mapping[str, Any]) -> dict[str, pd.DataFrame]:
@@ -42,8 +42,8 @@ def as_pairs(instruments: Any) -> pd.DataFrame:
             raise InputError(
                 f"`instruments` has the columns {first_names(instruments.columns)}.", "Name them gene and marker."
             )
-        keys[found[0]], keys[found[1]] = "gene", "marker"
-        return table.set_axis(keys, axis=1).dropna(subset=["gene", "marker"])
+        named = [{found[0]: "gene", found[1]: "marker"}.get(at, str(name)) for at, name in enumerate(table.columns)]
+        return table.set_axis(named, axis=1).dropna(subset=["gene", "marker"])
     if isinstance(instruments, Mapping | pd.Series):
         instruments = instruments.items()
     elif not pd.api.types.is_list_like(instruments):

@@ -1,6 +1,7 @@
 """A table of covariates or of traits, in either orientation."""
 
-from collections.abc import Collection, Iterable, Mapping
+from collections import defaultdict
+from collections.abc import Collection, Mapping
 
 import numpy as np
 
@@ -8,66 +9,81 @@ from twospls.base.arrays import Names, names
 from twospls.base.errors import InputError, Problems, first_names
 from twospls.base.files import Location
 from twospls.read import headers, ledger
-from twospls.read.batches import claim_samples
-from twospls.read.categories import Cells, Encoded, Variable, encode
-from twospls.read.delimited import clean_name, plain_key
+from twospls.read.categories import Cells, Encoded, Variable, category, encode
+from twospls.read.grid import CATEGORY, Table
+from twospls.read.headers import clean_name, plain_key
 from twospls.read.identifiers import respell_samples, restore_samples
-from twospls.read.layout import counts_rows, is_summary
+from twospls.read.layout import counts_rows, is_summary, named_column
 from twospls.read.limits import check_size, check_trait_count
+from twospls.read.long import widened
 from twospls.read.matrices import check_names
-from twospls.read.numbers import Numbers, is_number
+from twospls.read.numbers import PLINK_MISSING, Numbers, is_number
+from twospls.read.options import Options
 from twospls.read.tables import check_fits, open_table
 
-_PLINK_MISSING = -9
 _CELL_BYTES = 90  # at least: its text, its value, and its place for messages
+_MEMBER = ("iid", "id2")
 
 
 def read_by_sample(
-    kind: str,
-    paths: Location | list[str],
-    samples: Collection[str],
-    renamed: Mapping[str, str],
-    also_missing: Iterable[object],
+    kind: str, paths: list[str], samples: Collection[str], renamed: Mapping[str, str], options: Options
 ) -> tuple[dict[str, Encoded], list[str]]:
-    """Each one of this `kind` by name, and their samples.
+    """Each one of this `kind` by name, and their samples. `renamed` gives the samples' other names.
 
-    They come from one file, or from one for each batch of samples. `renamed` gives the samples' other names.
+    The files may split them by sample, by column, or both.
     """
-    holder, columns = dict[str, Location](), dict[str, list[Cells]]()
-    also_missing = {str(code).strip().lower() for code in also_missing}
-    for number, path in enumerate(paths if isinstance(paths, list) else [paths]):
-        across, found = _read_file(kind, path, samples, renamed, also_missing)
-        spelled = {name.casefold(): name for name in columns if name not in found}
-        found = {spelled.get(name.casefold(), name): cells for name, cells in found.items()}
-        if number and (odd := columns.keys() ^ found.keys()):
-            raise InputError(
-                f"{path} and the files before it differ in their {kind}s: {first_names(sorted(odd))}.",
-                f"Give every batch the same {kind}s.",
-            )
-        claim_samples(holder, across, path)
+    columns, held = defaultdict[str, dict[str, tuple[str, float, str]]](dict), dict[str, list[str]]()
+    categories, words = set[str](), set[str]()
+    for path in paths:
+        table = widened(open_table(path, options.hints(f"{kind}s", path)))
+        held[path], found = _read_file(kind, table, samples, renamed)
+        spelled, words = {name.casefold(): name for name in columns if name not in found}, words | Numbers(table).own
+        categories |= {name for name, each in zip(table.header, table.types, strict=False) if CATEGORY.fullmatch(each)}
         for name, cells in found.items():
-            columns.setdefault(name, []).append(cells)
-    encoded, problems = {}, Problems(most=10)
-    for name, parts in columns.items():  # a category's levels are those of all batches
+            column = columns[spelled.get(name.casefold(), name)]
+            if twice := next((sample for sample in held[path] if sample in column), None):
+                raise InputError(
+                    f"Sample {twice!r} has the {kind} {name!r} in both {column[twice][2]} and {path}.",
+                    "Keep it in one file.",
+                )
+            column.update(zip(held[path], zip(*cells, strict=True), strict=True))
+    order, encoded, problems = list(dict.fromkeys(np.concatenate(list(held.values())).tolist())), {}, Problems(most=10)
+    check_size(f"{paths[-1]}, with the files before it,", "samples", len(order))
+    for name, column in columns.items():  # a category's levels are those of all batches
         with problems.noting():
-            cells = Cells(*map(np.concatenate, zip(*parts, strict=True)))
-            encoded[name] = encode(Variable(kind, name), cells, list(holder), also_missing)
+            if lacking := [path for path, own in held.items() if column.keys().isdisjoint(own)]:
+                raise InputError(
+                    f"The files differ in their {kind}s: no sample of {lacking[0]} has {name!r}.",
+                    f"Give every batch the same {kind}s.",
+                )
+            text, values, places = zip(*(column.get(sample, ("NA", np.nan, "")) for sample in order), strict=True)
+            cells, variable = Cells(names(text), np.array(values), names(places)), Variable(kind, name)
+            is_category = name in categories and np.isfinite(cells.values).any()
+            encoded[name] = (
+                category(variable, cells, np.isnan(cells.values))
+                if is_category
+                else encode(variable, cells, order, words)
+            )
     problems.raise_any()
-    return encoded, list(holder)
+    return encoded, order
 
 
 def _read_file(
-    kind: str, path: Location, samples: Collection[str], renamed: Mapping[str, str], also_missing: Collection[str]
+    kind: str, table: Table, samples: Collection[str], renamed: Mapping[str, str]
 ) -> tuple[list[str], dict[str, Cells]]:
-    table, known = open_table(path), {*samples, *renamed}
+    path, known = table.path, {*samples, *renamed}
     check_fits(table, len(table.header), _CELL_BYTES)
     lines, rows = zip((table.header_line, table.header), *table.rows(), strict=True)
     grid = np.array([[clean_name(cell) for cell in row] for row in rows], dtype=object)
     line_of, is_plinks = np.broadcast_to(np.array(lines)[:, None], grid.shape), False
-    if (column := _sample_column(grid, known)) is not None:
+    # An individual's ID need be unique only within its family.
+    below = int(plain_key(grid[0, 1]) in _MEMBER)
+    if _shared(joined := grid[below:, 0] + "_" + grid[below:, 1], known) > _shared(grid[below:, 1], known):
+        grid[below:, 1] = joined
+    if (column := _sample_column(table, grid, known)) is not None:
         if not _has_header(grid[0], column, known):
             grid, line_of = np.vstack([_header(path, grid, column), grid]), np.vstack([line_of[0], line_of])
-        is_plinks = plain_key(grid[0, column]) == "iid"
+        is_plinks = plain_key(grid[0, column]) in _MEMBER
         order = np.roll(np.arange(grid.shape[1]), -column)
         grid, line_of = grid.T[order], line_of.T[order]
     grid[0, 1:] = _spelled(grid[0, 1:].tolist(), known)
@@ -77,7 +93,7 @@ def _read_file(
             f"{first_names(grid[1:, 0])} down; the expression has {first_names(samples)}.",
             "Use the same sample names in all files.",
         )
-    for axis, unused in enumerate(_not_data(kind, path, grid)):
+    for axis, unused in enumerate(_not_data(kind, table, grid)):
         grid, line_of = (np.delete(part, unused, axis) for part in (grid, line_of))
     own = set(samples).issuperset(known.intersection(grid[0, 1:]))
     across, down = [name if own else renamed.get(name, name) for name in grid[0, 1:]], list(grid[1:, 0])
@@ -85,11 +101,12 @@ def _read_file(
     if kind == "trait":
         check_trait_count(path, len(down))
     check_names(path, across, "the list of samples")
-    check_names(path, down, f"the list of {kind}s")
+    check_names(path, down, f"the list of {kind}s", table.later_header)
 
-    numbers, found = Numbers(table, [*also_missing, *[_PLINK_MISSING] * is_plinks]), {}
+    numbers, found = Numbers(table, [PLINK_MISSING] * is_plinks), {}
     for name, cells, places in zip(down, grid[1:, 1:], line_of[1:, 1:], strict=True):
-        values = np.array([numbers.value(line, cell) for line, cell in zip(places, cells, strict=True)], dtype=float)
+        values = numbers.without_codes(np.array(list(map(numbers.value, places, cells)), dtype=float))
+        numbers.check_codes()
         if kind == "trait" and is_plinks and set(values[~np.isnan(values)]) == {0, 1, 2}:
             ledger.note(f"The trait {name!r} is read as PLINK does: 2 is a case, 1 a control, and 0 is missing")
             values[values == 0] = np.nan
@@ -105,16 +122,20 @@ def _spelled(found: list[str], known: set[str]) -> list[str]:
     return [changed.get(name, name) for name in spelled]
 
 
-def _sample_column(grid: Names, known: set[str]) -> int | None:
+def _shared(cells: Names, known: set[str]) -> int:
+    return len(known.intersection(_spelled(cells.tolist(), known)))
+
+
+def _sample_column(table: Table, grid: Names, known: set[str]) -> int | None:
     """The column that names most samples, or None if the header names more."""
-
-    def shared(cells: Names) -> int:
-        return len(known.intersection(_spelled(cells.tolist(), known)))
-
-    keys, counts = list(map(plain_key, grid[0])), [shared(column) for column in grid[1:].T]
-    if "iid" in keys:  # PLINK's families can repeat the individuals' names
-        return keys.index("iid")
-    if max(counts) <= shared(grid[0, 1:]):
+    if table.hints.samples_in_rows is False:
+        return None
+    if (given := named_column(table)) is not None:
+        return given
+    keys, counts = list(map(plain_key, grid[0])), [_shared(column, known) for column in grid[1:].T]
+    if "iid" in keys or (keys[1] == "id2" and counts[1]):  # PLINK's families can repeat the individuals' names
+        return keys.index("iid") if "iid" in keys else 1
+    if max(counts) <= _shared(grid[0, 1:], known) and not table.hints.samples_in_rows:
         return None
     # Row numbers and ages can match numbered samples, too.
     named = [index for index, key in enumerate(keys) if key in (*headers.INDIVIDUAL, "id") and counts[index]]
@@ -139,14 +160,14 @@ def _header(path: Location, grid: Names, column: int) -> list[str]:
     return header
 
 
-def _not_data(kind: str, path: Location, grid: Names) -> tuple[list[int], list[int]]:
+def _not_data(kind: str, table: Table, grid: Names) -> tuple[list[int], list[int]]:
     """Of a grid with the samples across: the rows that are none of this `kind`, and the columns that are no samples."""
-    reasons = {}
+    path, reasons, types = table.path, {}, dict(zip(table.header, table.types, strict=False))
     for row, (name, *cells) in enumerate(grid[1:].tolist(), 1):
         if plain_key(name) in headers.ROW_NUMBER and (counts_rows(cells) or not name):
             reasons[row] = "row numbers" if all(map(str.isdecimal, cells)) else "it has no name"
-        elif plain_key(name) in ("fid", "sid"):
-            reasons[row] = "part of PLINK's name for a sample"
+        elif plain_key(name) in ("fid", "sid") or types.get(name) == "0":
+            reasons[row] = "it describes the sample" if name == "missing" else "part of PLINK's name for a sample"
     totals = [column for column, name in enumerate(grid[0, 1:], 1) if is_summary(name)]
     for row, reason in reasons.items():
         ledger.leave_out(kind, [grid[row, 0] or "(no name)"], path, reason)

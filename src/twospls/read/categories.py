@@ -12,12 +12,13 @@ from twospls.base.arrays import Booleans, Floats, Names, among, names
 from twospls.base.errors import InputError, first_names
 from twospls.base.privacy import FEWEST
 from twospls.read import ledger
-from twospls.read.delimited import plain_key
+from twospls.read.headers import plain_key
+from twospls.read.options import setting
 
 # Among numbers these mean "missing". Among words they are levels: no treatment, a negative test, a null mutant, sodium.
 _ALSO_LEVELS = re.compile(r"(?i:none)|-|--|[Nn]ull|Na")
 _USUAL_CODES = (-9, -99, -999, -9999, 999, 9999)
-_STRAY_BLANKS = 0.1
+_STRAY_BLANKS, FEW_LEVELS = 0.1, 10
 
 
 class Variable(NamedTuple):
@@ -104,22 +105,22 @@ def _number(variable: Variable, cells: Cells, worded: Booleans) -> Encoded:
             f"Among the numbers of the {variable}, {first_names(words)} is read as missing, so "
             f"{among(cells.text, words).sum():,} samples are left out. If it means zero, write 0."
         )
+    levels, is_framed = np.unique(known), cells.places[0].startswith("`")
+    are_labels = np.all(levels % 1 == 0) and (len(levels) <= FEW_LEVELS or levels[-1] <= len(levels))
+    if variable.kind == "covariate" and are_labels and 2 < len(levels) <= len(known) / 3:
+        advice = "use .astype('category')" if is_framed else "give each a name, such as b1, b2, b3"
+        ledger.warn(f"The {variable} has {len(levels)} values, and is fitted as a trend. If they are labels, {advice}.")
     for code in _USUAL_CODES:
         others = known[known != code]
-        stands_apart = (others >= 0) if code < 0 else (np.abs(others) < code / 5)
-        if 0 < len(others) < len(known) and stands_apart.all():
-            lead = f"The {variable} is {code} in {len(known) - len(others):,} samples"
-            if variable.kind == "trait":  # so many outliers would hide its loci
-                raise InputError(
-                    f"{cells.places[np.argmax(cells.values == code)]}: {lead[0].lower()}{lead[1:]}, and otherwise runs "
-                    f"from {others.min():g} to {others.max():g}.",
-                    "If that stands for a missing value, write NA or list it under `missing_values`. "
-                    "If it is a measurement, give the trait in other units.",
-                )
-            advice = "It is used as a number. If it stands for a missing value, list it under `missing_values`."
-            ledger.warn(
-                f"{lead}, and otherwise runs from {others.min():g} to {others.max():g}. {advice}",
-                shareable=f"{lead}, far from its other values. {advice}",
+        stands_apart = np.all(np.abs(others) < abs(code) / 2) or (code < 0 and np.all(others >= 0))
+        if 0 < len(others) < len(known) and stands_apart:
+            place = cells.places[np.argmax(cells.values == code)]
+            listed = f" or set {setting('missing_values', f'{variable.kind}s', [code])}" * (not is_framed)
+            raise InputError(
+                f"{place}: the {variable} is {code} in {len(known) - len(others):,} samples, and otherwise runs "
+                f"from {others.min():g} to {others.max():g}.",
+                f"If that stands for a missing value, write NA{listed}. "
+                f"If it is a measurement, give the {variable.kind} in other units.",
             )
     return Encoded({variable.name: cells.values}, [])
 

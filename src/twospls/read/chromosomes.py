@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 import pandas as pd
+import yaml
 
 from twospls.base.arrays import Integers, Names, names
 
@@ -109,9 +110,12 @@ def is_accession(name: str) -> bool:
 
 
 def renamed(chrom: Names, new: Mapping[str, object]) -> Names:
-    """By the user's `chromosome_names`."""
-    spelled = {str(old): str(name) for old, name in new.items()}
-    return names(spelled.get(name, name) for name in chrom.tolist()) if spelled else chrom
+    """By the user's `chromosome_names`, where YAML has made the number 1 of a key 01, and 8 of 010."""
+    given = {str(old): str(name) for old, name in new.items()}
+    as_key = {name: str(yaml.safe_load(name)) for name in set(chrom) if given and re.fullmatch(r"\d[\d._]*", name)}
+    return (
+        names(given.get(name) or given.get(as_key.get(name, ""), name) for name in chrom.tolist()) if given else chrom
+    )
 
 
 def in_order(chromosomes: Collection[str]) -> list[str]:
@@ -123,7 +127,7 @@ def _bare(name: str) -> str:
     if match := _ACCESSION.fullmatch(name.upper()):
         return _REFSEQ.get(int(match[1]), name.upper())
     bare = re.sub(r"^(CHROMOSOME|CHROM|CHR)[_ ]?", "", name.upper())
-    bare = re.sub(r"^0*(\d+)(\.0+)?$", r"\1", bare)
+    bare = re.sub(r"^0*(\d+|[XYM])(\.0+)?$", r"\1", bare)
     return _SYNONYMS.get(bare, bare)
 
 

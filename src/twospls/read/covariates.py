@@ -1,14 +1,14 @@
 """Covariates, with categories turned into indicators."""
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from twospls.base.arrays import Floats, Matrix, Names, names
-from twospls.base.files import Location
 from twospls.read.by_sample import read_by_sample
 from twospls.read.categories import Encoded
+from twospls.read.options import Options
 
 
 class Covariates(NamedTuple):
@@ -29,6 +29,6 @@ class Covariates(NamedTuple):
 
 
 def read_covariates(
-    paths: Location | list[str], samples: Collection[str], renamed: Mapping[str, str], also_missing: Iterable[object]
+    paths: list[str], samples: Collection[str], renamed: Mapping[str, str], options: Options
 ) -> Covariates:
-    return Covariates.of(*read_by_sample("covariate", paths, samples, renamed, also_missing))
+    return Covariates.of(*read_by_sample("covariate", paths, samples, renamed, options))

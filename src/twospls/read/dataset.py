@@ -3,13 +3,14 @@
 from collections import deque
 from collections.abc import Iterator, Mapping, Sized
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from twospls.base.arrays import Matrix, Names, names
+from twospls.base import memory
+from twospls.base.arrays import Matrix, names
 from twospls.base.errors import InputError, Problems
 from twospls.config.inputs import paths_of
-from twospls.read import ledger, memory, records
+from twospls.read import assemblies, ledger
 from twospls.read.batches import join_expression
 from twospls.read.covariates import Covariates, read_covariates
 from twospls.read.expression import Expression, check_gene_names, read_expression
@@ -19,7 +20,7 @@ from twospls.read.genotypes.formats import open_genotypes
 from twospls.read.genotypes.panel import Panel
 from twospls.read.genotypes.source import Source
 from twospls.read.options import Options
-from twospls.read.samples import MatchedSamples, as_donors, match_samples
+from twospls.read.samples import MatchedSamples, as_donors, match_samples, read_sample_map
 from twospls.read.tables import open_table
 from twospls.storage import npz
 
@@ -32,6 +33,7 @@ class Phenotypes:
     covariates: Matrix
     levels: dict[str, list[str]] = field(default_factory=dict)  # as in `Covariates`
     renamed: dict[str, str] = field(default_factory=dict)  # as in `MatchedSamples`, for the files that are read later
+    source: str = ""  # the files of the expression, for messages
 
 
 class Dataset(NamedTuple):
@@ -43,12 +45,12 @@ class Dataset(NamedTuple):
 def read_files(files: Mapping[str, str], options: Options, writer: npz.Writer) -> Dataset:
     """Read `files`, by config key. The genotypes go to `writer`."""
     problems, donors, tables = Problems(), dict[str, str](), dict[str, Expression]()
-    for path in paths_of(files, "sample_map"):
-        with _reading([path], problems):
-            donors = records.read_sample_map(path, donors)
     for path in paths_of(files, "expression"):
         with _reading([path], problems):
-            tables[path] = read_expression(path, options.missing_values)
+            tables[path] = read_expression(path, options.hints("expression", path))
+    for path in paths_of(files, "sample_map"):
+        with _reading([path], problems):
+            donors = read_sample_map(open_table(path, options.hints("sample_map", path)), _labels(tables, {}), donors)
     given = next(iter(tables.values()), None)
     matched, panel, unplaced = _read_genotypes(paths_of(files, "genotypes"), tables, donors, options, writer, problems)
 
@@ -56,19 +58,34 @@ def read_files(files: Mapping[str, str], options: Options, writer: npz.Writer) -
     with _reading(paths_of(files, "covariates"), problems):
         if "covariates" in files and matched:
             paths, samples = paths_of(files, "covariates"), matched.expression.columns
-            covariates = read_covariates(paths, samples, matched.renamed, options.missing_values)
+            covariates = read_covariates(paths, samples, matched.renamed, options)
             ledger.note(f"Covariates: {len(covariates.rows):,}, with categories as indicators")
         elif "covariates" in files:
-            deque(open_table(files["covariates"]).rows(), 0)  # all that can be checked without the samples
+            table = open_table(files["covariates"], options.hints("covariates", files["covariates"]))
+            deque(table.rows(), 0)  # all that can be checked without the samples
     genes = matched.expression.rows if matched else given.matrix.rows if given else names([])
     with memory.explained(_while_reading([files[key] for key in _GENE_MAP if key in files])):
-        genes, gene_map = _read_gene_map(files, genes, given, panel, options, problems, unplaced)
+        own = given.positions if given else None
+        gene_map = read_gene_map(files, genes.tolist(), own, panel, options, faults := Problems(), unplaced)
+        if given and len(genes) and given.other_names.keys() >= set(genes) and not gene_map.names_any(genes.tolist()):
+            genes = names(given.other_names[gene] for gene in genes)
+            ledger.note(f"Genes are named by the second column of {files['expression']}, as the first has row numbers")
+            gene_map = read_gene_map(files, genes.tolist(), own, panel, options, faults := Problems(), unplaced)
+    problems.messages += faults.messages
     problems.raise_any()
     assert matched is not None
     assert panel is not None
     covariates = covariates or Covariates.of({}, matched.expression.columns.tolist())
     expression = matched.expression._replace(rows=genes)
-    return Dataset(Phenotypes(expression, covariates.matrix, covariates.levels, matched.renamed), panel, gene_map)
+    phenotypes = Phenotypes(expression, covariates.matrix, covariates.levels, matched.renamed, ", ".join(tables))
+    return Dataset(phenotypes, panel, gene_map)
+
+
+def _labels(tables: dict[str, Expression], donors: Mapping[str, str]) -> list[str]:
+    """All the names that could be the samples'."""
+    sides = [side for table in tables.values() for side in (table.matrix.columns, names(table.titles.values()))]
+    sides += [table.matrix.rows for table in tables.values() if table.samples_in_rows is not False]
+    return [name for side in sides for name in as_donors(side.tolist(), donors)]
 
 
 @contextmanager
@@ -97,16 +114,10 @@ def _read_genotypes(
     problems: Problems,
 ) -> tuple[MatchedSamples | None, Panel | None, str]:
     """The expression on the genotypes' samples, the genotypes, and why they might have no positions."""
-    labels = [
-        name
-        for table in tables.values()
-        for side in (table.matrix.columns, table.matrix.rows if table.may_be_turned else names(table.titles.values()))
-        for name in as_donors(side.tolist(), donors)
-    ]
     sources, matched, panel, mismatch = dict[str, Source](), None, None, Problems()
     for path in paths:
         with _reading([path], problems):
-            sources[path] = open_genotypes(path, labels, options)
+            sources[path] = open_genotypes(path, _labels(tables, donors), options)
     with _reading(paths, problems):
         if not (batches := into_batches(sources)):
             return None, None, ""
@@ -116,6 +127,7 @@ def _read_genotypes(
         panel = store_batches(
             batches, matched.genotyped if matched else genotyped.samples, writer, bool(options.genotype_codes)
         )
+        panel = replace(panel, assemblies=assemblies.stated(paths))
         shape = f"{len(panel.markers):,} markers x {len(panel.samples):,} samples"
         ledger.note(f"Genotypes: {genotyped.format}{_in_files(paths)}, {shape}")
     # If a file cannot be read, what it seems to name says nothing against the others.
@@ -130,7 +142,9 @@ def _match(tables: dict[str, Expression], genotyped: Source, donors: Mapping[str
     side = "rows" if matched.turned else "columns"
     if len(tables) > 1:
         titles = {name: title for table in tables.values() for name, title in table.titles.items()}
-        joined = given._replace(matrix=join_expression(tables, not matched.turned), may_be_turned=False, titles=titles)
+        joined = given._replace(
+            matrix=join_expression(tables, not matched.turned), samples_in_rows=False, titles=titles
+        )
         matched = match_samples(joined, genotyped, donors, (first, path))
     genes, samples = matched.expression.values.shape
     ledger.note(
@@ -138,26 +152,6 @@ def _match(tables: dict[str, Expression], genotyped: Source, donors: Mapping[str
     )
     check_gene_names(first, matched.expression.rows)
     return matched
-
-
-def _read_gene_map(
-    files: Mapping[str, str],
-    genes: Names,
-    given: Expression | None,
-    panel: Panel | None,
-    options: Options,
-    problems: Problems,
-    unplaced: str,
-) -> tuple[Names, GeneMap]:
-    """Also the genes' names: those of the expression's second column, if the first holds only row numbers."""
-    positions, own = given.positions if given else None, Problems()
-    gene_map = read_gene_map(files, genes.tolist(), positions, panel, options, own, unplaced)
-    if given and given.other_names.keys() >= set(genes) and len(genes) and not gene_map.names_any(genes.tolist()):
-        genes, own = names(given.other_names[gene] for gene in genes), Problems()
-        ledger.note(f"Genes are named by the second column of {files['expression']}, as the first holds row numbers")
-        gene_map = read_gene_map(files, genes.tolist(), positions, panel, options, own, unplaced)
-    problems.messages += own.messages
-    return genes, gene_map
 
 
 def _in_files(paths: Sized) -> str:

@@ -6,7 +6,8 @@ import pandas as pd
 
 from twospls.base.errors import InputError
 from twospls.base.files import Location
-from twospls.read.delimited import clean_name, plain_key
+from twospls.read import records
+from twospls.read.headers import clean_name, plain_key
 from twospls.read.numbers import MISSING, Numbers
 from twospls.read.tables import open_table
 
@@ -16,9 +17,16 @@ _TRUTH = {"true": True, "1": True, "false": False, "0": False} | dict.fromkeys(M
 _FIX = "Give a folder such as results/liver, or a table of edges that twospls wrote."
 
 
+def read_regulators(path: Location) -> set[str]:
+    """From instruments.tsv."""
+    if (columns := records.by_header(table := open_table(path), ["gene"])) is None:
+        raise records.no_header(table, ["gene"])
+    return {gene for _, gene in columns.rows()}
+
+
 def read_edges(path: Location) -> pd.DataFrame:
     table = open_table(path)
-    header, numbers = list(map(plain_key, table.header)), Numbers(table, ())
+    header, numbers = list(map(plain_key, table.header)), Numbers(table)
     if absent := [column for column in _REQUIRED if column not in header]:
         raise InputError(f"{path}, line {table.header_line}: there is no column {absent[0]!r}.", _FIX)
     places = [header.index(column) if column in header else None for column in _COLUMNS]

@@ -9,10 +9,11 @@ import pandas as pd
 from twospls.base.errors import InputError, first_names
 from twospls.base.files import Location
 from twospls.read import ledger, records
-from twospls.read.delimited import clean_name, plain_key
+from twospls.read.grid import Table
+from twospls.read.headers import clean_name, plain_key
 from twospls.read.identifiers import gene_speller, respell
 from twospls.read.numbers import Numbers
-from twospls.read.tables import Excerpt, Table, open_table
+from twospls.read.tables import open_table
 
 COLUMNS = ("protein_changing", "high_impact", "transcription_factor", "weight")
 _WORDS = dict.fromkeys(["true", "t", "yes", "y"], 1.0) | dict.fromkeys(["false", "f", "no", "n"], 0.0)
@@ -31,12 +32,11 @@ def as_evidence(frame: Any, genes: Sequence[str]) -> pd.DataFrame:
         raise InputError(f"`gene_evidence` is a {type(frame).__name__}, not a DataFrame.", _LAYOUT)
     if "gene" not in map(plain_key, map(str, frame.columns)):
         frame = frame.reset_index(names="gene")
-    rows = [(number, list(map(str, row))) for number, row in enumerate(frame.itertuples(index=False), 1)]
-    return _evidence(Excerpt("`gene_evidence`", "table", list(map(str, frame.columns)), 0, False, rows), genes, "row")
+    return _evidence(Table.of_frame("gene_evidence", frame), genes, "row")
 
 
 def _evidence(table: Table, genes: Sequence[str], unit: str) -> pd.DataFrame:
-    spell, known, numbers = gene_speller(genes), set(genes), Numbers(table, ())
+    spell, known, numbers = gene_speller(genes), set(genes), Numbers(table)
     found, kinds = _columns(table, lambda name: spell(name) in known)
     rows: dict[str, tuple[int, list[float]]] = {}
     for line, gene, *cells in found.rows():

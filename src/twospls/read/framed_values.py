@@ -13,7 +13,6 @@ from twospls.read.genotypes.coding import ROUNDING, shift_of
 from twospls.read.layout import is_summary
 from twospls.read.numbers import MISSING
 
-_FEW_LEVELS = 10
 _FAR_CODES = (-9, -99, -999)
 
 
@@ -23,7 +22,7 @@ def numeric_columns(name: str, frame: pd.DataFrame, needed: Collection[str], use
         raise InputError(
             f"`{name}` has no column {first_names(absent)}.", f"Use its names, such as {first_names(frame.columns)}."
         )
-    values = _numbers(frame)
+    values = as_numbers(frame)
     faulty = ~np.isfinite(values) & frame.notna().to_numpy(bool) & frame.index.isin(list(used))[:, None]
     is_needed = frame.columns.isin(list(needed))
     if len(bad := np.argwhere(faulty & is_needed)):
@@ -61,7 +60,11 @@ def as_genotypes(calls: Matrix) -> Matrix:
             )
     shift, doubt = shift_of(calls.values)
     if doubt:
-        ledger.warn(f"In `genotypes`, {doubt} They are used as genotypes; make missing calls NaN.")
+        raise InputError(
+            f"In `genotypes`, {doubt}",
+            f"If {1 - 2 * shift} is a genotype, give genotypes {'+-'[shift < 0]} 1. "
+            f"If it is a missing call, give genotypes.where(genotypes != {1 - 2 * shift}).",
+        )
     return calls._replace(values=calls.values + shift) if shift else calls
 
 
@@ -84,25 +87,23 @@ def _missing_code(calls: Floats) -> float | None:
 
 
 def _encode(variable: categories.Variable, column: pd.Series, samples: list[str]) -> categories.Encoded:
-    missing, values = column.isna().to_numpy(bool), _numbers(column.to_frame())[:, 0]
+    missing, values = column.isna().to_numpy(bool), as_numbers(column.to_frame())[:, 0]
     text = names("NaN" if absent else str(cell).strip() for cell, absent in zip(column, missing, strict=True))
     cells = categories.Cells(text, values, names(f"`{variable.kind}s`, sample {sample!r}" for sample in samples))
     is_word = np.array([cell.lower() in MISSING for cell in text], dtype=bool)
-    numbers, levels = np.isfinite(values), set(text[~missing])
-    is_text = 2 * numbers.sum() < np.sum(~is_word) or (levels and not numbers.any())
+    numbers, levels = np.isfinite(values), set(text[~missing & ~is_word])
+    is_text = 2 * numbers.sum() < np.sum(~is_word) or (not numbers.any() and not missing.all())
     if is_text or isinstance(column.dtype, pd.CategoricalDtype) or column.dtype.kind == "M":
         return categories.category(variable, cells, missing)
-    if all(isinstance(cell, str) and cell.isdecimal() for cell in column[~missing]) and 2 < len(levels) <= _FEW_LEVELS:
-        ledger.warn(
-            f"The {variable} holds the numbers {first_names(sorted(levels))} as text, "
-            "and is taken for a category. "
-            "Say which it is with .astype(float) or .astype('category')."
-        )
-        return categories.category(variable, cells, missing)
+    # A table that was read as text has its ages as text too, which hardly repeat.
+    is_few = all(map(str.isdecimal, levels)) and 2 < len(levels) <= max(categories.FEW_LEVELS, numbers.sum() / 4)
+    if is_few and all(isinstance(cell, str) for cell in column[~missing]):
+        ledger.warn(f"The {variable} holds numbers as text, so it is a category. If it is none, use .astype(float).")
+        return categories.category(variable, cells, ~numbers)
     return categories.encode(variable, cells._replace(values=np.where(numbers | is_word, values, np.inf)), samples)
 
 
-def _numbers(frame: pd.DataFrame) -> Floats:
+def as_numbers(frame: pd.DataFrame) -> Floats:
     plain = all(map(pd.api.types.is_numeric_dtype, frame.dtypes))
     values = (frame if plain else frame.apply(pd.to_numeric, errors="coerce")).to_numpy(float, na_value=np.nan)
     return np.asarray(values)

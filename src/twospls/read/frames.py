@@ -12,12 +12,13 @@ from twospls.estimator.sample import FOLDS
 from twospls.read.arguments import as_frames, as_pairs
 from twospls.read.dataset import Phenotypes
 from twospls.read.expression import check_gene_names
-from twospls.read.framed_values import as_covariates, as_genotypes, numeric_columns
+from twospls.read.framed_values import as_covariates, as_genotypes, as_numbers, numeric_columns
 from twospls.read.gene_map import GeneMap
 from twospls.read.genotypes.panel import Panel
 from twospls.read.limits import BLOCK_CELLS
-from twospls.read.pairs import Listing, p_value_column
+from twospls.read.pairs import Listing
 from twospls.read.placed_frames import positions_from_frame
+from twospls.read.significance import find_significance
 
 Labels = dict[str, dict[str, Hashable]]  # for "gene", "marker" and "trait": by name, the label that the caller used
 
@@ -48,9 +49,10 @@ def _or_itself(labels: dict[str, Hashable]) -> Callable[[str], Hashable]:
 def listing_of(instruments: Any) -> Listing:
     """Only the table of a scan, which has p-values and is pruned, may give a marker to two genes."""
     table = as_pairs(instruments)
-    stated = p_value_column(list(table.columns))
-    p_values = pd.to_numeric(table.iloc[:, stated[0]], errors="coerce") if stated else np.full(len(table), np.nan)
-    listing = Listing.of(zip(map(str, table["gene"]), map(str, table["marker"]), p_values, strict=True), bool(stated))
+    stated = find_significance(list(table.columns))
+    p_values = stated.of(as_numbers(table.iloc[:, stated.columns]).T)
+    pairs = zip(map(str, table["gene"]), map(str, table["marker"]), strict=True)
+    listing = Listing.of(pairs, p_values, bool(stated.columns))
     owners: dict[str, str] = {}
     for gene, marker in listing.pairs:
         if owners.setdefault(marker, gene) != gene and not listing.is_scan:

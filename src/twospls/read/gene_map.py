@@ -8,13 +8,15 @@ import numpy as np
 
 from twospls.base.arrays import Floats, Names, names
 from twospls.base.errors import InputError, Problems, first_names
-from twospls.read import chromosomes, ledger
+from twospls.read import assemblies, chromosomes, ledger
 from twospls.read.annotation import read_gene_positions
+from twospls.read.expression import check_dates
 from twospls.read.genotypes.panel import Panel
 from twospls.read.maps import read_map
 from twospls.read.options import Options
 from twospls.read.pairs import Listing, read_listing
 from twospls.read.positions import Positions
+from twospls.read.tables import open_table
 
 
 @dataclass(frozen=True)
@@ -67,7 +69,8 @@ def read_gene_map(
     if "instruments" in files:
         listing, prune = Listing({}, False), options.prune_instruments
         with problems.noting():
-            listing = read_listing(files["instruments"], genes, panel, may_share=prune is not False)
+            table = open_table(files["instruments"], options.hints("instruments", files["instruments"]))
+            listing = read_listing(table, genes, panel, prune)
             ledger.note(f"Instruments: {len(listing.p_values):,} pairs{' from a scan' * listing.is_scan}")
         return GeneMap.listed(files["instruments"], listing, prune)
 
@@ -86,8 +89,16 @@ def read_gene_map(
             _require(own_positions, files["expression"], "gene_positions")
             placed_genes = _renamed(own_positions, files["expression"], options)
             ledger.note("Gene positions: from the expression file")
+    with problems.noting():
+        check_assemblies(files.get("gene_positions", ""), files.get("marker_positions", ""), panel, options)
     sources = [files.get("gene_positions", files["expression"]), files.get("marker_positions", files["genotypes"])]
     return GeneMap.of(sources, placed_genes, placed_markers)
+
+
+def check_assemblies(gene_file: str, marker_file: str, panel: Panel | None, options: Options) -> None:
+    if not options.same_assembly:
+        of_markers = assemblies.stated([marker_file]) if marker_file or not panel else panel.assemblies
+        assemblies.check_same(assemblies.stated([gene_file]), of_markers)
 
 
 def read_placement(files: Mapping[str, str], genes: list[str], panel: Panel, options: Options) -> GeneMap:
@@ -99,14 +110,17 @@ def read_placement(files: Mapping[str, str], genes: list[str], panel: Panel, opt
 
 
 def gene_positions(path: str, genes: list[str], markers: Positions, options: Options) -> tuple[str, Positions]:
-    format, placed = read_gene_positions(path, genes, options.gene_unit, {*markers.chrom, *options.chromosome_names})
+    keep, hints = {*markers.chrom, *options.chromosome_names}, options.hints("gene_positions", path)
+    format, placed = read_gene_positions(path, genes, options.gene_unit, keep, hints)
+    check_dates(path, placed.name, set(genes))
     return format, _renamed(placed, path, options)
 
 
 def marker_positions(path: str | None, panel: Panel | None, options: Options) -> Positions:
     """From their table, or else from the genotypes."""
     if path:
-        placed = read_map(path, "marker", panel.markers.tolist() if panel else (), options.marker_unit)
+        table = open_table(path, options.hints("marker_positions", path))
+        placed = read_map(table, "marker", panel.markers.tolist() if panel else (), options.marker_unit)
         return _renamed(placed, path, options)
     if panel:
         return Positions(panel.markers, panel.chrom, panel.position, panel.position).take(panel.position > 0)

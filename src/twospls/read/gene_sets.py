@@ -9,7 +9,7 @@ from typing import NamedTuple
 from twospls.base.errors import InputError, first_names
 from twospls.base.files import Location
 from twospls.read import records, text
-from twospls.read.delimited import clean_name
+from twospls.read.headers import clean_name
 from twospls.read.identifiers import gene_speller
 from twospls.read.numbers import MISSING
 from twospls.read.tables import open_table
@@ -35,7 +35,8 @@ def read_gene_sets(path: Location) -> list[GeneSet]:
             name, *cells = map(clean_name, line.split(separator))
         if not cells and members:
             raise InputError(f"{path}, line {number}: {line[:40]!r} is a single cell.", _LAYOUT)
-        if genes := set(filter(None, cells[1:])):
+        # Enrichr gives each gene a weight, as in TP53,1.0.
+        if genes := {re.sub(r",\d\.\d+$", "", cell) for cell in cells[1:] if cell}:
             if not name:
                 raise InputError(f"{path}, line {number}: the set has no name.", _LAYOUT)
             members.setdefault((name, cells[0]), set()).update(genes)
@@ -46,11 +47,8 @@ def read_gene_sets(path: Location) -> list[GeneSet]:
 
 def read_symbols(path: Location) -> dict[str, str]:
     """Each gene's symbol: the columns `gene` and `symbol`, or else the first two. A gene keeps its first symbol."""
-    table = open_table(path)
-    if len(table.header) < 2:
-        raise InputError(f"{path}, line {table.header_line}: there is one column.", "Give each gene and its symbol.")
     symbols: dict[str, str] = {}
-    for _, gene, symbol in records.read_two_columns(table, ["gene", "symbol"]):
+    for _, gene, symbol in records.read_two_columns(open_table(path), ["gene", "symbol"]):
         if symbol.lower() not in MISSING:
             symbols.setdefault(gene, symbol)
     return symbols

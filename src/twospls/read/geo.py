@@ -2,14 +2,15 @@
 
 import csv
 import re
-from collections.abc import Iterable
 
 from twospls.base.arrays import Matrix
 from twospls.base.errors import InputError
 from twospls.base.files import Location
 from twospls.read import text
-from twospls.read.delimited import DelimitedText, clean_name
+from twospls.read.delimited import read_delimited
+from twospls.read.headers import clean_name
 from twospls.read.matrices import MatrixReader
+from twospls.read.options import Hints
 
 _MARK = re.compile(r'"?!(?:series_matrix_table_|Sample_)(begin|end|title)\b')
 
@@ -18,7 +19,7 @@ def is_series_matrix(first_line: str) -> bool:
     return first_line.lstrip('"').lower().startswith(("!series_", "!sample_"))
 
 
-def read_series_matrix(path: Location, also_missing: Iterable[object]) -> tuple[Matrix, dict[str, str]]:
+def read_series_matrix(path: Location, hints: Hints) -> tuple[Matrix, dict[str, str]]:
     """Probes x accessions, and each accession's title."""
     marks = {match[1]: (number, line) for number, line in text.lines(path) if (match := _MARK.match(line))}
     if not {"begin", "end"} <= marks.keys():
@@ -31,6 +32,6 @@ def read_series_matrix(path: Location, also_missing: Iterable[object]) -> tuple[
             f"{path} is a GEO series matrix with no values, as is usual for RNA-seq.",
             "Give the table of counts from the series' supplementary files.",
         )
-    table = DelimitedText(path, skip=begin, stop=end)
-    titles = next(csv.reader([marks.get("title", (0, ""))[1]], delimiter=table.delimiter))
-    return MatrixReader(table, also_missing).read(), dict(zip(table.header, map(clean_name, titles), strict=False))
+    table, line = read_delimited(path, hints._replace(skip_rows=begin), end), marks.get("title", (0, ""))[1]
+    titles = next(csv.reader([line], delimiter=next(iter(re.findall("[\t,;]", line)), " ")))
+    return MatrixReader(table).read(), dict(zip(table.header, map(clean_name, titles), strict=False))

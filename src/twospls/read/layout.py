@@ -1,19 +1,17 @@
 """Which column of a table names its rows, which hold its values, and which are no data."""
 
 import re
-from collections.abc import Collection, Iterator, Sequence
-from contextlib import suppress
+from collections.abc import Collection, Sequence
 from itertools import islice, takewhile
 from typing import NamedTuple
 
-from twospls.base.errors import InputError
+from twospls.base.errors import InputError, first_names
 from twospls.read import headers
-from twospls.read.delimited import plain_key
+from twospls.read.grid import SAMPLED_LINES, TELLING_ROWS, Table
 from twospls.read.numbers import Numbers, is_number
-from twospls.read.tables import Table
 
 # Headers that may stand before the samples, as in GCT, BED, featureCounts and PLINK's traw. None is a gene's symbol.
-_NAMING = ("phenotypeid", "pid", "geneid", "id", "gene", "name", "marker", "snp", "variantid", "rsid")
+_NAMING = ("phenotypeid", "pid", "geneid", "id", "gene", "name", "marker", "snp", "snpid", "variantid", "rsid")
 _DESCRIBING = {"chrom": "chrom", "chr": "chrom", "chromosome": "chrom", "pos": "position", "position": "position"} | {
     key: key
     for key in (
@@ -31,25 +29,37 @@ _SUMMARY = re.compile(
     r"|(?i:(grand|sub|row|col(umn)?)?[ _.]?(total|sum)s?([ _.]?(counts?|reads))?|mean|average|median"
     r"|lib(rary)?[ _.]?size):?"
 )
-_SAMPLED_ROWS, _SAMPLED_CELLS, _TELLING_ROWS = 200, 200_000, 3
 _LONGEST_CALL = 3  # as in 0/1
 
 
 class Layout(NamedTuple):
-    name: int
+    name: int | None  # markers need no name beside their place
     values: Sequence[int]
     described: dict[str, int]  # by what they hold, such as "chrom": the columns that a reader may ask for
     left_out: dict[int, str]  # with the reason
+    family: int | None = None  # the column that a name needs before it to be unique
+
+    def name_of(self, cells: list[str]) -> str:
+        name = "" if self.name is None else headers.clean_name(cells[self.name])
+        return name if self.family is None else f"{headers.clean_name(cells[self.family])}_{name}"
 
 
 def is_summary(name: str) -> bool:
     return bool(_SUMMARY.fullmatch(name))
 
 
-def sampled_rows(table: Table, skipped: int = 0) -> Iterator[tuple[int, list[str]]]:
-    """The first rows, as far as they can be read. A fault is reported when the whole table is."""
-    with suppress(InputError):
-        yield from islice(table.rows(), skipped, skipped + max(_SAMPLED_CELLS // len(table.header), _TELLING_ROWS))
+def named_column(table: Table) -> int | None:
+    """The one that `name_column` gives, by its header or its number."""
+    if (given := table.hints.name_column) == "":
+        return None
+    if str(given) in table.header:
+        return table.header.index(str(given))
+    if str(given).isdecimal() and 1 <= int(given) <= len(table.header):
+        return int(given) - 1
+    raise InputError(
+        f"{table.path} has no column {given!r}, which `name_column` gives. It has {first_names(table.header, 6)}.",
+        "Give one of these, or its number, where the first is 1.",
+    )
 
 
 def counts_rows(cells: Sequence[str]) -> bool:
@@ -60,19 +70,19 @@ def counts_rows(cells: Sequence[str]) -> bool:
     )
 
 
-def lay_out(table: Table, numbers: Numbers, samples: Collection[str] = (), skipped: tuple[int, int] = (0, 0)) -> Layout:
+def lay_out(table: Table, samples: Collection[str] = (), skipped: tuple[int, int] = (0, 0)) -> Layout:
     """`skipped` counts the rows, and the columns after the first, that hold no values by the format's own account.
 
     A column that one of `samples` heads always holds values.
     """
-    keys, header = [plain_key(name) for name in table.header[:20]], table.header
-    rows = [cells for _, cells in islice(sampled_rows(table, skipped[0]), _SAMPLED_ROWS)]
+    keys, header = headers.keys_of(table.header[:20]), table.header
+    rows = [cells for _, cells in islice(table.sampled_rows(skipped[0]), SAMPLED_LINES)]
     describing = _DESCRIBING | (_AFTER_CHROMOSOME if {"chr", "chrom", "chromosome"} & set(keys[:3]) else {})
     known = keys[:1] + list(takewhile(lambda key: key in _NAMING or key in describing, keys[1:]))
-    name = _name_column(keys, known, rows)
-    first = max(len(known), 1 + skipped[1], name + 1)
-    if len(known) == 1 and not skipped[1] and (later := _later_names(header, rows)):
-        name, first = later, 0
+    name = _name_column(table, keys, known, rows)
+    first = max(len(known), 1 + skipped[1])
+    if name and first == 1 and keys[0] not in (*headers.NAMING, *headers.ROW_NUMBER, *headers.FAMILY):
+        first = 0  # the names have been put behind some values
     if name == 3 and keys[5:6] == ["strand"]:  # QTLtools goes by position
         first = max(first, 6)
     described = {describing[key]: index for index, key in enumerate(known) if key in describing and index != name}
@@ -83,41 +93,35 @@ def lay_out(table: Table, numbers: Numbers, samples: Collection[str] = (), skipp
     others = [index for index in range(first, len(header)) if header[index] not in samples and index != name]
     left_out |= {index: "a total or summary" for index in others if is_summary(header[index])}
     left_out |= {index: "describes the rows" for index in others if header[index].lower() in ("sex", "gender")}
-    left_out |= dict.fromkeys(_text_columns(rows, others, len(header) - first, numbers), "text, not values")
+    left_out |= {index: "describes the rows" for index in others if table.types[index : index + 1] == ["0"]}
+    left_out |= dict.fromkeys(_text_columns(rows, others, len(header) - first, Numbers(table)), "text, not values")
     values = [index for index in range(first, len(header)) if index not in left_out and index != name]
-    return Layout(name, values, described, left_out)
+    # An individual's ID need be unique only within its family.
+    members = [cells[1] for _, cells in table.rows()] if keys[0] in headers.FAMILY and name == 1 else []
+    return Layout(name, values, described, left_out, 0 if len(set(members)) < len(members) else None)
 
 
-def _later_names(header: list[str], rows: list[list[str]]) -> int | None:
-    """A column that is headed as the names, if the first holds values: fractions, or cells that repeat."""
-    first = [row[0].strip() for row in rows]
-    are_values = len(set(first)) <= len(first) / 2 or all(is_number(cell) and cell.count(".") for cell in first)
-    if (
-        not rows
-        or not are_values
-        or plain_key(header[0]) in (*_NAMING, *headers.INDIVIDUAL, *headers.ROW_NUMBER, "fid")
-    ):
-        return None
-    keys = list(map(plain_key, header))
-    return next((keys.index(key) for key in ("geneid", "gene", "marker", "snp", "sample") if key in keys), None)
-
-
-def _name_column(keys: list[str], known: list[str], rows: list[list[str]]) -> int:
+def _name_column(table: Table, keys: list[str], known: list[str], rows: list[list[str]]) -> int | None:
+    """The first, unless the config or the headers say that another has the names."""
+    if (given := named_column(table)) is not None:
+        return given
     if _DESCRIBING.get(keys[0]) == "chrom":  # as in BED
-        others = [index for index, key in enumerate(known) if key in _NAMING]
-        return others[0] if others else 3 if keys[1:3] == ["start", "end"] and len(keys) > 3 else 0
-    if keys[:2] == ["fid", "iid"]:
+        unnamed = 3 if keys[1:3] == ["start", "end"] and len(keys) > 3 else None if len(known) > 1 else 0
+        return next((index for index, key in enumerate(known) if key in _NAMING), unnamed)
+    if keys[:2] in (["fid", "iid"], ["id1", "id2"]):
         return 1
-    if len(keys) < 3 or len(rows) < 2 or keys[0] not in (*headers.ROW_NUMBER, "id"):
-        return 0
     first, second = (
         [row[index].strip().removesuffix(".0") for row in rows if not is_summary(row[0].strip())] for index in (0, 1)
     )
-    if not all(map(str.isdecimal, first)) or len(set(second)) <= len(second) / 2:
+    if keys[0] not in (*_NAMING, *headers.INDIVIDUAL, *headers.ROW_NUMBER, "fid") and len(known) == 1:
+        are_values = len(set(first)) <= len(first) / 2 or (all(map(is_number, first)) and "." in "".join(first))
+        later = list(map(headers.plain_key, table.header)) if are_values else []
+        return next((later.index(key) for key in ("geneid", "gene", "marker", "snp", "sample") if key in later), 0)
+    are_numbers = len(keys) > 2 and len(rows) > 1 and keys[0] in (*headers.ROW_NUMBER, "id")
+    if not are_numbers or not all(map(str.isdecimal, first)) or len(set(second)) <= len(second) / 2:
         return 0
-    is_text = not any(map(is_number, second))
     if counts_rows(first):
-        return int(is_text or keys[1] in (*_NAMING, *headers.INDIVIDUAL))
+        return int(not any(map(is_number, second)) or keys[1] in (*_NAMING, *headers.INDIVIDUAL))
     # R keeps the numbers of the rows that a filter kept. Before genes, such numbers could be Entrez IDs as well.
     return int(keys[0] != "id" and keys[1] in (*headers.INDIVIDUAL, "marker", "snp", "variantid", "rsid"))
 
@@ -130,12 +134,12 @@ def _text_columns(rows: list[list[str]], among: list[int], width: int, numbers: 
             return False
         cells = [cell for row in rows if not numbers.is_missing(cell := row[index].strip())]
         texts = sum(len(cell) >= shortest and not is_number(cell) for cell in cells)
-        return texts >= _TELLING_ROWS and texts > 0.8 * len(cells)
+        return texts >= TELLING_ROWS and texts > 0.8 * len(cells)
 
     if not rows:
         return []
     found = [index for index in among if is_text(index, 1)]
-    first = [cell for row in rows[:_TELLING_ROWS] for cell in row[-width:] if not numbers.is_missing(cell)]
+    first = [cell for row in rows[:TELLING_ROWS] for cell in row[-width:] if not numbers.is_missing(cell)]
     if sum(map(is_number, first)) < len(first) / 2:
         found = [index for index in found if is_text(index, _LONGEST_CALL + 1)]
     return found if len(found) <= width / 2 else []

@@ -22,6 +22,8 @@ class Ledger:
     warnings: list[str] = field(default_factory=list)
     logged: set[str] = field(default_factory=set, init=False)
     left_out: dict[tuple[str, str, str], str] = field(default_factory=dict)  # by kind, name and file: the reason
+    # By a code that `missing_values` gives for all files, and by key: a file that has it, and if as an ordinary value.
+    erased: dict[float, dict[str, tuple[bool, str]]] = field(default_factory=dict)
 
     def table(self) -> pd.DataFrame:
         rows = [(*key, reason) for key, reason in self.left_out.items()]
@@ -64,6 +66,10 @@ def warn(text: str, shareable: str = "") -> None:
 def leave_out(kind: str, names: Iterable[str], path: Location, reason: str) -> None:
     file = str(path).replace(*_RENAMED.get())
     _OPEN.get(Ledger()).left_out.update(((kind, name, file), reason) for name in names)
+
+
+def erased(code: float) -> dict[str, tuple[bool, str]]:
+    return _OPEN.get(Ledger()).erased.setdefault(code, {})
 
 
 def _add(ledger: Ledger, level: int, text: str, shareable: str) -> None:

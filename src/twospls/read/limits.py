@@ -1,8 +1,8 @@
 """Sizes far beyond any real study. A file past one is the wrong file, and is refused before it fills the memory."""
 
+from twospls.base import memory
 from twospls.base.errors import InputError
 from twospls.base.files import Location
-from twospls.read import memory
 
 BLOCK_CELLS = 2_000_000  # read at a time
 VALUES = "values to hold in memory"

@@ -5,22 +5,20 @@ from collections.abc import Callable, Collection
 from itertools import takewhile
 from pathlib import Path
 
-from twospls.base.files import Location
 from twospls.read import headers, ledger, records, text
-from twospls.read.delimited import DelimitedText, plain_key
+from twospls.read.grid import Table
 from twospls.read.identifiers import gene_speller
 from twospls.read.limits import check_markers, most_markers
-from twospls.read.numbers import is_number
+from twospls.read.numbers import as_number, is_number
 from twospls.read.positions import Positions, genetic_map, parse_positions
-from twospls.read.tables import Table, open_table
 
 _WANTED = {"gene": (["start", "end"], ["site"]), "marker": (["position"],)}
 LONGEST_IN_MEGABASES = 10_000
 
 
-def read_map(path: Location, kind: str, known: Collection[str], unit: str = "auto") -> Positions:
+def read_map(table: Table, kind: str, known: Collection[str], unit: str = "auto") -> Positions:
     """`kind` is "gene" or "marker". Names are spelled as in `known`, whose rows alone must be free of faults."""
-    table, spell, names = open_table(path), gene_speller(known), set(known)
+    path, spell, names = table.path, gene_speller(known), set(known)
     if kind == "marker":
         check_markers(path, table.count_rows(most_markers() + 1))
 
@@ -32,7 +30,8 @@ def read_map(path: Location, kind: str, known: Collection[str], unit: str = "aut
     if columns is None and not names and any(map(is_number, table.header)):
         return Positions.none()  # without the data's names, nothing shows what is wrong with it
     if columns is None:
-        if any("cm" in re.findall("[a-z]+", name.lower()) for name in table.header):
+        words = set(re.findall("[a-z]+", " ".join(table.header).lower()))
+        if "cm" in words and words.isdisjoint(headers.UNITS):
             raise genetic_map(path, kind)
         raise records.no_header(table, [kind, "chrom", *_WANTED[kind][0]])
     if unit == "auto":
@@ -42,7 +41,9 @@ def read_map(path: Location, kind: str, known: Collection[str], unit: str = "aut
     if unit != "bp":
         ledger.note(f"Positions in {path} are read as {unit}")
     is_bed = columns.skipped < 0 and columns.indices[0] == 3
-    rows = (row for row in columns.rows() if columns.indices[0] != 1 or columns.header or row[3][:1] not in "-0")
+    is_plinks, codes = columns.indices[0] == 1 and not columns.header, set(map(str, table.hints.missing))
+    codes = set() if table.hints.for_all else codes
+    rows = (row for row in columns.rows() if not (is_plinks and row[3] == "0") and codes.isdisjoint(row[2:]))
     return parse_positions(path, kind, rows, is_bed, unit, is_known if names else None).respelled(spell)
 
 
@@ -67,7 +68,7 @@ def _without_header(table: Table, kind: str, is_known: Callable[[str], bool]) ->
 def _stated_unit(columns: records.Columns) -> str:
     if not columns.header:
         return ""
-    key = plain_key(columns.header[columns.indices[2]])
+    key = headers.keys_of(columns.header)[columns.indices[2]]
     return next(units[key] for units in map(headers.coordinate, headers.COORDINATES) if key in units)
 
 
@@ -75,16 +76,16 @@ def _hinted_unit(columns: records.Columns) -> str:
     """For numbers too small for base pairs: what a comment above the header says, or R/qtl2's name for the file."""
     table = columns.table
     above = takewhile(lambda line: line[0] < table.header_line, text.lines(table.path))
-    comments = " ".join(line for _, line in above) if isinstance(table, DelimitedText) else ""
+    comments = " ".join(line for _, line in above) if table.format.startswith("text") else ""
     physical, genetic = re.search(r"\bMbp?\b|[Mm]egabas", comments), re.search(r"\bcM\b|[Cc]enti[Mm]organ", comments)
     named = re.search(r"(?<![a-z])([pg])map(?![a-z])", Path(table.path).name)
     if not (physical or genetic or named):
         return ""
-    cells = [row[3].replace(",", ".") for row in columns.rows() if is_number(row[3])]
-    if max(map(float, cells), default=0) > LONGEST_IN_MEGABASES:
+    cells = [as_number(row[3]) for row in columns.rows() if is_number(row[3])]
+    if max(cells, default=0) > LONGEST_IN_MEGABASES:
         return ""
     if bool(physical) != bool(genetic):
         return "Mb" if physical else "cM"
-    if named and any(float(cell) % 1 for cell in cells):
+    if named and any(cell % 1 for cell in cells):
         return "Mb" if named[1] == "p" else "cM"
     return ""

@@ -1,7 +1,7 @@
 """Tables of numbers with named rows and columns, perhaps with columns that describe the rows."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from itertools import islice
 from operator import itemgetter
 
@@ -11,25 +11,21 @@ from twospls.base.arrays import Floats, Matrix, names
 from twospls.base.errors import InputError, Problems, first_names
 from twospls.base.files import Location
 from twospls.read import ledger
-from twospls.read.delimited import clean_name
+from twospls.read.grid import Table
+from twospls.read.headers import clean_name
 from twospls.read.layout import Layout, is_summary, lay_out
 from twospls.read.limits import BLOCK_CELLS, VALUES, check_size
 from twospls.read.numbers import Numbers
-from twospls.read.tables import Table, check_fits
+from twospls.read.options import setting
+from twospls.read.tables import check_fits
 
 
 class MatrixReader:
     """The reader of a format gives the `layout`, and the `numbers` if cells are codes. Else the table shows them."""
 
-    def __init__(
-        self,
-        table: Table,
-        also_missing: Iterable[object] = (),
-        layout: Layout | None = None,
-        numbers: Numbers | None = None,
-    ) -> None:
-        self.table, self._numbers = table, Numbers(table, also_missing) if numbers is None else numbers
-        self.layout = layout or lay_out(table, self._numbers)
+    def __init__(self, table: Table, layout: Layout | None = None, numbers: Numbers | None = None) -> None:
+        self.table, self.layout = table, layout or lay_out(table)
+        self._numbers = Numbers(table) if numbers is None else numbers
         self.descriptions: dict[str, list[str]] = defaultdict(list)  # by header, filled as rows are read
         self.lines: list[int] = []
         self.summaries: list[str] = []  # the rows that were left out
@@ -39,7 +35,7 @@ class MatrixReader:
                 f"{table.path} has no columns of values: {first_names(table.header)}.",
                 "Check that it is the right file.",
             )
-        check_names(table.path, self.columns, f"the header (line {table.header_line})")
+        check_names(table.path, self.columns, f"the header (line {table.header_line})", table.later_header)
 
     def describes(self, *keys: str) -> bool:
         return set(keys) <= set(self.layout.described)
@@ -65,7 +61,7 @@ class MatrixReader:
         path, first_line, problems, pick = self.table.path, dict[str, int](), Problems(most=10), self._picker()
         with problems.noting():
             for line, cells in islice(self.table.rows(), skipped_rows, None):
-                if is_summary(name := clean_name(cells[self.layout.name])) or is_summary(cells[0].strip()):
+                if is_summary(name := self.layout.name_of(cells)) or is_summary(cells[0].strip()):
                     self.summaries.append(name or cells[0].strip())
                     continue
                 with problems.noting():
@@ -74,7 +70,7 @@ class MatrixReader:
                     if unique and first_line.setdefault(name, line) != line:
                         raise InputError(
                             f"{path}: {name!r} names both line {first_line[name]} and line {line}.",
-                            "Remove, merge or rename one of them.",
+                            "Remove, merge or rename one of them." + self._other_column(),
                         )
                     values = self._numbers.row(line, name, self.columns, pick(cells))
                     self.lines.append(line)
@@ -87,6 +83,11 @@ class MatrixReader:
         if not self.lines:
             raise InputError(f"{path} has a header but no rows.", "Check that it was copied whole.")
         self._numbers.check_decimal_marks()
+        self._numbers.check_codes()
+
+    def _other_column(self) -> str:
+        others = (setting("name_column", self.table.path, index + 1) for index in sorted(self.layout.left_out))
+        return next((f" If another column has the names, give its number, as in {each}." for each in others), "")
 
     def _picker(self) -> Callable[[list[str]], list[str]]:
         values = self.layout.values
@@ -106,8 +107,9 @@ class MatrixReader:
                 ledger.note(f"{lead}: {first_names(found, 10)}", shareable=f"{lead}: {len(found):,}")
 
 
-def check_names(path: Location, found: list[str], place: str) -> None:
+def check_names(path: Location, found: list[str], place: str, advice: Callable[[], str] = str) -> None:
     if "" in found:
-        raise InputError(f"{path}: name {found.index('') + 1} of {place} is empty.", "Name it or remove it.")
+        raise InputError(f"{path}: name {found.index('') + 1} of {place} is empty.", f"Name it or remove it.{advice()}")
     if repeated := [name for name, count in Counter(found).items() if count > 1]:
-        raise InputError(f"{path}: {place} repeats {first_names(repeated)}.", "Remove, merge or rename the repeats.")
+        fix = f"Remove, merge or rename the repeats.{advice()}"
+        raise InputError(f"{path}: {place} repeats {first_names(repeated)}.", fix)

@@ -5,15 +5,10 @@ from collections.abc import Collection, Sequence
 from twospls.base.errors import InputError, first_names
 from twospls.base.files import Location
 from twospls.read import headers
-from twospls.read.delimited import plain_key
 from twospls.read.identifiers import shared_samples
+from twospls.read.options import setting
 
-_FEATURES = {*headers.GENE, *headers.MARKER} - {"id", "name"}
-
-
-def names_features(corner: str) -> bool:
-    """Whether this header says that its column holds genes or markers."""
-    return plain_key(corner) in _FEATURES
+FEATURES = {*headers.GENE, *headers.MARKER} - {"id", "name"}
 
 
 def samples_in_rows(
@@ -21,25 +16,21 @@ def samples_in_rows(
 ) -> bool:
     """`corner` is the header of the rows' names, and `samples` are those of the other file.
 
-    Numbers name genes, markers and samples alike, so the side with more matches need not be the right one.
+    Numbers name genes, markers and samples alike. If both sides match, all the signs that there are must agree.
     """
-    across, down = shared_samples(columns, samples), shared_samples(rows, samples)
+    across, down, key = shared_samples(columns, samples), shared_samples(rows, samples), headers.plain_key(corner)
     if not across or not down:
         return down > across
-    shares = across / len(columns), down / len(rows)
-    if (plain := max(shares) >= 2 * min(shares)) and (shares[1] > shares[0]) == (down > across):
-        return down > across
-    if names_features(corner):
-        return False
-    if plain:
-        return shares[1] > shares[0]
-    whole = across == len(columns) == len(samples), down == len(rows) == len(samples)
-    if whole[0] != whole[1]:
-        return whole[1]
-    if plain_key(corner) in headers.INDIVIDUAL:
-        return True
+    signs = [
+        (key in FEATURES, key in headers.INDIVIDUAL),
+        (across / len(columns) >= 2 * down / len(rows), down / len(rows) >= 2 * across / len(columns)),
+        (across == len(columns) == len(samples), down == len(rows) == len(samples)),
+    ]
+    if len(verdicts := {for_rows for for_columns, for_rows in signs if for_columns != for_rows}) == 1:
+        return verdicts.pop()
     raise InputError(
         f"{path} could have its samples in columns ({first_names(columns, 3)}) or in rows ({first_names(rows, 3)}): "
         f"{across:,} and {down:,} of those names are samples of the other file.",
-        "Say what the rows are in the header's first cell: `gene`, `marker` or `sample`.",
+        f"If they are the columns, set {setting('samples_in_rows', path, 'false')}. "
+        f"If they are the rows, set {setting('samples_in_rows', path, 'true')}.",
     )

@@ -3,23 +3,25 @@
 import math
 import re
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable
 from functools import cache
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from twospls.base.errors import InputError, first_names
-from twospls.base.files import Location
-from twospls.read import chromosomes, headers, ledger, records
-from twospls.read.delimited import plain_key
+from twospls.read import chromosomes, ledger, records
+from twospls.read.expression import check_dates
 from twospls.read.genotypes.panel import Panel
+from twospls.read.grid import Table
 from twospls.read.identifiers import gene_speller
 from twospls.read.layout import is_summary
-from twospls.read.numbers import MISSING, is_number
-from twospls.read.tables import Table, open_table
+from twospls.read.numbers import MISSING, as_number, is_number
+from twospls.read.significance import find_significance
 
 # As in GTEx and the eQTL Catalogue: chr1_13550_G_A, perhaps with _b38.
 _BY_PLACE = re.compile(r"([^_:]+)[_:](\d+)[_:]([ACGT]+)[_:/]([ACGT]+)(_b\d+)?")
-_OUR_OWN_COLUMN = "varianceexplained"  # a column of instruments.tsv, whose pairs are pruned already
+_SMALL_P = 1e-4
 
 
 class Listing(NamedTuple):
@@ -27,27 +29,22 @@ class Listing(NamedTuple):
     is_scan: bool
 
     @classmethod
-    def of(cls, rows: Iterable[Sequence[Any]], is_scan: bool) -> "Listing":
-        """`rows` end in a gene, a marker and a p-value. A repeated pair keeps its lowest."""
-        p_values: dict[tuple[str, str], float] = {}
-        for *_, gene, marker, p_value in rows:
-            p_values[gene, marker] = min(p_value, p_values.get((gene, marker), math.inf))
-        return cls(p_values, is_scan)
+    def of(cls, pairs: Iterable[tuple[str, str]], p_values: Iterable[float], is_scan: bool) -> "Listing":
+        """A repeated pair keeps its lowest."""
+        lowest: dict[tuple[str, str], float] = {}
+        for pair, p_value in zip(pairs, p_values, strict=True):
+            lowest[pair] = min(p_value, lowest.get(pair, math.inf))
+        return cls(lowest, is_scan)
 
     @property
     def pairs(self) -> list[tuple[str, str]]:
         return list(self.p_values)
 
 
-def p_value_column(keys: list[str]) -> list[int]:
-    """Its index among these plain headers, if they are a scan's."""
-    return [keys.index(key) for key in headers.P_VALUE if key in keys and _OUR_OWN_COLUMN not in keys][:1]
-
-
-def read_listing(path: Location, genes: Collection[str], panel: Panel | None, may_share: bool = True) -> Listing:
+def read_listing(table: Table, genes: Collection[str], panel: Panel | None, prune: bool | None = None) -> Listing:
     """Names are spelled as the data spell them."""
-    table, markers, genes = open_table(path), set(panel.markers.tolist() if panel else ()), set(genes)
-    spell_gene, spell_marker = gene_speller(genes), _marker_speller(markers, panel)
+    path, markers, genes = table.path, set(panel.markers.tolist() if panel else ()), set(genes)
+    spell_gene, spell_marker = cache(gene_speller(genes)), _marker_speller(markers, panel)
     known: dict[str, records.Known] = {
         "gene": lambda name: spell_gene(name) in genes,
         "marker": lambda name: spell_marker(name) in markers,
@@ -56,9 +53,8 @@ def read_listing(path: Location, genes: Collection[str], panel: Panel | None, ma
     if columns is None and not (genes and markers):
         return Listing({}, False)  # without the data's names, nothing shows what is wrong with it
     columns = columns or _without_header(table, known)
-    stated = p_value_column(list(map(plain_key, columns.header)))
-    rows, lacking = [], []
-    for line, gene, marker, *cell in columns._replace(indices=[*columns.indices, *stated]).rows():
+    stated, rows, lacking = find_significance(columns.header), list[Any](), []
+    for line, gene, marker, *cells in columns._replace(indices=[*columns.indices, *stated.columns]).rows():
         if is_summary(gene) or is_summary(marker):
             continue
         if not gene:
@@ -66,14 +62,30 @@ def read_listing(path: Location, genes: Collection[str], panel: Panel | None, ma
         if marker.lower() in MISSING and marker not in markers:
             lacking.append(gene)
         else:
-            p_value = float(cell[0].replace(",", ".")) if cell and is_number(cell[0]) else math.nan
-            rows.append((line, spell_gene(gene), spell_marker(marker), p_value))
+            rows.append((line, spell_gene(gene), spell_marker(marker), *map(as_number, cells)))
     if lacking:
         ledger.leave_out("instrument", lacking, path, "the row names no marker")
         ledger.note(f"Skipped rows of {path} that name no marker: {first_names(lacking)}")
-    if not may_share:
+    check_dates(path, dict.fromkeys(row[1] for row in rows), genes)
+    if prune is False:
         records.refuse_shared(path, rows)
-    return Listing.of(rows, bool(stated) or (not columns.header and len(table.header) > 2))
+    elif prune is None and not stated.columns:
+        _refuse_unnamed_p_values(columns)
+    numbers = np.array([row[3:] for row in rows]).reshape(len(rows), len(stated.columns)).T
+    is_scan = bool(stated.columns) or (not columns.header and len(table.header) > 2)
+    return Listing.of((row[1:3] for row in rows), stated.of(numbers), is_scan)
+
+
+def _refuse_unnamed_p_values(columns: records.Columns) -> None:
+    """Taken for a plain list, a scan would make an instrument of every marker that it tested."""
+    rows = [cells for _, cells in columns.table.sampled_rows(max(columns.skipped, 0))]
+    for name, *cells in zip(columns.header, *rows, strict=False):
+        values = [as_number(cell) for cell in cells if is_number(cell)] or [0]
+        if 0 < min(values) < _SMALL_P and max(values) <= 1 and "variance_explained" not in columns.header:
+            raise InputError(
+                f"{columns.table.path}: the column {name!r} could hold the p-values of a scan.",
+                "If it does, rename it to `p_value`. If every pair is an instrument, set `prune_instruments: false`.",
+            )
 
 
 def _without_header(table: Table, known: dict[str, records.Known]) -> records.Columns:

@@ -15,7 +15,7 @@ from twospls.base.files import Location
 from twospls.read.chromosomes import Survey, main_copy, survey
 from twospls.read.identifiers import respell
 from twospls.read.layout import is_summary
-from twospls.read.numbers import MISSING, is_number
+from twospls.read.numbers import MISSING, as_number, is_number
 
 _GROUPED = re.compile(r"[1-9]\d{0,2}([,. '\u2019\u00a0\u202f]\d{3})+")
 _WHOLE = re.compile(r"\+?\d+([.,]0{1,2}|[.,]0{4,}|([.,]\d+)?[eE]\+?\d{1,2})?", re.ASCII)
@@ -70,7 +70,7 @@ def parse_positions(
     """
     places, copies, faults = dict[str, _Row](), dict[str, dict[_Place, int]](), list[InputError]()
     for line, name, chrom, *cells in rows:
-        if not name or is_summary(name) or any(cell.lower() in MISSING for cell in (chrom, *cells)):
+        if not name or is_summary(name) or chrom.lower() in MISSING or any(map(is_unplaced, cells)):
             continue  # unplaced, like one that the file does not list
         try:
             ends = [base_pairs(path, line, cell, unit, kind) for cell in cells]
@@ -102,7 +102,7 @@ def parse_positions(
 def base_pairs(path: Location, line: int, cell: str, unit: str = "bp", kind: str = "") -> int:
     """`kind`, "gene" or "marker", is given where the config can say the unit."""
     if unit != "bp":
-        if is_number(cell) and 0 <= (value := float(cell.replace(",", ".")) * _BASE_PAIRS[unit]) < _LONGEST:
+        if 0 <= (value := as_number(cell) * _BASE_PAIRS[unit]) < _LONGEST:
             return round(value)
         raise InputError(f"{path}, line {line}: {cell!r} is not a position in {unit}.", "Correct it, or the unit.")
     if len(cell) < 12 and cell.isascii() and cell.isdecimal():  # as nearly all are, and short of `_LONGEST`
@@ -122,6 +122,10 @@ def base_pairs(path: Location, line: int, cell: str, unit: str = "bp", kind: str
         f"{path}, line {line}: {cell!r} is not a position.",
         "Give positions as whole numbers of base pairs, with no thousands separator.",
     )
+
+
+def is_unplaced(cell: str) -> bool:
+    return cell.lower() in MISSING or (cell.startswith("-") and is_number(cell))
 
 
 def genetic_map(path: Location, kind: str) -> InputError:

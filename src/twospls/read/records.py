@@ -9,9 +9,8 @@ from typing import Any, NamedTuple
 from twospls.base.errors import InputError, first_names
 from twospls.base.files import Location
 from twospls.read import headers, text
-from twospls.read.delimited import clean_name, plain_key
-from twospls.read.limits import check_size
-from twospls.read.tables import Table, open_table
+from twospls.read.grid import Table
+from twospls.read.headers import clean_name
 
 _ALIASES: dict[str, Iterable[str]] = {
     "symbol": headers.SYMBOL,
@@ -21,7 +20,7 @@ _ALIASES: dict[str, Iterable[str]] = {
     "sample": headers.SAMPLE,
     "donor": headers.DONOR,
 } | {name: headers.coordinate(name) for name in headers.COORDINATES}
-_TITLES = 5
+_TITLES, _MOST_COLUMNS = 5, 1000
 
 Known = Callable[[str], bool]  # whether the data have this name
 
@@ -40,19 +39,11 @@ class Columns(NamedTuple):
             yield line, *(clean_name(cells[index]) for index in self.indices)
 
 
-def read(path: Location, wanted: list[str]) -> Iterator[tuple[Any, ...]]:
-    """Each row's line number, and then its cells in the `wanted` columns."""
-    table = open_table(path)
-    if (columns := by_header(table, wanted)) is None:
-        raise no_header(table, wanted)
-    return columns.rows()
-
-
 def by_header(table: Table, wanted: list[str], known: Mapping[str, Known] | None = None) -> Columns | None:
     """Of several columns that could hold a name, such as an ID and a symbol, the one with the most `known` names."""
     # What looked like the header may be a title with as many cells.
     for skipped, (_, header) in enumerate(islice(_rows(table, -1), 1 + _TITLES)):
-        keys, indices = [plain_key(clean_name(name)) for name in header], list[int]()
+        keys, indices = headers.keys_of(list(map(clean_name, header[:_MOST_COLUMNS]))), list[int]()
         for name in wanted:
             # R and pandas leave the column of row names without a name of its own.
             aliases = (*_ALIASES[name], "") if name == wanted[0] else _ALIASES[name]
@@ -75,7 +66,7 @@ def by_content(table: Table, known: Known, among: Iterable[int]) -> int | None:
 def no_header(table: Table, wanted: list[str]) -> InputError:
     return InputError(
         f"{table.path}, line {table.header_line}: the header has {first_names(table.header, 6)}.",
-        f"Start the file with a header that names the columns {', '.join(wanted)}.",
+        f"Start the file with a header that names the columns {', '.join(wanted)}.{table.later_header()}",
     )
 
 
@@ -97,16 +88,6 @@ def read_gene_list(path: Location) -> list[str]:
     """The first cell of each line."""
     cells = (re.split("[\t,;]", line)[0].strip().strip('"') for _, line in text.lines(path))
     return [clean_name(cell) for cell in cells if cell and not cell.startswith("#")]
-
-
-def read_sample_map(path: Location, earlier: Mapping[str, str] | None = None) -> dict[str, str]:
-    """Each expression sample's name among the genotypes: the first two columns, or those so named."""
-    donors = dict(earlier or {})
-    for line, sample, donor in read_two_columns(open_table(path), ["sample", "donor"]):
-        if donor and donors.setdefault(sample, donor) != donor:
-            raise InputError(f"{path}, line {line}: {sample!r} is also mapped to {donors[sample]!r}.", "Keep one row.")
-        check_size(path, "samples", len(donors))
-    return donors
 
 
 def read_two_columns(table: Table, wanted: list[str]) -> Iterator[tuple[Any, ...]]:

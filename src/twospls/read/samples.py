@@ -1,15 +1,16 @@
 """Give the expression and the genotypes the same names for the same individuals."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
 from twospls.base.arrays import Matrix, names
 from twospls.base.errors import InputError, first_names
-from twospls.read import ledger
+from twospls.read import ledger, records
 from twospls.read.expression import Expression
 from twospls.read.genotypes.source import Source
-from twospls.read.identifiers import respell_samples, restore_samples
+from twospls.read.grid import Table
+from twospls.read.identifiers import respell_samples, restore_samples, shared_samples
 from twospls.read.limits import check_size
 from twospls.read.orientation import samples_in_rows
 
@@ -19,6 +20,22 @@ class MatchedSamples(NamedTuple):
     genotyped: list[str]
     renamed: dict[str, str]  # other names that the covariates may use for a sample
     turned: bool  # whether the expression file has samples in rows
+
+
+def read_sample_map(table: Table, measured: Collection[str], earlier: Mapping[str, str]) -> dict[str, str]:
+    """Each sample's name among the genotypes. The samples are first, unless only the donors' column has `measured`."""
+    rows, donors = list(records.read_two_columns(table, ["sample", "donor"])), dict(earlier)
+    first, second = (shared_samples([row[side] for row in rows], measured) for side in (1, 2))
+    if second > 2 * first:
+        rows = [(line, sample, donor) for line, donor, sample in rows]
+        ledger.note(f"The second column of {table.path} has the expression's names")
+    for line, sample, donor in rows:
+        if sample and donor and donors.setdefault(sample, donor) != donor:
+            raise InputError(
+                f"{table.path}, line {line}: {sample!r} is also mapped to {donors[sample]!r}.", "Keep one row."
+            )
+    check_size(table.path, "samples", len(donors))
+    return donors
 
 
 def as_donors(samples: list[str], donors: Mapping[str, str]) -> list[str]:
@@ -43,14 +60,16 @@ def match_samples(
 
     matrix = given.matrix
     across, down = spelled(matrix.columns.tolist()), spelled(matrix.rows.tolist())
-    turned = given.may_be_turned and samples_in_rows(paths[0], given.corner, across[0], down[0], {*across[1], *down[1]})
+    if (turned := given.samples_in_rows) is None:
+        turned = samples_in_rows(paths[0], given.corner, across[0], down[0], {*across[1], *down[1]})
     matrix, (measured, genotyped) = (matrix.transposed(), down) if turned else (matrix, across)
     check_size(paths[0], "samples", len(measured))
     if set(measured).isdisjoint(genotyped):
+        advice = "correct the `sample_map`" if donors else "give a `sample_map`"
         raise InputError(
             f"{paths[0]} and {paths[1]} share no sample. "
             f"The first has {first_names(measured)}; the second has {first_names(source.samples)}.",
-            "Use the same sample names in both, or give a `sample_map`. Samples are matched by name, never by order.",
+            f"Use the same sample names in both, or {advice}. Samples are matched by name, never by order.",
         )
     for donor, count in Counter(measured).items():
         if count > 1:

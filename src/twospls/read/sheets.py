@@ -1,54 +1,25 @@
 """Excel and Parquet files, as rows of text like those of any other table."""
 
 import warnings
-from collections.abc import Callable, Iterable, Iterator
-from itertools import dropwhile, islice
+from collections.abc import Iterable
+from itertools import islice
 from typing import IO, Any
 
 import numpy as np
 
 from twospls.base.errors import InputError
 from twospls.base.files import Location
-from twospls.read import headers, ledger
-from twospls.read.delimited import clean_name, filled_width, margin_of, plain_key
+from twospls.read import grid, headers, ledger
+from twospls.read.grid import Rows, Table
 from twospls.read.limits import check_size, check_values
+from twospls.read.options import Hints
 
-Rows = Iterator[tuple[int, list[str]]]
 _SPELLED_CELLS, _FEWEST_ROWS = 100_000, 4  # of a Parquet file, at a time
 _XML_BYTES = 4_000_000
 _LEAST_BYTES = {"DOUBLE": 8, "INT64": 8, "FLOAT": 4}  # by Parquet's type
 
 
-class Sheet:
-    decimal_commas = False
-
-    def __init__(self, path: Location, format: str, filled: Callable[[int], Rows], height: int, widest: int) -> None:
-        """`filled` gives the rows that are not empty, with their numbers, from any one of `height` on."""
-        self.path, self.format, self._filled, self._height = path, format, filled, height
-        if not any(filled(0)):
-            raise InputError(f"{path} has no rows.", "Check that it is the right file.")
-        self._margin, width = widest, 0
-        for _, cells in filled(height // 2 if any(filled(height // 2)) else 0):
-            self._margin, width = min(self._margin, margin_of(cells)), max(width, filled_width(cells))
-            if (self._margin, width) == (0, widest):
-                break
-        self.header_line, header = next(row for row in filled(0) if filled_width(row[1]) >= width)
-        self.header = [clean_name(cell) for cell in header[self._margin : filled_width(header)]]
-        check_size(path, "columns", len(self.header))
-
-    def rows(self) -> Rows:
-        for number, whole in dropwhile(lambda row: row[0] <= self.header_line, self._filled(0)):
-            if filled_width(cells := whole[self._margin :]) > len(self.header):
-                raise InputError(
-                    f"{self.path}, row {number}: a cell has no header above it.", "Name or clear its column."
-                )
-            yield number, (cells + [""] * len(self.header))[: len(self.header)]
-
-    def count_rows(self, most: int) -> int:
-        return self._height - 1
-
-
-def read_xlsx(path: Location) -> Sheet:
+def read_xlsx(path: Location, hints: Hints) -> Table:
     import openpyxl  # slow to import, and few runs need it
 
     try:
@@ -71,7 +42,14 @@ def read_xlsx(path: Location) -> Sheet:
     except Exception as error:  # openpyxl passes on whatever the archive or its XML raises
         raise InputError(f"{path} is not a complete xlsx file ({error}).", "Save it again, or unpack it.") from None
     widest = max((len(cells) for _, cells in held), default=0)
-    return Sheet(path, "Excel workbook", lambda start: islice(held, start, None), len(held), widest)
+
+    def rows(after: int) -> Rows:
+        return ((number, cells + [""] * (widest - len(cells))) for number, cells in held if number > after)
+
+    skipped = hints.skip_rows
+    if not (header := grid.find_header(lambda: islice(rows(skipped or 0), grid.SAMPLED_LINES), skipped is not None)):
+        raise InputError(f"{path} has no rows of two cells or more.", "Check that it is the right file.")
+    return grid.table_below(header, path, "Excel workbook", rows, lambda _: len(held) - 1, hints)
 
 
 def _check_cells(path: Location, xml: IO[bytes]) -> None:
@@ -82,7 +60,7 @@ def _check_cells(path: Location, xml: IO[bytes]) -> None:
         check_values(path, cells)
 
 
-def read_parquet(path: Location) -> Sheet:
+def read_parquet(path: Location, hints: Hints) -> Table:
     """The columns stay as they are stored. Only the rows that are being read become text."""
     import pandas as pd
     import pyarrow
@@ -98,21 +76,20 @@ def read_parquet(path: Location) -> Sheet:
     if frame.index.name or not pd.api.types.is_integer_dtype(frame.index) or not _has_names(frame):
         frame = frame.reset_index(names=[name or "" for name in frame.index.names], allow_duplicates=True)
     pyarrow.default_memory_pool().release_unused()
-    header, height = list(frame.columns), len(frame)
+    header, height = [headers.clean_name(str(name)) for name in frame.columns], len(frame)
     columns = [
         column.to_numpy() if isinstance(column.dtype, np.dtype) and column.dtype.kind in "biufO" else column.array
         for _, column in frame.items()
     ]
     step = max(_SPELLED_CELLS // max(len(header), 1), _FEWEST_ROWS)
 
-    def filled(start: int) -> Rows:
-        yield from _spelled([] if start else [header], 1)
-        for first in range(max(start - 1, 0), height, step):
+    def rows() -> Rows:
+        for first in range(0, height, step):
             parts = (column[first : first + step] for column in columns)
             cells = (part.tolist() if isinstance(part, np.ndarray) else part for part in parts)
             yield from _spelled(zip(*cells, strict=True), first + 2)
 
-    return Sheet(path, "Parquet", filled, height + 1, len(header))
+    return Table(path, "Parquet", header, 1, rows, lambda _: height, hints)
 
 
 def _check_footer(path: Location, footer: Any) -> None:
@@ -127,16 +104,11 @@ def _has_names(frame: Any) -> bool:
     if frame.empty or frame.dtypes.iloc[0].kind not in "iuf":
         return True
     is_default = frame.index.tolist() == list(range(len(frame))) and frame.dtypes.iloc[0].kind != "f"
-    return is_default or plain_key(str(frame.columns[0])) in (
-        *headers.GENE,
-        *headers.MARKER,
-        *headers.INDIVIDUAL,
-        *headers.CHROM,
-    )
+    return is_default or headers.plain_key(str(frame.columns[0])) in (*headers.NAMING, *headers.CHROM)
 
 
 def _spelled(rows: Iterable[Iterable[Any]], first: int) -> Rows:
     """Those that are not empty, as text, numbered from `first`."""
     for number, row in enumerate(rows, first):
-        if filled_width(cells := ["" if cell is None else str(cell) for cell in row]):
+        if grid.filled(cells := ["" if cell is None else str(cell) for cell in row]):
             yield number, cells

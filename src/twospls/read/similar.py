@@ -17,10 +17,8 @@ _LAYOUT = "Give one pair of genes in each row, in the first two columns, named a
 
 def read_similar(path: Location, genes: list[str]) -> Pairs:
     """The first two columns. A header, if there is one, names no gene."""
-    table = open_table(path)
-    if len(table.header) < 2:
-        raise InputError(f"{path}, line {table.header_line}: there is one column.", _LAYOUT)
-    return _known(str(path), (row[1:] for row in records.Columns(table, [], (0, 1), -1).rows()), genes, headers=1)
+    rows = records.Columns(open_table(path), [], (0, 1), -1).rows()
+    return _known(str(path), (row[1:] for row in rows), genes, headers=1)
 
 
 def as_similar(pairs: Any, genes: list[str]) -> Pairs:

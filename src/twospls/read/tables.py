@@ -1,15 +1,14 @@
 """Open a table of any format. A file's first bytes decide, not its name."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import Protocol
-
+from twospls.base import memory
 from twospls.base.errors import InputError
 from twospls.base.files import Location
 from twospls.config.table_size import table_size
-from twospls.read import memory, sheets, text
-from twospls.read.delimited import DelimitedText
+from twospls.read import sheets, text
+from twospls.read.delimited import read_delimited
+from twospls.read.grid import Table
 from twospls.read.limits import LIMITS, VALUE_BYTES, VALUES, check_size
+from twospls.read.options import NO_HINTS, Hints
 
 ZIP, _PARQUET = b"PK\x03\x04", b"PAR1\x15"
 _EXPORT, _GENOTYPES = "Write the table from it as tab-separated text.", "Give it as `genotypes`, and a table here."
@@ -24,38 +23,6 @@ _NO_TABLES: dict[bytes | tuple[bytes, ...], tuple[str, str]] = {
 }
 
 
-class Table(Protocol):
-    path: Location
-    format: str
-    header: list[str]
-    header_line: int
-    decimal_commas: bool  # whether the format makes a comma in a number a decimal mark
-
-    def rows(self) -> Iterator[tuple[int, list[str]]]:
-        """Each row's line number and its cells, one for each name in the header."""
-
-    def count_rows(self, most: int) -> int:
-        """Far faster than reading them. The count may stop at `most`."""
-
-
-@dataclass
-class Excerpt:
-    """Some rows of a table, held in memory."""
-
-    path: Location
-    format: str
-    header: list[str]
-    header_line: int
-    decimal_commas: bool
-    held: list[tuple[int, list[str]]]
-
-    def rows(self) -> Iterator[tuple[int, list[str]]]:
-        return iter(self.held)
-
-    def count_rows(self, most: int) -> int:
-        return len(self.held)
-
-
 def is_text(path: Location) -> bool:
     """Whether to read the file by lines. A format that is known to hold no table is refused by name."""
     start = text.first_bytes(path, unpacked=True)
@@ -65,10 +32,10 @@ def is_text(path: Location) -> bool:
     return not start.startswith((ZIP, _PARQUET))
 
 
-def open_table(path: Location) -> Table:
+def open_table(path: Location, hints: Hints = NO_HINTS) -> Table:
     if is_text(path):
-        return DelimitedText(path)
-    return sheets.read_xlsx(path) if text.first_bytes(path).startswith(ZIP) else sheets.read_parquet(path)
+        return read_delimited(path, hints)
+    return (sheets.read_xlsx if text.first_bytes(path).startswith(ZIP) else sheets.read_parquet)(path, hints)
 
 
 def check_fits(table: Table, width: int, each: int = VALUE_BYTES) -> None:

@@ -28,9 +28,9 @@ def lines(path: Location) -> Iterator[tuple[int, str]]:
             yield number, line.rstrip("\n\x1a")
 
 
-def first_bytes(path: Location, unpacked: bool = False) -> bytes:
+def first_bytes(path: Location, unpacked: bool = False, count: int = 64) -> bytes:
     with _explained(path), _open(path) if unpacked else open(path, "rb") as file:
-        return file.read(64)
+        return file.read(count)
 
 
 @contextmanager

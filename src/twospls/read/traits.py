@@ -1,6 +1,6 @@
 """Traits that are no genes, such as weight or a disease. They are read as the covariates are."""
 
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,6 +16,7 @@ from twospls.read.dataset import Phenotypes
 from twospls.read.framed_values import encoded
 from twospls.read.frames import with_text_labels
 from twospls.read.limits import check_trait_count
+from twospls.read.options import Options
 
 # Of two levels the later in the alphabet counts as 1, such as "yes" or "true", unless it is one of these.
 _BASELINES = ("control", "ctrl", "healthy", "normal", "unaffected")
@@ -26,9 +27,9 @@ class Traits(NamedTuple):
     levels: dict[str, list[str]]  # by trait of two words: those that stand for 0 and for 1
 
 
-def read_traits(paths: list[str], measured: Phenotypes, also_missing: Iterable[object] = ()) -> Traits:
+def read_traits(paths: list[str], measured: Phenotypes, options: Options) -> Traits:
     known = measured.expression.columns.tolist()
-    return _traits(", ".join(paths), *read_by_sample("trait", paths, known, measured.renamed, also_missing), known)
+    return _traits(", ".join(paths), *read_by_sample("trait", paths, known, measured.renamed, options), known)
 
 
 def as_traits(table: Any, measured: Phenotypes) -> tuple[Traits, dict[str, Hashable]]:

@@ -9,7 +9,7 @@ from typing import Any
 from twospls.base.errors import InputError
 from twospls.base.log_capture import captured
 from twospls.base.privacy import config_without_folders, without_folder
-from twospls.config.inputs import FILE_KEYS, paths_of
+from twospls.config.inputs import FILE_KEYS, paths_of, reading_options
 from twospls.config.table_size import table_size
 from twospls.plan.basis import Basis
 from twospls.plan.snapshot import Snapshot
@@ -30,7 +30,7 @@ def since_results(folder: Path, snapshot: Snapshot, dataset: str) -> list[str]:
         old.stamps.get(at) != new.stamps.get(at) for at in expression
     )
     if expression and is_other:
-        files[:0] = _of_samples(folder, expression, snapshot.config["datasets"][dataset].get("missing_values", []))
+        files[:0] = _of_samples(folder, expression, reading_options(snapshot.config, dataset))
     before, after = (_flattened(each.config, dataset) for each in (old, new))
     settings = [
         _of_setting(key, before.get(key), after.get(key))
@@ -67,10 +67,11 @@ def _of_files(old: Mapping[str, str], new: Mapping[str, str]) -> Iterator[str]:
             yield f"{path} {'is new' if path not in old else 'changed' if path in new else 'is no longer used'}"
 
 
-def _of_samples(folder: Path, expression: list[str], missing_values: list[object]) -> list[str]:
+def _of_samples(folder: Path, expression: list[str], options: dict[str, Any]) -> list[str]:
     from twospls.base.arrays import among
     from twospls.read.dataset import Phenotypes
     from twospls.read.expression import read_expression
+    from twospls.read.options import Options
     from twospls.storage import npz
 
     with suppress(OSError, InputError), captured(lambda *_: None):  # the job that reads the files reports on them
@@ -78,7 +79,7 @@ def _of_samples(folder: Path, expression: list[str], missing_values: list[object
             old = npz.load(folder / "work" / "phenotypes.npz", Phenotypes, mapped=True).expression
             more = -len(old.columns)
             for path in expression:
-                table = read_expression(path, missing_values).matrix
+                table = read_expression(path, Options(**options).hints("expression", path)).matrix
                 down, across = (among(side, old.rows).sum() for side in (table.rows, table.columns))
                 if down == across:  # other genes, so which side has the samples is not known
                     return []

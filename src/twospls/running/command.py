@@ -13,8 +13,8 @@ from pathlib import Path
 from typing import Any
 
 from twospls.base.errors import InputError
+from twospls.base.memory import memory_limit
 from twospls.config.loading import for_snakemake
-from twospls.read.memory import memory_limit
 from twospls.running.arguments import snakemake_command
 
 DEFAULT_CONFIG = Path("config.yaml")

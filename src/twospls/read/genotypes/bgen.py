@@ -18,6 +18,7 @@ from twospls.read.identifiers import respell_samples
 from twospls.read.limits import check_markers, check_size
 
 _STEPS = 2**14  # of a dosage, as in PLINK 2: a certain call stays whole, and the store keeps single precision
+_THREE_DECIMALS = 0.0016  # the most that rounding each of three probabilities takes from their sum
 
 
 def read_bgen(path: str, labels: Collection[str]) -> Source:
@@ -61,14 +62,19 @@ def _markers(path: str, reader: Any) -> Iterator[tuple[Variant, Floats]]:
             for site in reader:
                 first, *others = site.alleles
                 name = site.rsid if site.rsid not in ("", ".") else site.varid
-                for allele, dosages in zip(others, _dosages(site, len(others) + 1), strict=True):
+                for allele, dosages in zip(others, _dosages(site, len(others) + 1, reader.header.layout), strict=True):
                     yield Variant(name, site.chrom, site.pos, first, allele), np.rint(dosages * _STEPS) / _STEPS
     except (ValueError, OSError, RuntimeError, IndexError, MemoryError) as error:
         raise _damaged(path, error) from None
 
 
-def _dosages(site: Any, alleles: int) -> Floats:
+def _dosages(site: Any, alleles: int, layout: int) -> Floats:
     """By allele but the first, from 0 to 2 whatever the ploidy."""
+    if layout == 1:  # what its three probabilities lack of 1 is the chance of no call
+        probabilities = site.probabilities
+        with np.errstate(invalid="ignore"):
+            called = probabilities @ [0, 1, 2] / (total := probabilities.sum(axis=1))
+        return np.atleast_2d(np.where(np.abs(total - 1) < _THREE_DECIMALS, site.alt_dosage, called))
     ploidy = site.ploidy
     if alleles == 2 and not site.is_phased and (ploidy == 2).all():
         return np.asarray(site.alt_dosage, dtype=np.float64)[None]

@@ -1,10 +1,9 @@
-"""What the cells of a table of genotypes stand for. It is inferred from them, unless `genotype_codes` is set."""
+"""What the cells of a table of genotypes stand for. Unless `genotype_codes` says, only one reading may be possible."""
 
 import math
 import re
 from collections import Counter
-from collections.abc import Collection, Mapping, Sequence
-from itertools import product
+from collections.abc import Callable, Collection, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -13,131 +12,125 @@ from twospls.base.arrays import Floats
 from twospls.base.errors import InputError, first_names
 from twospls.base.files import Location
 from twospls.read.genotypes import nucleotides
-from twospls.read.numbers import Numbers, is_number
-from twospls.read.tables import Table
+from twospls.read.grid import Table
+from twospls.read.numbers import Numbers, as_number, is_number
+from twospls.read.options import setting
 
 ROUNDING = 0.01  # of a dosage
-# A code with this share of the calls is a genotype: a homozygote is 25% of an F2's calls, and missing calls are rarer.
-_MORE_THAN_MISSING = 0.15
 _UNKNOWN = ("U", "N", "NN", "N/N", "./.", ".|.", "-/-", "..")
 _HETEROZYGOUS = ("H", "HET")
 _USUAL = {"A": 0, "AA": 0, "H": 1, "AB": 1, "BA": 1, "B": 2, "BB": 2}
-_PAIR = re.compile(r"(\w)[/|:]?(\w)")
+_COPIES = re.compile(r"[\w.]([/|:]?[\w.])+")  # a letter for each copy of the chromosome
 _KEY = "`genotype_codes`, such as [B, H, D]: one homozygote, the heterozygote if there is one, and the other"
 
 
 class Coding(NamedTuple):
     name: str = ""  # empty for plain numbers
-    codes: Mapping[str, float] | None = None  # None if cells are numbers, to be shifted and scaled to 0 to 2
+    decode: Callable[[str], float | None] | None = None  # None if cells are numbers, to be shifted and scaled to 0 to 2
     shift: float = 0
     scale: float = 1
+    unknown: Collection[str] = ()  # the format's own codes for a missing call
 
     @property
-    def is_nucleotides(self) -> bool:
-        return self.codes is nucleotides.CODES
+    def is_alleles(self) -> bool:
+        return self.decode in (nucleotides.code_of, nucleotides.code_of_bases)
 
-    def numbers(self, table: Table, also_missing: Sequence[object]) -> Numbers:
-        return Numbers(table, also_missing) if self.codes is None else _Calls(table, also_missing, self)
+    def numbers(self, table: Table) -> Numbers:
+        return Numbers(table, self.unknown) if self.decode is None else _Calls(table, self)
 
     def apply(self, values: Floats) -> Floats:
         return (values + self.shift) * self.scale if self.shift or self.scale != 1 else values
 
-    def undo(self, value: float) -> float:
-        return value / self.scale - self.shift
+    def undo(self, values: Floats) -> Floats:
+        return values / self.scale - self.shift
 
 
-NUCLEOTIDES = Coding("nucleotides", nucleotides.CODES)
+NUCLEOTIDES = Coding("nucleotides", nucleotides.code_of_bases)
 
 
 class _Calls(Numbers):
-    def __init__(self, table: Table, also_missing: Sequence[object], coding: Coding) -> None:
-        super().__init__(table, also_missing)
-        self._coding, self._own = coding, {str(code).strip().lower() for code in also_missing}
+    def __init__(self, table: Table, coding: Coding) -> None:
+        super().__init__(table, coding.unknown)
+        self._coding = coding
 
     def __missing__(self, cell: str) -> float:
-        code, codes = _code(cell), self._coding.codes or {}
-        value = None if code.lower() in self._own else codes.get(code, codes.get(code.upper()))
-        if value is None and not self.is_missing(cell):
+        assert self._coding.decode
+        readings = map(self._coding.decode, (cell.strip(), cell.strip().upper(), _code(cell)))
+        value = next((each for each in readings if each is not None), None)
+        if (number := as_number(cell)) in self._codes:
+            self._erased.add(number)
+            self._span = self._span if value is None else (number, number)
+        elif value is None and not self.is_missing(cell):
             raise KeyError(cell)
-        self[cell] = math.nan if value is None else value
+        self[cell] = math.nan if value is None or number in self._codes or cell.strip().lower() in self.own else value
         return self[cell]
+
+    def without_codes(self, values: Floats) -> Floats:
+        return values
 
     def _complaint(self, cell: str) -> tuple[str, str]:
         mixed = ": it mixes numbers with letters" * (is_number(cell) and not is_number(self._coding.name[:1]))
-        return (
-            f"is not a genotype in a table coded {self._coding.name}{mixed}",
-            f"If it stands for a missing call, list it under `missing_values`. Otherwise correct it, or set {_KEY}.",
-        )
+        return f"is not a genotype in a table coded {self._coding.name}{mixed}", f"Correct it, or set {_KEY}."
 
 
 def coding_from_codes(codes: Sequence[object]) -> Coding:
-    """From the codes of the two homozygotes, and between them perhaps the heterozygote's."""
+    """From the codes in the order of their dosages."""
     listed = [_code(str(code)) for code in codes]
     name, dosages = "/".join(listed), np.linspace(0, 2, len(listed)).tolist()
-    if all(map(is_number, listed)) and len(set(np.diff(numbers := list(map(float, listed))))) == 1:
+    if all(map(is_number, listed)) and np.ptp(np.diff(numbers := list(map(float, listed)))) < ROUNDING:
         return Coding(name, None, -numbers[0], 2 / (numbers[-1] - numbers[0]))
     known = dict(zip(listed, dosages, strict=True))
     if len(listed) == 3 and len(listed[1]) == 2:
         known.setdefault(listed[1][::-1], 1)
-    return Coding(name, {code.upper(): known[code] for code in known} | known)
+    return Coding(name, ({code.upper(): known[code] for code in known} | known).get)
 
 
 def infer(path: Location, cells: Counter[str], numbers: Numbers) -> Coding:
     """`cells` are a sample of the table's."""
-    present = {cell: count for cell, count in cells.items() if not numbers.is_missing(cell)}
-    numeric = {cell: count for cell, count in present.items() if is_number(cell)}
-    if 2 * sum(numeric.values()) < sum(present.values()):
-        return _of_letters(path, {cell: count for cell, count in present.items() if cell not in numeric})
-    values = np.repeat([numbers.value(0, cell) for cell in numeric], np.array(list(numeric.values()), dtype=int))
-    shift, doubt = shift_of(values)
+    present = Counter({cell: count for cell, count in cells.items() if not numbers.is_missing(cell)})
+    numeric = list(filter(is_number, present))
+    if 2 * sum(present[cell] for cell in numeric) < present.total():  # the rest will be named as faults
+        return _of_letters(path, {cell.strip() for cell in present if not is_number(cell)})
+    shift, doubt = shift_of(np.array(list(map(as_number, numeric))))
     if doubt:
-        raise InputError(f"{path}: {doubt}", _FIX_BY_SHIFT[shift])
+        odd, third = 1 - 2 * shift, ", or [1, 3, 2] if 3 is the heterozygote" * (shift < 0)
+        raise InputError(
+            f"{path}: {doubt}",
+            f"If {odd} is a genotype, set `genotype_codes: {[-shift, 1 - shift, 2 - shift]}`{third}. "
+            f"If it is a missing call, set {setting('missing_values', 'genotypes', [odd])}.",
+        )
     return Coding({0: "", 1: "-1/0/1", -1: "1/2/3"}[shift], None, shift)
 
 
-_FIX_BY_SHIFT = {
-    1: "If -1 is a genotype, set `genotype_codes: [-1, 0, 1]`. If it is a missing call, set `missing_values: [-1]`.",
-    -1: "Set `genotype_codes: [1, 2, 3]`, or [1, 3, 2] if 3 is the heterozygote, or else `missing_values: [3]`.",
-}
-
-
 def shift_of(values: Floats) -> tuple[int, str]:
-    """What to add to numbers coded -1/0/1 or 1/2/3, and why they might be coded otherwise, if they might."""
+    """What to add to numbers that run from -1 to 1 or from 1 to 3, and how else they could be read, if they could."""
     known = values[~np.isnan(values)]
-    outside = known[np.abs(known - 1) > 1 + ROUNDING]
+    is_outside = np.abs(known - 1) > 1 + ROUNDING
     for shift, odd, coding, other in ((1, -1, "-1/0/1", "0/1"), (-1, 3, "1/2/3", "1/2")):
-        if outside.size and np.all(np.abs(known + shift - 1) <= 1 + ROUNDING):
-            if (share := outside.size / known.size) >= _MORE_THAN_MISSING:
-                return shift, ""
-            if np.all(outside == odd):
-                readings = f"They could be coded {coding}, or {other} with {odd} for missing."
-                return shift, f"{share:.1%} of the calls are {odd}. {readings}"
+        # A dosage that is nearer to a genotype of 0/1/2 is a stray, and shows no other coding.
+        if np.any(np.abs(known - odd) < 0.5) and np.all(np.abs(known + shift - 1) <= 1 + ROUNDING):
+            could_be_missing = np.all(known[is_outside] == odd) and len(np.unique(known[~is_outside])) > 1
+            return shift, f"the calls could be coded {coding}, or {other} with {odd} for missing." * int(
+                could_be_missing
+            )
     return 0, ""
 
 
-def _of_letters(path: Location, cells: Mapping[str, int]) -> Coding:
-    found, codes = {cell.strip() for cell in cells}, Counter[str]()
-    for cell, count in cells.items():
-        codes[cell.strip().upper()] += count
-    if codes.keys() <= _USUAL.keys():
+def _of_letters(path: Location, found: set[str]) -> Coding:
+    codes = {cell.upper() for cell in found}
+    if codes <= _USUAL.keys():
         # AA, Aa and aa have one letter.
-        return _of_pairs(found) if codes.keys() == {"AA"} and len(found) > 1 else Coding("A/H/B", _USUAL)
-    if len(_letters(codes) & set("ACGT")) > 2 and codes.keys() <= nucleotides.CODES.keys():
-        return NUCLEOTIDES
-    # U, N and NN can be founders too, if they are common and there would otherwise be fewer than two.
-    has_two = len({code for code in codes.keys() - {*_UNKNOWN, *_HETEROZYGOUS} if not _is_mixed(code)}) > 1
-    unknown = {
-        code for code in _UNKNOWN if has_two or not code.isalpha() or codes[code] < _MORE_THAN_MISSING * codes.total()
-    }
-    calls = codes.keys() - unknown
-    if calls and all(map(_PAIR.fullmatch, calls)) and len(_letters(calls)) <= 2:
-        return _of_pairs(
-            calls if len(_letters(calls)) == 2 else {code for code in found if code.upper() in calls}, unknown
-        )
-    founders = sorted(calls.difference(_HETEROZYGOUS))
-    if len(founders) in (1, 2):
+        return _of_copies(found) if codes == {"AA"} and len(found) > 1 else Coding("A/H/B", _USUAL.get)
+    for coding, letters in ((NUCLEOTIDES, "ACGT"), (Coding("as in a VCF", nucleotides.code_of), "0123456")):
+        if coding.decode and len(_letters(codes) & set(letters)) > 2 and None not in map(coding.decode, codes):
+            return coding
+    calls = codes.difference(unknown := _unknown(path, codes))
+    if calls and all(map(_COPIES.fullmatch, calls)) and len(_letters(calls)) <= 2:
+        own = calls if len(_letters(calls)) == 2 else {code for code in found if code.upper() in calls}
+        return _of_copies(own)._replace(unknown=unknown)
+    if len(founders := sorted(calls.difference(_HETEROZYGOUS))) in (1, 2):
         values = {founders[0]: 0.0} | dict.fromkeys(_HETEROZYGOUS, 1.0) | dict.fromkeys(founders[1:], 2.0)
-        return Coding("/".join(code for code in values if code in calls), dict.fromkeys(unknown, math.nan) | values)
+        return Coding("/".join(code for code in values if code in calls), values.get, unknown=unknown)
     raise InputError(
         f"{path} has the codes {first_names(sorted(codes), 10)}, which do not show a cross of two founders.",
         f"List codes for a missing or partial call under `missing_values`, and set {_KEY}. "
@@ -145,23 +138,39 @@ def _of_letters(path: Location, cells: Mapping[str, int]) -> Coding:
     )
 
 
-def _of_pairs(calls: set[str], unknown: Collection[str] = ()) -> Coding:
-    """Two founders' letters, as in SS, SB and BB."""
-    first, *others = sorted(_letters(calls))
-    second = others[0] if others else first
-    pairs = product((first, second), ("", "/", "|", ":"), (first, second))
-    codes = {a + mark + b: float((a != first) + (b != first)) for a, mark, b in pairs}
-    return Coding(f"{first * 2}/{first}{second}/{second * 2}", dict.fromkeys(unknown, math.nan) | codes)
+def _unknown(path: Location, codes: set[str]) -> set[str]:
+    """The codes for a missing call. N and NN can be founders too, and U if there would be no other genotype."""
+    others, named = codes.difference(_UNKNOWN), {code for code in codes.intersection(_UNKNOWN) if code[0].isalpha()}
+    mixed = {
+        code for code in others - {*_HETEROZYGOUS} if code.replace("/", "").isalpha() and len(_letters([code])) == 2
+    }
+    if len(founders := others - mixed - {*_HETEROZYGOUS}) > 1 or mixed:
+        named = {code for code in named if len(founders) < 2 and _letters([code]) <= _letters(mixed)}
+    elif len(others) > 1 and (named := named - {"U"}):
+        raise InputError(
+            f"{path}: among the codes {first_names(sorted(codes))}, {min(named)} could be a founder or a missing call.",
+            f"If it is a founder, set `genotype_codes: {[*founders, *others - founders, min(named)]}`. "
+            f"If it is a missing call, set {setting('missing_values', 'genotypes', [min(named)])}.",
+        )
+    return set(_UNKNOWN) - named
+
+
+def _of_copies(calls: set[str]) -> Coding:
+    """Two founders' letters, as in SS, SB and BB, in AAAB, or in 0/1."""
+    first, second, *_ = sorted(_letters(calls) or "0") * 2
+
+    def decode(call: str) -> float | None:
+        copies = re.sub("[/|:]", "", call)
+        if not set(copies) <= {first, second, "."} or len(copies) < 2 - call.isdecimal():  # 0 and 1 are haploid calls
+            return None
+        return math.nan if "." in copies else 2 - 2 * copies.count(first) / len(copies)
+
+    return Coding(f"{first * 2}/{first}{second}/{second * 2}", decode)
 
 
 def _letters(calls: Collection[str]) -> set[str]:
-    return set("".join(calls)) - set("/|:")
-
-
-def _is_mixed(call: str) -> bool:
-    """Whether this is a pair of two letters, as a heterozygote's."""
-    return bool((pair := _PAIR.fullmatch(call)) and pair[1] != pair[2] and call.isalpha())
+    return set("".join(calls)) - set("/|:.")
 
 
 def _code(cell: str) -> str:
-    return f"{float(cell.replace(',', '.')):g}" if is_number(cell) and cell.isascii() else cell.strip()
+    return f"{as_number(cell):g}" if is_number(cell) else cell.strip()

@@ -5,12 +5,14 @@ from collections.abc import Collection, Iterator
 from twospls.base.arrays import names
 from twospls.base.errors import InputError
 from twospls.read import chromosomes, text
-from twospls.read.genotypes import hapmap, plink_raw, rqtl, rqtl2
+from twospls.read.genotypes import rqtl, rqtl2
 from twospls.read.genotypes.convertible import refuse_convertible
+from twospls.read.genotypes.exports import read_export
 from twospls.read.genotypes.genenetwork import read_genenetwork
 from twospls.read.genotypes.source import Block, Source
 from twospls.read.genotypes.table import read_table
 from twospls.read.limits import check_size
+from twospls.read.long import widened
 from twospls.read.matrices import check_names
 from twospls.read.options import Options
 from twospls.read.tables import is_text, open_table
@@ -37,7 +39,7 @@ def _open_binary(path: str, labels: Collection[str], options: Options) -> Source
     if is_bcf or b"##fileformat=VCF" in start.replace(b"\0", b""):
         from twospls.read.genotypes.vcf import read_vcf
 
-        return read_vcf(path, is_bcf, options.genotype_field)
+        return read_vcf(path, is_bcf, options)
     if is_plink:
         from twospls.read.genotypes.plink import read_plink1, read_plink2
 
@@ -56,14 +58,12 @@ def _open_text(path: str, labels: Collection[str], options: Options) -> Source:
         refuse_convertible(path)
         if source := read_genenetwork(path, options):
             return source
-    table = open_table(path)
-    if hapmap.is_hapmap(table):
-        return hapmap.read_hapmap(table, options)
-    if plink_raw.is_raw(table):
-        return plink_raw.read_raw(table, options)
-    if rqtl.is_rqtl(table):
-        return rqtl.read_rqtl(table, labels, options)
-    return read_table(table, labels, options)
+    table = open_table(path, options.hints("genotypes", path))
+    if source := read_export(table, options):
+        return source
+    return (
+        rqtl.read_rqtl(table, labels, options) if rqtl.is_rqtl(table) else read_table(widened(table), labels, options)
+    )
 
 
 def _renamed(blocks: Iterator[Block], options: Options) -> Iterator[Block]:

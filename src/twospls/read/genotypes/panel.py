@@ -1,5 +1,6 @@
 """Copy genotypes of any format into one store."""
 
+import math
 import sys
 from collections import Counter
 from collections.abc import Sequence
@@ -9,14 +10,16 @@ import numpy as np
 
 from twospls.base.arrays import Integers, Names, names, positions
 from twospls.base.errors import InputError, first_names
+from twospls.base.memory import check_room
 from twospls.read.genotypes.coding import ROUNDING
 from twospls.read.genotypes.consequences import Changes
 from twospls.read.genotypes.source import Block, Source, Variant
 from twospls.read.limits import check_size
-from twospls.read.memory import check_room
+from twospls.read.options import setting
 from twospls.storage import npz
 
 DIPLOID = "diploid, 0 to 2"
+_MOST_COPIES = 8  # a 9 is a code for missing
 _JOINING_BYTES = 80  # that a marker takes once more at the end, at least
 
 
@@ -32,6 +35,7 @@ class Panel:
     position: Integers
     allele: Names  # the one counted
     changes: Changes = field(default_factory=lambda: Changes.of([]))
+    assemblies: dict[str, str] = field(default_factory=dict)  # by file, of those that state one
 
     @property
     def is_scaled(self) -> bool:
@@ -87,11 +91,18 @@ def _check_range(path: str, source: Source, block: Block) -> None:
     variants, values = block
     if len(outside := np.argwhere(np.abs(values - 1) > 1 + ROUNDING)):
         row, column = outside[0]
+        value, written = source.as_written(values[row, column]), source.as_written(values)
+        fix = f"If it stands for a missing call, set {setting('missing_values', 'genotypes', f'[{value:g}]')}."
+        if 2 < value <= _MOST_COPIES and written[written >= 0].min() < 1:
+            codes = list(range(math.ceil(written[written <= _MOST_COPIES].max()) + 1))
+            polyploid = f"If these are a polyploid's dosages, list them to its ploidy, as in `genotype_codes: {codes}`."
+            fix = f"{polyploid} {fix * (len(set(written[written > 2])) == 1)}".strip()
+        elif source.format not in ("VCF", "BCF", "PLINK raw"):
+            fix += " If the genotypes are not 0/1/2, list their codes in that order under `genotype_codes`."
         raise InputError(
             f"{path}, marker {variants[row].name or _by_place(variants[row])!r}, sample {source.samples[column]!r}: "
-            f"{source.as_written(values[row, column]):g} is not a genotype.",
-            "If this value stands for a missing call, list it under `missing_values`. Otherwise code genotypes as "
-            "0/1, 1/2, 0/1/2 or dosages from 0 to 2, or give their codes as `genotype_codes`, such as [1, 2, 3].",
+            f"{value:g} is not a genotype.",
+            fix,
         )
 
 

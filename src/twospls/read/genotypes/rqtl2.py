@@ -6,13 +6,13 @@ import tempfile
 import zipfile
 import zlib
 from collections.abc import Mapping
-from contextlib import suppress
+from itertools import takewhile
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-import numpy as np
+import pandas as pd
 
-from twospls.base.arrays import Matrix, names
+from twospls.base.arrays import Matrix
 from twospls.base.errors import InputError, first_names
 from twospls.base.files import Location
 from twospls.config.genotype_files import CONTROL_SUFFIXES, control_files, read_control, tables_of
@@ -20,19 +20,22 @@ from twospls.read import ledger, text
 from twospls.read.genotypes.coding import Coding, coding_from_codes
 from twospls.read.genotypes.source import Source, Variant
 from twospls.read.genotypes.table import MAP_IN_CENTIMORGANS, GenotypeTable
+from twospls.read.grid import Table
+from twospls.read.headers import clean_name
 from twospls.read.layout import Layout
 from twospls.read.limits import check_values
-from twospls.read.maps import LONGEST_IN_MEGABASES, read_map
-from twospls.read.numbers import MISSING
-from twospls.read.options import Options
-from twospls.read.positions import Positions
+from twospls.read.maps import LONGEST_IN_MEGABASES
+from twospls.read.numbers import Numbers, as_number
+from twospls.read.options import Hints, Options
+from twospls.read.positions import Positions, parse_positions
 from twospls.read.tables import ZIP, check_fits, open_table
 
 # By type of cross: the dosage of each of its numbered genotypes. An intercross's 4 and 5 are only partly known.
-_INBRED, _INTERCROSS = {1: 0, 2: 2}, {1: 0, 2: 1, 3: 2}
+_INBRED, _INTERCROSS = {"1": 0.0, "2": 2.0}, {"1": 0, "2": 1, "3": 2, "4": math.nan, "5": math.nan}
 _DOSAGES = dict.fromkeys(["riself", "risib", "dh", "haploid"], _INBRED) | dict.fromkeys(
     ["bc", "f2", "ail"], _INTERCROSS
 )
+_DEFAULT_CODES = {"A": 1, "H": 2, "B": 3, "D": 4, "C": 5}
 
 
 def is_rqtl2(path: Location) -> bool:
@@ -57,7 +60,9 @@ def read_rqtl2(path: str, options: Options) -> Source:
 
 
 def _controls(archive: zipfile.ZipFile) -> list[str]:
-    return [name for name in archive.namelist() if name.lower().endswith(CONTROL_SUFFIXES) and "__MACOSX" not in name]
+    """YAML goes before JSON."""
+    found = [name for name in archive.namelist() if name.lower().endswith(CONTROL_SUFFIXES) and "__MACOSX" not in name]
+    return [name for name in found if not name.lower().endswith(".json")] or found
 
 
 def _unpack(path: str, folder: str) -> str:
@@ -90,53 +95,84 @@ def _read(path: str, options: Options) -> Source:
             f"To analyse its SNP calls like a cohort's, give {first_names(tables, 1)} as `genotypes`, "
             "and the physical map as `marker_positions`.",
         )
-    matrix = _joined(path, [_calls(str(folder / name), control, _DOSAGES[kind], options) for name in tables])
-    maps = [_physical_map(str(folder / name), matrix.rows.tolist()) for name in control_files(control, "pmap")]
-    places = {name: (chrom, int(end)) for each in maps for name, chrom, _, end in zip(*each, strict=True)}
-    variants = [Variant(name, *places.get(name, ("", 0))) for name in matrix.rows]
+    hints = options.hints("genotypes", path)
+    parts = [_calls(_open(folder / name, control, hints), control, options) for name in tables]
+    # The files hold different markers. A sample that one lacks has no calls there.
+    check_values(
+        path, sum(len(part.rows) for part in parts) * len({name for part in parts for name in part.columns}), 8
+    )
+    calls = pd.concat(pd.DataFrame(part.values, part.rows, part.columns, copy=False) for part in parts)
+    maps = (_open(folder / name, control, hints) for name in control_files(control, "pmap"))
+    placed = [_physical_map(table, _is_transposed(control, "pmap"), calls.index) for table in maps]
+    places = {name: (chrom, int(end)) for each in placed for name, chrom, _, end in zip(*each, strict=True)}
+    variants = [Variant(name, *places.get(name, ("", 0))) for name in calls.index]
     unplaced = f"is an R/qtl2 cross with no physical map (`pmap`). It {MAP_IN_CENTIMORGANS}"
-    return Source(f"R/qtl2 ({kind})", matrix.columns.tolist(), iter([(variants, matrix.values)]), unplaced=unplaced)
+    if placed:
+        unplaced = "has a `pmap` whose first column names none of its markers"
+    return Source(f"R/qtl2 ({kind})", calls.columns.tolist(), iter([(variants, calls.to_numpy())]), unplaced=unplaced)
 
 
-def _calls(path: str, control: Mapping[str, Any], dosages: Mapping[int, int], options: Options) -> Matrix:
-    """Markers x samples. As in R/qtl2, a code that the control file does not list is a missing call."""
-    table, listed = open_table(path), control.get("genotypes")
-    check_fits(table, len(table.header) - 1)
-    numbered = listed if isinstance(listed, Mapping) else {number: number for number in dosages}
-    codes = {str(code): dosages.get(int(n), math.nan) for code, n in numbered.items() if re.fullmatch(r"\d", str(n))}
-    missing = [*options.missing_values, *control_files(control, "na.strings")]
-    if options.genotype_codes:
-        coding = coding_from_codes(options.genotype_codes)
-    else:
-        found = {cell.strip() for _, cells in table.rows() for cell in cells[1:]}
-        others = sorted(code for code in found - {*codes, *map(str, missing)} if code.lower() not in MISSING)
-        if others:
-            ledger.warn(
-                f"{path} has calls that its control file does not list, and that count as missing: "
-                f"{first_names(others)}. "
-                "To use a heterozygote, set `genotype_codes`, such as [B, H, D]."
+def _open(path: Path, control: Mapping[str, Any], hints: Hints) -> Table:
+    """The comments at its top may give its size."""
+    mark, separator = str(control.get("comment.char") or "#"), str(control.get("sep", ",")).replace("\\t", "\t")
+    comments = [line for _, line in takewhile(lambda line: line[1].lstrip('"').startswith(mark), text.lines(path))]
+    table = open_table(path, hints._replace(skip_rows=len(comments), separator=separator.strip(",")))
+    for word, stated in re.findall(rf"(?m)^{re.escape(mark)}\s*(nrow|ncol)\s*(\d+)", "\n".join(comments)):
+        kind, found = ("rows", table.count_rows(10**9)) if word == "nrow" else ("columns", len(table.header))
+        if found != int(stated):
+            raise InputError(
+                f"{path} has {found:,} {kind}, but announces {int(stated):,} in its comment `{word}`.",
+                "If the file was cut off, copy it again. If you edited it, correct that comment.",
             )
-        coding = Coding("/".join(codes), dict.fromkeys(others, math.nan) | codes)
-    layout = Layout(0, range(1, len(table.header)), {}, {})
-    matrix = GenotypeTable(table, layout, options._replace(missing_values=missing), coding).reader.read()
+    return table
+
+
+def _is_transposed(control: Mapping[str, Any], key: str) -> bool:
+    return str(control.get(f"{key}_transposed")).lower() in ("true", "yes", "y", "on", "1")
+
+
+def _calls(table: Table, control: Mapping[str, Any], options: Options) -> Matrix:
+    """Markers x samples. As in R/qtl2, a code that the control file does not list is a missing call."""
+    check_fits(table, len(table.header) - 1)
+    dosages, missing = _DOSAGES[control["crosstype"]], control_files(control, "na.strings")
+    if options.genotype_codes:
+        coding = coding_from_codes(options.genotype_codes)._replace(unknown=missing)
+    else:
+        found, is_missing = (
+            {cell.strip() for _, row in table.rows() for cell in row[1:]},
+            Numbers(table, missing).is_missing,
+        )
+        listed = control.get("genotypes")
+        if not isinstance(listed, Mapping):  # R/qtl2 itself could use no call of a table of numbers
+            listed = {number: number for number in dosages} if found.isdisjoint(_DEFAULT_CODES) else _DEFAULT_CODES
+        codes = {str(code): dosages.get(str(number)) for code, number in listed.items() if code in found}
+        if invalid := [code for code, dosage in codes.items() if dosage is None and not is_missing(code)]:
+            raise InputError(
+                f"{table.path} has the call {invalid[0]!r}, which the control file makes genotype "
+                f"{listed[invalid[0]]}. A cross of the type {control['crosstype']} has only {', '.join(dosages)}.",
+                f"Give the homozygotes and between them the heterozygote, as in `genotype_codes: {sorted(listed, key=listed.__getitem__)[:3]}`.",
+            )
+        if others := sorted(code for code in found - codes.keys() if not is_missing(code)):
+            ledger.warn(
+                f"{table.path} has calls that its control file does not list, and that count as missing: "
+                f"{first_names(others)}. To use a heterozygote, set `genotype_codes`, such as [B, H, D]."
+            )
+        coding = Coding("/".join(codes), (dict.fromkeys(others, math.nan) | codes).get, unknown=missing)
+    matrix = GenotypeTable(table, Layout(0, range(1, len(table.header)), {}, {}), options, coding).reader.read()
     matrix = matrix._replace(values=coding.apply(matrix.values))
-    return matrix if str(control.get("geno_transposed")).lower() == "true" else matrix.transposed()
+    return matrix if _is_transposed(control, "geno") else matrix.transposed()
 
 
-def _joined(path: str, parts: list[Matrix]) -> Matrix:
-    """The files of a cross hold different markers. A sample that one lacks has no calls there."""
-    samples = {name: index for index, name in enumerate(dict.fromkeys(name for part in parts for name in part.columns))}
-    markers = np.concatenate([part.rows for part in parts])
-    check_values(path, len(markers) * len(samples), each=8)
-    values, start = np.full((len(markers), len(samples)), np.nan), 0
-    for part in parts:
-        values[start : (start := start + len(part.rows)), [samples[name] for name in part.columns]] = part.values
-    return Matrix(markers, names(samples), values)
-
-
-def _physical_map(path: str, markers: list[str]) -> Positions:
-    """In Mbp by the format's rule, though some give base pairs."""
-    with suppress(InputError):
-        if (placed := read_map(path, "marker", markers, "bp")).end.max(initial=0) > LONGEST_IN_MEGABASES:
-            return placed
-    return read_map(path, "marker", markers, "Mb")
+def _physical_map(table: Table, is_transposed: bool, markers: pd.Index) -> Positions:
+    """Marker, chromosome and position, whatever their headers. In Mbp by the format's rule, though some give bp."""
+    lines, cells = zip((table.header_line, table.header), *table.rows(), strict=True)
+    numbered = (
+        [(lines[-1], row) for row in zip(*cells, strict=True)]
+        if is_transposed
+        else list(zip(lines, cells, strict=True))
+    )
+    if len(numbered[0][1]) < 3:
+        raise InputError(f"{table.path} is no map of R/qtl2.", "Give it the columns marker, chromosome and position.")
+    rows = [(line, *map(clean_name, row[:3])) for line, row in numbered[1:] if clean_name(row[0]) in markers]
+    unit = "bp" if any(as_number(row[3]) > LONGEST_IN_MEGABASES for row in rows) else "Mb"
+    return parse_positions(table.path, "marker", rows, unit=unit)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from itertools import islice
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -32,7 +32,7 @@ class Source(NamedTuple):
     families: Sequence[str] = ()  # by sample, in PLINK's own formats
     joined_families: bool = False  # whether PLINK wrote the samples, perhaps as FID_IID
     unplaced: str = ""  # why it has no positions, should it have none
-    as_written: Callable[[float], float] = float  # undoes a recoding, for messages
+    as_written: Callable[[Any], Any] = np.positive  # undoes a recoding, for messages
 
 
 def in_blocks(markers: Iterator[tuple[Variant, Floats]], samples: int) -> Iterator[Block]:

@@ -3,30 +3,31 @@
 from collections import Counter
 from collections.abc import Collection, Iterator
 from contextlib import suppress
+from itertools import islice
 
 from twospls.base.arrays import Matrix
 from twospls.base.errors import InputError
 from twospls.read import ledger
-from twospls.read.delimited import clean_name
 from twospls.read.genotypes import nucleotides
 from twospls.read.genotypes.coding import Coding, coding_from_codes, infer
 from twospls.read.genotypes.source import Block, Source, Variant, in_blocks
+from twospls.read.grid import Table
+from twospls.read.headers import plain_key
 from twospls.read.identifiers import shared_samples
-from twospls.read.layout import Layout, is_summary, lay_out, sampled_rows
-from twospls.read.limits import check_markers, most_markers
+from twospls.read.layout import Layout, is_summary, lay_out
+from twospls.read.limits import LIMITS, check_markers, most_markers
 from twospls.read.matrices import MatrixReader
 from twospls.read.numbers import MISSING, Numbers
 from twospls.read.options import Options
-from twospls.read.orientation import names_features, samples_in_rows
-from twospls.read.positions import base_pairs
-from twospls.read.tables import Table
+from twospls.read.orientation import FEATURES, samples_in_rows
+from twospls.read.positions import base_pairs, is_unplaced
 
 MAP_IN_CENTIMORGANS = "has its map in centimorgans (cM), where base pairs are needed"
 
 
 def read_table(table: Table, labels: Collection[str], options: Options) -> Source:
     """`labels` hold the expression's samples. They show which way round the table is."""
-    layout = lay_out(table, Numbers(table, options.missing_values), set(labels))
+    layout = lay_out(table, set(labels))
     calls = GenotypeTable(table, layout, options, coding_of(table, layout, options))
     if calls.is_placed or not _is_turned(calls.reader, labels):
         source = calls.by_marker(table.format)._replace(joined_families="counted" in layout.described)
@@ -34,14 +35,17 @@ def read_table(table: Table, labels: Collection[str], options: Options) -> Sourc
     return calls.by_sample(f"{table.format}, samples in rows")
 
 
-def coding_of(table: Table, layout: Layout, options: Options) -> Coding:
+def coding_of(table: Table, layout: Layout, options: Options, unknown: Collection[str] = ()) -> Coding:
+    """`unknown` are the format's own codes for a missing call."""
     if options.genotype_codes:
-        return coding_from_codes(options.genotype_codes)
-    return infer(table.path, sampled_cells(table, layout), Numbers(table, options.missing_values))
+        coding = coding_from_codes(options.genotype_codes)
+    else:
+        coding = infer(table.path, sampled_cells(table, layout), Numbers(table, unknown))
+    return coding._replace(unknown=[*coding.unknown, *unknown])
 
 
 def sampled_cells(table: Table, layout: Layout) -> Counter[str]:
-    rows = (cells for _, cells in sampled_rows(table) if not is_summary(cells[layout.name].strip()))
+    rows = (cells for _, cells in table.sampled_rows() if not is_summary(layout.name_of(cells)))
     return Counter(cells[index] for cells in rows for index in layout.values)
 
 
@@ -49,7 +53,7 @@ class GenotypeTable:
     """A table whose layout and coding are known."""
 
     def __init__(self, table: Table, layout: Layout, options: Options, coding: Coding) -> None:
-        self.reader = MatrixReader(table, layout=layout, numbers=coding.numbers(table, options.missing_values))
+        self.reader = MatrixReader(table, layout, coding.numbers(table))
         self._coding, self._unit = coding, options.marker_unit.replace("auto", "bp")
         self._position = "position" if "position" in layout.described else "megabases"
         self.is_placed = self.reader.describes("chrom", self._position) and self._unit != "cM"
@@ -76,7 +80,7 @@ class GenotypeTable:
             yield from self._decoded(variants, block, [self._cell("alleles", row) for row in rows])
 
     def _decoded(self, variants: list[Variant], matrix: Matrix, alleles: list[str]) -> Iterator[Block]:
-        if self._coding.is_nucleotides:
+        if self._coding.is_alleles:
             sites = map(nucleotides.split, variants, matrix.values, alleles)
             yield from in_blocks((marker for site in sites for marker in site), len(matrix.columns))
         else:
@@ -89,7 +93,7 @@ class GenotypeTable:
         if not self.is_placed:
             return Variant(name)
         chrom, cell, reader = self._cell("chrom", row), self._cell(self._position, row), self.reader
-        if chrom.lower() in MISSING or cell.lower() in MISSING:
+        if chrom.lower() in MISSING or is_unplaced(cell):
             return Variant(name)
         unit = self._unit if self._position == "position" else "Mb"
         keys = ("alt", "counted") if "counted" in reader.layout.described else ("ref", "alt")
@@ -98,14 +102,13 @@ class GenotypeTable:
 
 
 def _is_turned(reader: MatrixReader, labels: Collection[str]) -> bool:
-    corner = reader.table.header[reader.layout.name]
-    is_plain = names_features(corner) or not any(map(str.isdecimal, reader.columns))
-    if not labels or (is_plain and shared_samples(reader.columns, labels)):
+    table, layout = reader.table, reader.layout
+    if table.hints.samples_in_rows is not None or not labels:
+        return bool(table.hints.samples_in_rows)
+    corner, rows = table.header[layout.name or 0], list[str]()
+    is_plain = plain_key(corner) in FEATURES or not any(map(str.isdecimal, reader.columns))
+    if is_plain and shared_samples(reader.columns, labels):  # which spares a pass through a million rows
         return False
-    first = [clean_name(cells[reader.layout.name]) for _, cells in sampled_rows(reader.table)]
-    if shared_samples(first, labels) and not shared_samples(reader.columns, labels):
-        return True
-    rows = list[str]()
     with suppress(InputError):  # it is raised again when the table is read
-        rows.extend(clean_name(cells[reader.layout.name]) for _, cells in reader.table.rows())
-    return samples_in_rows(reader.table.path, corner, reader.columns, rows, labels)
+        rows.extend(layout.name_of(cells) for _, cells in islice(table.rows(), LIMITS["samples"]))
+    return samples_in_rows(table.path, corner, reader.columns, rows, labels)

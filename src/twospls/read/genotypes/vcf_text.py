@@ -31,12 +31,12 @@ def tidy_vcf(path: Location) -> Iterator[Location]:
         yield copy
 
 
-def _tidy(line: str) -> str:
-    """VCF 4.4 may mark the phase of the first allele too, as in |0|1, which older htslib cannot read."""
-    if line.startswith("#") or not ("\t|" in line or "\t/" in line):
-        return line
+def _tidy(line: str, may_mark: bool = True) -> str:
+    """htslib cannot read R's NA, nor an older one VCF 4.4's mark of phase before the first allele, as in |0|1."""
     *fixed, calls = line.split("\t", _FIXED_COLUMNS)
-    return "\t".join([*fixed, re.sub(r"(^|\t)[|/]", r"\1", calls)])
+    if line.startswith("#") or not ("N" in calls or (may_mark and re.search(r"(^|\t)[|/]", calls))):
+        return line
+    return "\t".join([*fixed, re.sub(r"\bNA\b", ".", re.sub(r"(^|\t)[|/]", r"\1", calls))])
 
 
 def _check_lines(path: Location) -> bool:
@@ -57,7 +57,7 @@ def _check_lines(path: Location) -> bool:
             check_size(path, "samples", tabs + 1 - _FIXED_COLUMNS)
             check_names(path, line.split("\t")[_FIXED_COLUMNS:], "the #CHROM line")
         elif line and not line.startswith("#"):
-            last, untidy = (number, line), untidy or (may_mark and _tidy(line) != line)
+            last, untidy = (number, line), untidy or _tidy(line, may_mark) != line
             if not (sites := sites + 1) % _CHECK_EVERY:
                 check_markers(path, sites)
             if (found := line.count("\t")) != tabs:

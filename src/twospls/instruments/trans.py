@@ -1,0 +1,28 @@
+"""Listed pairs whose marker does not lie at its gene."""
+
+import numpy as np
+import pandas as pd
+
+from twospls.base.arrays import Booleans, Names
+from twospls.instruments import coverage
+from twospls.read.gene_map import GeneMap
+
+# In a cross, the peak of a cis-eQTL can lie megabases from its gene, so the window of cis mapping would be too strict.
+LOCAL = 10_000_000
+
+
+def in_trans(genes: Names, markers: Names, placed: GeneMap, window: int) -> Booleans:
+    """By pair: on another chromosome, or much further from the gene than its nearest marker. Unplaced pairs are not."""
+    gene = pd.Index(placed.genes.name, dtype=object).get_indexer(pd.Index(genes, dtype=object))
+    marker = pd.Index(placed.markers.name, dtype=object).get_indexer(pd.Index(markers, dtype=object))
+    is_trans = np.zeros(len(genes), dtype=bool)
+    if not (known := (gene >= 0) & (marker >= 0)).any():
+        return is_trans
+    ours, theirs = placed.genes.take(gene[known]), placed.markers.take(marker[known])
+    windows = coverage.locate(placed, list(set(ours.name)), placed.markers.name.tolist(), 0)
+    nearest = pd.Series(windows.distance, windows.genes)[ours.name].to_numpy()
+    chrom = pd.Series(ours.chrom).map(placed.spelling.genes), pd.Series(theirs.chrom).map(placed.spelling.markers)
+    distance = np.maximum(ours.start - theirs.start, theirs.start - ours.end)
+    # If the gene's chromosome has no marker under that name, the two files may only spell it differently.
+    is_trans[known] = np.isfinite(nearest) & ((chrom[0] != chrom[1]) | (distance > nearest + max(window, LOCAL)))
+    return is_trans
