@@ -26,7 +26,6 @@ from twospls.noise.covariance import Noise
 from twospls.noise.turn import Turn
 from twospls.qc import losses
 from twospls.qc.audit import Audit
-from twospls.qc.codes import refuse_codes
 from twospls.qc.components import principal_components
 from twospls.qc.covariates import check_markers_vary
 from twospls.qc.expression import ExpressionSettings, clean_phenotypes
@@ -171,14 +170,11 @@ def _clean(
 ) -> Clean:
     raw, kept = inputs.phenotypes, samples.kept_names
     expression, *tables = (table.take(table.rows, kept) for table in (raw.expression, raw.covariates, *components))
-    if settings.check_codes:
-        is_transformed = settings.normalisation not in (None, "none") or settings.log or settings.inverse_normal
-        refuse_codes(expression, raw.source, settings.decorrelate and not is_transformed)
     covariates, panel = Matrix.stack(tables), with_places(inputs.panel, placed)
     calls, on_x = survey(panel, inputs.blocks(), kept, markers, inputs.gene_map.genes)
     if settings.decorrelate and on_x.any():
         covariates = Matrix.stack([covariates, sex_covariates(calls[on_x], calls[~on_x], covariates, samples)])
-    clean, genes, of_covariates = clean_phenotypes(expression, covariates, settings, raw.levels, filters)
+    clean, genes, of_covariates = clean_phenotypes(expression, covariates, settings, raw.levels, filters, raw.source)
     check_markers_vary(calls, clean.covariates, raw.levels)
     clean, joined = as_individuals(clean, calls if settings.decorrelate else calls[:0], samples)
     return Clean(clean, markers, {"samples": samples, "genes": genes, "covariates": of_covariates}, joined)

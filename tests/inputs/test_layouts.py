@@ -123,7 +123,7 @@ def test_names_in_another_column(tidy):
 
 
 def test_a_header_that_lacks_its_last_name_does_not_shift_the_samples(tidy):
-    with pytest.raises(InputError, match="name 60 of the header .* is empty"):
+    with pytest.raises(InputError, match=r"name 60 of the header .* is empty"):
         tidy.load(expression=tidy.write("e.csv", tidy.expression.to_csv().replace(",S60", "")))
 
 

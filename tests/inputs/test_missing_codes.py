@@ -70,7 +70,17 @@ SCALES = {
 @pytest.mark.parametrize("scale", SCALES)
 @pytest.mark.parametrize("samples", [20, 300])
 def test_true_zeros_floors_and_ties_are_no_codes(scale, samples):
-    assert [code for seed in range(3) for code in far_off_values(SCALES[scale](counts(seed, samples)))] == []
+    for seed in range(3):
+        assert (
+            list(far_off_values(SCALES[scale](counts(seed, samples)), will_log=scale in ("counts", "per million")))
+            == []
+        )
+
+
+def test_zeros_among_log_intensities_are_found_though_they_favour_faint_proteins():
+    random = np.random.default_rng(0)
+    values = random.normal(8, 1.5, (2000, 1)) + random.normal(0, 0.7, (2000, 100))
+    assert list(far_off_values(np.where(random.random(values.shape) < 0.6 * (values < 8), 0, values))) == [0]
 
 
 @pytest.mark.parametrize(
@@ -122,7 +132,7 @@ def test_a_code_can_be_given_for_one_batch_by_its_name(tidy):
     ]
     values = tidy.load(expression=files, missing_values={"b": [5]}).inputs.phenotypes.expression.values
     np.testing.assert_array_equal(values[0, [0, 59]], [5, np.nan])
-    with pytest.raises(InputError, match="`missing_values` .* is given for 'expresion', which is none of its tables"):
+    with pytest.raises(InputError, match=r"`missing_values` .* is given for 'expresion', which is none of its tables"):
         tidy.load(missing_values={"expresion": [5]})
 
 

@@ -4,25 +4,27 @@ import re
 from collections.abc import Iterator
 
 import numpy as np
+import pandas as pd
 
 from twospls.base.arrays import Floats, Matrix
 from twospls.base.errors import InputError
 from twospls.qc import scale
 from twospls.read.options import setting
 
-# In standard deviations of the median gene that has the value. docs/qc.md has what real floors and ties reach.
-_FAR, _FAR_FOR_NINES = 6, 3
+_FAR = 3  # standard deviations, in the median gene that has the value
+_STRAYS = 0.1  # values in the tail next to a code, for each time that it stands
+_NINES = 6, 3
 _NINES = re.compile(r"-9+|99+")
 _FEWEST_GENES, _FEWEST_VALUES, _MOST_TRIED = 2, 3, 5
 
 
-def refuse_codes(expression: Matrix, source: str, absurd_is_missing: bool) -> None:
-    """`source` names the files, if there are any. A code that QC itself makes missing does no harm."""
+def refuse_codes(expression: Matrix, source: str, is_transformed: bool, will_log: bool) -> None:
+    """`source` names the files, if there are any. QC itself sees to absurd values, unless a transform hides them."""
     values = expression.values
-    for code in far_off_values(values):
+    for code in far_off_values(values, will_log):
         cells = values == code
         rows = cells.any(axis=1)
-        if absurd_is_missing and scale.absurd_values(values[rows])[cells[rows]].all():
+        if not is_transformed and scale.absurd_values(values[rows])[cells[rows]].all():
             continue
         (gene, sample), others = np.argwhere(cells)[0], values[~cells]
         to_missing = f"set {setting('missing_values', 'expression', f'[{code:.15g}]')}"
@@ -38,14 +40,18 @@ def refuse_codes(expression: Matrix, source: str, absurd_is_missing: bool) -> No
         )
 
 
-def far_off_values(values: Floats) -> Iterator[float]:
-    """Those that are the extreme of several genes, far from their other values, and commoner than all values nearby."""
+def far_off_values(values: Floats, will_log: bool = False) -> Iterator[float]:
+    """Those that are the extreme of several genes, far from their other values."""
     low, high = (extreme.reduce(values, axis=None, initial=0) for extreme in (np.fmin, np.fmax))
-    is_linear = high > scale.COUNTS
-    if is_linear and low < 0 and np.all(values[values < 0] == low) and np.sum(values == low) >= _FEWEST_VALUES:
+    if (
+        high > scale.COUNTS
+        and low < 0
+        and np.all(values[values < 0] == low)
+        and np.sum(values == low) >= _FEWEST_VALUES
+    ):
         yield float(low)  # among counts or intensities, it need not be far
     # The spread of counts grows with their level, and hides a zero that stands out once they are logged.
-    for scaled in (values, *([np.log1p(values)] if is_linear and low == 0 else [])):
+    for scaled in (values, *([np.log1p(values)] if will_log and low == 0 else [])):
         for extreme in (np.fmin, np.fmax):
             yield from _far_extremes(values, scaled, extreme)
 
@@ -55,17 +61,22 @@ def _far_extremes(values: Floats, scaled: Floats, extreme: np.ufunc) -> Iterator
     mean, spread = np.full((2, len(values)), np.nan)
     for gene, row in enumerate(scaled):
         others = row[(row != at[gene]) & ~np.isnan(row)]
-        # A value that most samples have is not far off, unless the rest vary as measurements do.
+        # A value that most samples have is not far off, unless it is a usual code.
         if len(set(others)) > 1 and (2 * len(others) > np.sum(~np.isnan(row)) or _NINES.fullmatch(f"{ends[gene]:g}")):
             mean[gene], spread[gene] = others.mean(), others.std()
-    distance, found = np.abs(at - mean) / spread, []
-    for code, count in zip(*np.unique(ends[spread > 0], return_counts=True), strict=True):
-        if count >= _FEWEST_GENES:
-            genes = (ends == code) & (spread > 0)
-            if np.median(distance[genes]) > (_FAR_FOR_NINES if _NINES.fullmatch(f"{code:g}") else _FAR):
-                found.append((count, code, genes))
-    for _, code, genes in sorted(found, key=lambda each: -each[0])[:_MOST_TRIED]:
-        own = np.sum(values[genes] == code)
-        # Rounded values tie by chance, but then their neighbours are as common.
-        if own >= _FEWEST_VALUES and 2 * own > np.sum(np.abs(scaled - at[genes][0]) < np.median(spread[genes])):
+    genes = pd.DataFrame({"code": ends, "at": at, "spread": spread, "distance": np.abs(at - mean) / spread}).dropna()
+    by_code = genes.groupby("code").median().assign(genes=genes["code"].value_counts())
+    far = by_code[(by_code["genes"] >= _FEWEST_GENES) & (by_code["distance"] > _FAR)]
+    for code, place, typical, *_ in far.nlargest(_MOST_TRIED, "genes").itertuples():
+        others, own = (
+            scaled[(values != code) & ~np.isnan(values)],
+            np.sum(values[(ends == code) & (spread > 0)] == code),
+        )
+        distance = np.abs(others - place)
+        if _NINES.fullmatch(f"{code:g}"):
+            is_apart = np.sum(distance < typical) < own
+        else:  # true zeros and floors have a crowd of the next values above them, if not in these genes then in others
+            gap = distance.min()
+            is_apart = gap > _FAR * others.std() or np.sum(distance < gap + typical) < _STRAYS * own
+        if is_apart and own >= _FEWEST_VALUES:
             yield float(code)

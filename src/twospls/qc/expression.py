@@ -11,6 +11,7 @@ from twospls.config.defaults import DEFAULTS
 from twospls.estimator.sample import full_sample
 from twospls.qc import normalise, scale
 from twospls.qc.audit import Audit
+from twospls.qc.codes import refuse_codes
 from twospls.qc.components import principal_components
 from twospls.qc.covariates import NO_CATEGORIES, check_covariates
 from twospls.qc.gaps import fill_gaps
@@ -46,10 +47,11 @@ def clean_phenotypes(
     treatment: ExpressionSettings,
     levels: Mapping[str, list[str]] = NO_CATEGORIES,
     filters: bool = True,
+    source: str = "",
 ) -> tuple[Phenotypes, Audit, Audit]:
     """The cleaned data, and the audits of the genes and of the covariates. See `check_genes` for `filters`."""
     usable, audit = check_covariates(covariates, levels)
-    expression, gene_audit = check_genes(expression, usable, treatment, filters)
+    expression, gene_audit = check_genes(expression, usable, treatment, filters, source)
     if treatment.expression_pcs:
         components = principal_components([expression.values], usable, treatment.expression_pcs, "expression")
         usable, audit = check_covariates(Matrix.stack([covariates, components]), levels)
@@ -63,7 +65,7 @@ def clean_phenotypes(
 
 
 def check_genes(
-    expression: Matrix, covariates: Matrix, treatment: ExpressionSettings, filters: bool = True
+    expression: Matrix, covariates: Matrix, treatment: ExpressionSettings, filters: bool = True, source: str = ""
 ) -> tuple[Matrix, Audit]:
     """Without `filters`, a gene that only carries no information stays. One that would give false edges still goes."""
     audit, values = Audit.of("gene", expression.rows), expression.values
@@ -81,7 +83,11 @@ def check_genes(
     if not filters and not audit.kept.all():
         audit.warn(f"Left out genes that hardly vary: {first_names(audit.names[~audit.kept])}.")
     _check_any_left(audit)
-    values = _transform(expression, audit, _for_the_scale(values, treatment, audit))
+    treatment = _for_the_scale(values, treatment, audit)
+    if treatment.check_codes:
+        is_transformed = treatment.normalisation in _NORMALISATIONS or treatment.log or treatment.inverse_normal
+        refuse_codes(expression, source, bool(is_transformed), bool(treatment.log))
+    values = _transform(expression, audit, treatment)
     values = scale.without_absurd_values(values, audit, limit * treatment.decorrelate)
     predictors = covariates.values if treatment.decorrelate else covariates.values[:0]
     filled = fill_gaps(values, predictors)

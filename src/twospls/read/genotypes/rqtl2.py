@@ -142,7 +142,7 @@ def _calls(table: Table, control: Mapping[str, Any], options: Options) -> Matrix
             {cell.strip() for _, row in table.rows() for cell in row[1:]},
             Numbers(table, missing).is_missing,
         )
-        listed = control.get("genotypes")
+        listed: Any = control.get("genotypes")
         if not isinstance(listed, Mapping):  # R/qtl2 itself could use no call of a table of numbers
             listed = {number: number for number in dosages} if found.isdisjoint(_DEFAULT_CODES) else _DEFAULT_CODES
         codes = {str(code): dosages.get(str(number)) for code, number in listed.items() if code in found}
@@ -150,7 +150,7 @@ def _calls(table: Table, control: Mapping[str, Any], options: Options) -> Matrix
             raise InputError(
                 f"{table.path} has the call {invalid[0]!r}, which the control file makes genotype "
                 f"{listed[invalid[0]]}. A cross of the type {control['crosstype']} has only {', '.join(dosages)}.",
-                f"Give the homozygotes and between them the heterozygote, as in `genotype_codes: {sorted(listed, key=listed.__getitem__)[:3]}`.",
+                f"With the heterozygote in the middle, set `genotype_codes: {sorted(listed, key=listed.get)[:3]}`.",
             )
         if others := sorted(code for code in found - codes.keys() if not is_missing(code)):
             ledger.warn(
