@@ -69,7 +69,7 @@ def test_raw_counts_get_a_warning_unless_they_are_normalised(counts):
 
 def test_normalisation_refuses_what_are_not_counts(counts):
     with pytest.raises(InputError, match="need counts"):
-        cleaned(counts - 1, log=True)
+        cleaned(np.log2(counts + 1) - 3, log=True)
     counts[:, 3] = 0
     with pytest.raises(InputError, match="no counts to compare in the samples 's03'"):
         cleaned(counts, normalisation="tmm")

@@ -189,14 +189,16 @@ def choose_instruments(
     options: Section = _NONE,
 ) -> Instruments:
     """The user's pairs are held to the positions, if the data set has any."""
-    placed = inputs.gene_map
-    if placed.is_listed and "plotted_positions" in files:
-        check_assemblies(files["plotted_positions"], files.get("placed_markers", ""), inputs.panel, Options(**options))
+    placed, own = inputs.gene_map, inputs.gene_map.in_expression
+    if placed.is_listed and ("plotted_positions" in files or len(own.name)):
+        reading, genes = Options(**options), clean.phenotypes.expression.rows.tolist()
+        check_assemblies(files.get("plotted_positions", ""), files.get("placed_markers", ""), inputs.panel, reading)
         with _unsaid():
-            placed = read_placement(files, clean.phenotypes.expression.rows.tolist(), inputs.panel, Options(**options))
+            placed = read_placement(files, genes, inputs.panel, reading)
+            placed = placed if len(placed.genes.name) else dataclasses.replace(placed, genes=own)
     chosen = choose(clean.phenotypes, clean.markers, clean.genotypes(inputs), gene_map, Settings(**cis), placed)
     if not any(inputs.panel.allele) and not options.get("genotype_codes"):  # only a plain table can be miscoded
-        check_heterozygote(chosen.choice.pairs, clean.phenotypes, clean.genotypes(inputs))
+        check_heterozygote(chosen.choice.pairs, clean.phenotypes, clean.genotypes(inputs), isinstance(inputs, Stored))
     return chosen
 
 

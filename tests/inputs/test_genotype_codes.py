@@ -118,3 +118,13 @@ def test_vcftools_table_has_places_for_names_and_may_have_a_third_allele(tidy):
     table.iloc[0, 2:6] = "0/2", "1/2", "./1", "1"
     found = as_read(tidy.load(genotypes=table, marker_positions=None))
     np.testing.assert_array_equal(found[:2, :4], [[0, 1, np.nan, 2], [1, 1, np.nan, 0]])
+
+
+@pytest.mark.parametrize(("start", "sample"), [("# [1]CHROM\t[2]POS", "[{1}]{0}:GT"), ("CHROM\tPOS", "{0}.GT")])
+def test_the_tables_of_bcftools_query_and_of_gatk(tidy, start, sample):
+    header = "\t".join([start, *(sample.format(name, at) for at, name in enumerate(SAMPLES, 3))])
+    table = tidy.markers.join(tidy.calls.map(["0/0", "0/1", "1/1"].__getitem__), on="marker").drop(columns="marker")
+    path = tidy.write("g", f"{header}\n" + table.to_csv(sep="\t", header=False, index=False))
+    np.testing.assert_array_equal(
+        tidy.load(genotypes=path, marker_positions=None).genotypes[["1:2001234"]].T, tidy.calls[:1]
+    )

@@ -133,3 +133,9 @@ def test_a_point_that_may_separate_thousands_is_not_guessed_at(tidy):
         tidy.load(covariates=tidy.covariates.assign(reads=reads))
     beside = tidy.covariates.assign(height=range(140, 200), rin=[f"{7 + i % 7 / 7:.3f}" for i in range(60)])
     assert tidy.load(covariates=beside).covariates["rin"].max() == 7.857
+
+
+def test_a_second_header_above_the_covariates(tidy):
+    text = "who,kind,given,years\n" + tidy.covariates.to_csv()
+    found = tidy.follow("line 2: a second header", covariates=tidy.write("c.csv", text)).covariates
+    assert_frame_equal(found, tidy.load().covariates)

@@ -149,3 +149,14 @@ def test_a_far_marker_is_in_cis_if_the_map_is_sparse_or_the_window_wide(tidy):
     scan = pd.DataFrame({"gene": ["G5"], "marker": ["m11"], "p": 1e-6})
     assert len(tidy.load(instruments=scan, marker_positions=tidy.markers.drop([8, 9])).instruments) == 1
     assert len(tidy.load(cis={"window": 40_000_000}, instruments=scan).instruments) == 1
+
+
+def test_a_beds_own_positions_show_a_trans_pair_too(tidy):
+    bed = tidy.genes[["chrom", "start", "end", "gene"]].join(tidy.expression, on="gene")
+    scan = PAIRS.replace({"gene": {"G4": "G5"}}).assign(p=1e-6)
+    assert list(dropped(tidy.load(expression=bed, gene_positions=None, instruments=scan), "instrument")) == ["G5 m07"]
+
+
+def test_logarithms_under_the_name_of_p_values_are_refused(tidy):
+    with pytest.raises(twospls.InputError, match=r"(?s)has the p-value 8.*rename their column to `LOG10P`"):
+        tidy.load(instruments=WHOLE.assign(P=-np.log10(P_VALUES)))

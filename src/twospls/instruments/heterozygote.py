@@ -11,7 +11,7 @@ _DECISIVE_LOD, _FEWEST_GENES = 3, 3
 _ORDERS = ([0, 2, 1], [1, 0, 2])  # each is its own inverse
 
 
-def check_heterozygote(pairs: list[tuple[str, str]], clean: Phenotypes, genotypes: Blocks) -> None:
+def check_heterozygote(pairs: list[tuple[str, str]], clean: Phenotypes, genotypes: Blocks, is_file: bool) -> None:
     """At a gene's own marker the heterozygote lies between the homozygotes, with rare exceptions."""
     first, samples, sample = dict(reversed(pairs)), clean.expression.columns, full_sample(clean.covariates.values)
     genes = sample.standardise(clean.expression.take(first, samples).values)[0]
@@ -29,5 +29,7 @@ def check_heterozygote(pairs: list[tuple[str, str]], clean: Phenotypes, genotype
             raise InputError(
                 f"The genotype that was read as {order[1]} seems to be the heterozygote: at the own markers of "
                 f"{better:,} genes, its expression lies between that of the other two. That of 1 does at {worse:,}.",
-                f"Give the heterozygote's code in the middle, as in `genotype_codes: {order}`.",
+                f"Give the heterozygote's code in the middle, as in `genotype_codes: {order}`."
+                if is_file
+                else f"Give genotypes.replace({dict(enumerate(order))}).",
             )

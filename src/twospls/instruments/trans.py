@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from twospls.base.arrays import Booleans, Names
+from twospls.base.errors import InputError
 from twospls.instruments import coverage
 from twospls.read.gene_map import GeneMap
 
@@ -19,7 +20,10 @@ def in_trans(genes: Names, markers: Names, placed: GeneMap, window: int) -> Bool
     if not (known := (gene >= 0) & (marker >= 0)).any():
         return is_trans
     ours, theirs = placed.genes.take(gene[known]), placed.markers.take(marker[known])
-    windows = coverage.locate(placed, list(set(ours.name)), placed.markers.name.tolist(), 0)
+    try:
+        windows = coverage.locate(placed, list(set(ours.name)), placed.markers.name.tolist(), 0)
+    except InputError:  # the positions are optional, and fine-mapping says what is wrong with them
+        return is_trans
     nearest = pd.Series(windows.distance, windows.genes)[ours.name].to_numpy()
     chrom = pd.Series(ours.chrom).map(placed.spelling.genes), pd.Series(theirs.chrom).map(placed.spelling.markers)
     distance = np.maximum(ours.start - theirs.start, theirs.start - ours.end)

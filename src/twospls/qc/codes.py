@@ -13,7 +13,6 @@ from twospls.read.options import setting
 
 _FAR = 3  # standard deviations, in the median gene that has the value
 _STRAYS = 0.1  # values in the tail next to a code, for each time that it stands
-_NINES = 6, 3
 _NINES = re.compile(r"-9+|99+")
 _FEWEST_GENES, _FEWEST_VALUES, _MOST_TRIED = 2, 3, 5
 

@@ -3,13 +3,13 @@
 import re
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
-from itertools import product
+from itertools import islice, product
 
 from twospls.base.errors import InputError
 from twospls.config.genotype_files import companions
 from twospls.read import headers, text
 
-_HEAD_BYTES = 1_000_000
+_HEAD_BYTES, _MOST_LINES = 1_000_000, 5
 # Each species' assemblies, under the names that they go by. A number of nine digits is the length of chromosome 1.
 _KNOWN = {
     "NCBI36": "hg18|ncbi36|b36(?![a-z])|247249719",
@@ -27,12 +27,7 @@ _KNOWN = {
 _NUMBERED = re.compile(r'(?i)(?:assembly="?|genome-\w+ +(?:NCBI )?|##reference=(?:.*[/.])?)([a-z]{3,}?)[_-]?v?(\d+)')
 _SAME_PLACES = ("TAIR", "WS")  # their numbers count annotations
 # The most telling first: the header of a file that was lifted over may still name the old reference.
-_STATEMENTS = (
-    r"##contig=<ID=(?:chr)?1,.*",
-    r"##contig=.*",
-    r"#!genome-.*|##genome-build.*",
-    r"##(?:reference|descr).*",
-)
+_STATEMENTS = (r"#contig=<ID=(chr)?1,", "#contig=", "[#!]genome-", "#(reference|assembly|description)", " ")
 
 
 def stated(paths: Iterable[str]) -> dict[str, str]:
@@ -58,7 +53,8 @@ def _assembly(path: str) -> str:
         head = text.first_bytes(path, unpacked=True, count=_HEAD_BYTES).decode(errors="replace")
     cells = re.split("[\t,;]", next((line for line in head.splitlines() if line[:1] != "#"), ""))[:20]
     columns = [cell for cell, key in zip(cells, headers.keys_of(cells), strict=True) if key != headers.plain_key(cell)]
-    for statement in (*(next(iter(re.findall(pattern, head)), "") for pattern in _STATEMENTS), " ".join(columns)):
+    lines = (line[0] for start in _STATEMENTS for line in islice(re.finditer(f"(?m)^#{start}.*", head), _MOST_LINES))
+    for statement in (*lines, " ".join(columns)):
         # The last name counts, as in GENCODE's "GRCh38, mapped to GRCh37".
         named = {name: re.search(rf"(?i)(?<![a-z\d])({pattern})(?!\d)", statement) for name, pattern in _KNOWN.items()}
         if places := {match.start(): name for name, match in named.items() if match}:

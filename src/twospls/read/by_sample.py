@@ -77,9 +77,11 @@ def _read_file(
     grid = np.array([[clean_name(cell) for cell in row] for row in rows], dtype=object)
     line_of, is_plinks = np.broadcast_to(np.array(lines)[:, None], grid.shape), False
     # An individual's ID need be unique only within its family.
-    below = int(plain_key(grid[0, 1]) in _MEMBER)
-    if _shared(joined := grid[below:, 0] + "_" + grid[below:, 1], known) > _shared(grid[below:, 1], known):
-        grid[below:, 1] = joined
+    keys = list(map(plain_key, grid[0]))
+    family, member = (keys.index("fid"), keys.index("iid")) if {"fid", "iid"} <= set(keys) else (0, 1)
+    ids = grid[int(keys[member] in _MEMBER) :]
+    if _shared(joined := ids[:, family] + "_" + ids[:, member], known) > _shared(ids[:, member], known):
+        ids[:, member] = joined
     if (column := _sample_column(table, grid, known)) is not None:
         if not _has_header(grid[0], column, known):
             grid, line_of = np.vstack([_header(path, grid, column), grid]), np.vstack([line_of[0], line_of])
@@ -87,6 +89,8 @@ def _read_file(
         order = np.roll(np.arange(grid.shape[1]), -column)
         grid, line_of = grid.T[order], line_of.T[order]
     grid[0, 1:] = _spelled(grid[0, 1:].tolist(), known)
+    if column is not None and plain_key(grid[0, 1]) in (*headers.INDIVIDUAL, "id") and grid[0, 1] not in known:
+        raise InputError(f"{path}, line {line_of[0, 1]}: a second header.", f"Remove one.{table.later_header()}")
     if known.isdisjoint(grid[0, 1:]):
         raise InputError(
             f"{path} shares no sample with the expression. It has {first_names(grid[0, 1:])} across and "

@@ -50,7 +50,7 @@ def listing_of(instruments: Any) -> Listing:
     """Only the table of a scan, which has p-values and is pruned, may give a marker to two genes."""
     table = as_pairs(instruments)
     stated = find_significance(list(table.columns))
-    p_values = stated.of(as_numbers(table.iloc[:, stated.columns]).T)
+    p_values = stated.of(as_numbers(table.iloc[:, stated.columns]).T, "`instruments`")
     pairs = zip(map(str, table["gene"]), map(str, table["marker"]), strict=True)
     listing = Listing.of(pairs, p_values, bool(stated.columns))
     owners: dict[str, str] = {}

@@ -1,7 +1,7 @@
 """What ties markers to genes: either both sets of positions, or the user's pairs."""
 
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -28,6 +28,7 @@ class GeneMap:
     paired_markers: Names
     p_values: Floats = field(default_factory=lambda: np.zeros(0))  # by pair: as a scan states them, or NaN
     prune: bool | None = None  # whether pairs must obey the rules of cis mapping; None if the pairs must show it
+    in_expression: Positions = field(default_factory=Positions.none)  # beside pairs: the genes' places in a BED
 
     @classmethod
     def of(cls, sources: list[str], genes: Positions, markers: Positions) -> "GeneMap":
@@ -72,7 +73,9 @@ def read_gene_map(
             table = open_table(files["instruments"], options.hints("instruments", files["instruments"]))
             listing = read_listing(table, genes, panel, prune)
             ledger.note(f"Instruments: {len(listing.p_values):,} pairs{' from a scan' * listing.is_scan}")
-        return GeneMap.listed(files["instruments"], listing, prune)
+        return replace(
+            GeneMap.listed(files["instruments"], listing, prune), in_expression=own_positions or placed_genes
+        )
 
     with problems.noting():
         placed_markers = marker_positions(files.get("marker_positions"), panel, options)

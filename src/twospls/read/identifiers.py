@@ -10,7 +10,9 @@ from os.path import commonprefix
 _VERSION = re.compile(r"^(ENS[A-Z]*\d+)\.\d+(_\d+)?")
 _JOINT = re.compile(r"\||(?<=\S) \((?=.*\)$)")  # as in ENSG01|TP53 and TP53 (7157)
 _RSEMS = re.compile(r"^(ENS[A-Z]*\d+(?:\.\d+)?)_(?!PAR_Y|\d+$)")
-_FILE = re.compile(r"(?i).*([/\\].*|\.([bs]am|cram|cel|idat|f(ast)?q|txt|tsv|tab|sf|counts?|results)(\.gz)?)")
+_FILE = re.compile(
+    r"(?i).*([/\\].*|\.([bs]am|cram|cel|idat|f(ast)?q|txt|tsv|tab|sf|counts?|results)(\.gz)?|[.:](GT|DS))"
+)
 
 
 def spellings(gene: str) -> list[str]:

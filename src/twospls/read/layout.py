@@ -79,7 +79,7 @@ def lay_out(table: Table, samples: Collection[str] = (), skipped: tuple[int, int
     rows = [cells for _, cells in islice(table.sampled_rows(skipped[0]), SAMPLED_LINES)]
     describing = _DESCRIBING | (_AFTER_CHROMOSOME if {"chr", "chrom", "chromosome"} & set(keys[:3]) else {})
     known = keys[:1] + list(takewhile(lambda key: key in _NAMING or key in describing, keys[1:]))
-    name = _name_column(table, keys, known, rows)
+    name = _name_column(table, keys, known, rows, header[0] in samples)
     first = max(len(known), 1 + skipped[1])
     if name and first == 1 and keys[0] not in (*headers.NAMING, *headers.ROW_NUMBER, *headers.FAMILY):
         first = 0  # the names have been put behind some values
@@ -101,7 +101,7 @@ def lay_out(table: Table, samples: Collection[str] = (), skipped: tuple[int, int
     return Layout(name, values, described, left_out, 0 if len(set(members)) < len(members) else None)
 
 
-def _name_column(table: Table, keys: list[str], known: list[str], rows: list[list[str]]) -> int | None:
+def _name_column(table: Table, keys: list[str], known: list[str], rows: list[list[str]], is_sample: bool) -> int | None:
     """The first, unless the config or the headers say that another has the names."""
     if (given := named_column(table)) is not None:
         return given
@@ -114,7 +114,9 @@ def _name_column(table: Table, keys: list[str], known: list[str], rows: list[lis
         [row[index].strip().removesuffix(".0") for row in rows if not is_summary(row[0].strip())] for index in (0, 1)
     )
     if keys[0] not in (*_NAMING, *headers.INDIVIDUAL, *headers.ROW_NUMBER, "fid") and len(known) == 1:
-        are_values = len(set(first)) <= len(first) / 2 or (all(map(is_number, first)) and "." in "".join(first))
+        are_values = (
+            is_sample or len(set(first)) <= len(first) / 2 or (all(map(is_number, first)) and "." in "".join(first))
+        )
         later = list(map(headers.plain_key, table.header)) if are_values else []
         return next((later.index(key) for key in ("geneid", "gene", "marker", "snp", "sample") if key in later), 0)
     are_numbers = len(keys) > 2 and len(rows) > 1 and keys[0] in (*headers.ROW_NUMBER, "id")

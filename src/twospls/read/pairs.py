@@ -73,7 +73,7 @@ def read_listing(table: Table, genes: Collection[str], panel: Panel | None, prun
         _refuse_unnamed_p_values(columns)
     numbers = np.array([row[3:] for row in rows]).reshape(len(rows), len(stated.columns)).T
     is_scan = bool(stated.columns) or (not columns.header and len(table.header) > 2)
-    return Listing.of((row[1:3] for row in rows), stated.of(numbers), is_scan)
+    return Listing.of((row[1:3] for row in rows), stated.of(numbers, path), is_scan)
 
 
 def _refuse_unnamed_p_values(columns: records.Columns) -> None:

@@ -8,6 +8,8 @@ import numpy as np
 from scipy import special
 
 from twospls.base.arrays import Floats
+from twospls.base.errors import InputError
+from twospls.base.files import Location
 from twospls.read.headers import plain_key
 
 # Nominal p-values first, and then those adjusted for a gene's many markers.
@@ -29,10 +31,14 @@ class Significance(NamedTuple):
     columns: list[int]  # none, if the table is no scan
     p_values: Callable[..., Floats]  # from those columns
 
-    def of(self, values: Floats) -> list[float]:
+    def of(self, values: Floats, source: Location) -> list[float]:
         """`values` has a row for each of the columns."""
         with np.errstate(all="ignore"):
-            return list(self.p_values(*values).tolist()) if self.columns else [np.nan] * values.shape[1]
+            found = self.p_values(*values) if self.columns else np.full(values.shape[1], np.nan)
+        if np.any(found > 1):
+            fix = "If its p-values are logarithms, rename their column to `LOG10P`."
+            raise InputError(f"{source} has the p-value {np.nanmax(found):g}, which is more than 1.", fix)
+        return list(found.tolist())
 
 
 def find_significance(header: Sequence[str]) -> Significance:

@@ -161,7 +161,8 @@ def _of_copies(calls: set[str]) -> Coding:
 
     def decode(call: str) -> float | None:
         copies = re.sub("[/|:]", "", call)
-        if not set(copies) <= {first, second, "."} or len(copies) < 2 - call.isdecimal():  # 0 and 1 are haploid calls
+        known = {first, second} if copies == call else {first, second, "."}  # as in ./1
+        if not set(copies) <= known or len(copies) < 2 - call.isdecimal():  # 0 and 1 are haploid calls
             return None
         return math.nan if "." in copies else 2 - 2 * copies.count(first) / len(copies)
 

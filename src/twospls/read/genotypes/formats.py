@@ -1,6 +1,8 @@
 """Recognise a genotype file by its signature, and hand it to the reader of that format."""
 
+import re
 from collections.abc import Collection, Iterator
+from dataclasses import replace
 
 from twospls.base.arrays import names
 from twospls.base.errors import InputError
@@ -58,7 +60,11 @@ def _open_text(path: str, labels: Collection[str], options: Options) -> Source:
         refuse_convertible(path)
         if source := read_genenetwork(path, options):
             return source
-    table = open_table(path, options.hints("genotypes", path))
+    if re.match(rb"# ?\[1\]", text.first_bytes(path, unpacked=True)):  # bcftools query numbers its columns
+        table = open_table(path, options.hints("genotypes", path)._replace(skip_rows=0))
+        table = replace(table, header=[name.partition("]")[2] for name in table.header])
+    else:
+        table = open_table(path, options.hints("genotypes", path))
     if source := read_export(table, options):
         return source
     return (

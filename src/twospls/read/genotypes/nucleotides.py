@@ -23,7 +23,8 @@ def code_of_bases(call: str) -> float | None:
 def code_of(call: str) -> float | None:
     """A call as one number, with a digit for each copy, from which `split` takes the alleles again."""
     copies = re.sub("[/|]", "", call)
-    if not 0 < len(copies) <= _MOST_COPIES or not set(copies) <= {*_ALLELES, "."} or re.search(r"\d\d", call):
+    known = _ALLELES if copies == call else f"{_ALLELES}."  # as in ./1
+    if not 0 < len(copies) <= _MOST_COPIES or copies.strip(known) or re.search(r"\d\d", call):
         return None
     return math.nan if "." in copies else sum((_ALLELES.index(a) + 1.0) * _BASE**at for at, a in enumerate(copies))
 

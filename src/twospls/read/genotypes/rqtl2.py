@@ -24,7 +24,7 @@ from twospls.read.grid import Table
 from twospls.read.headers import clean_name
 from twospls.read.layout import Layout
 from twospls.read.limits import check_values
-from twospls.read.maps import LONGEST_IN_MEGABASES
+from twospls.read.maps import LONGEST_IN_MEGABASES, read_map
 from twospls.read.numbers import Numbers, as_number
 from twospls.read.options import Hints, Options
 from twospls.read.positions import Positions, parse_positions
@@ -107,8 +107,6 @@ def _read(path: str, options: Options) -> Source:
     places = {name: (chrom, int(end)) for each in placed for name, chrom, _, end in zip(*each, strict=True)}
     variants = [Variant(name, *places.get(name, ("", 0))) for name in calls.index]
     unplaced = f"is an R/qtl2 cross with no physical map (`pmap`). It {MAP_IN_CENTIMORGANS}"
-    if placed:
-        unplaced = "has a `pmap` whose first column names none of its markers"
     return Source(f"R/qtl2 ({kind})", calls.columns.tolist(), iter([(variants, calls.to_numpy())]), unplaced=unplaced)
 
 
@@ -116,7 +114,9 @@ def _open(path: Path, control: Mapping[str, Any], hints: Hints) -> Table:
     """The comments at its top may give its size."""
     mark, separator = str(control.get("comment.char") or "#"), str(control.get("sep", ",")).replace("\\t", "\t")
     comments = [line for _, line in takewhile(lambda line: line[1].lstrip('"').startswith(mark), text.lines(path))]
-    table = open_table(path, hints._replace(skip_rows=len(comments), separator=separator.strip(",")))
+    table = open_table(
+        path, hints._replace(skip_rows=None if mark == "#" else len(comments), separator=separator.strip(","))
+    )
     for word, stated in re.findall(rf"(?m)^{re.escape(mark)}\s*(nrow|ncol)\s*(\d+)", "\n".join(comments)):
         kind, found = ("rows", table.count_rows(10**9)) if word == "nrow" else ("columns", len(table.header))
         if found != int(stated):
@@ -171,8 +171,8 @@ def _physical_map(table: Table, is_transposed: bool, markers: pd.Index) -> Posit
         if is_transposed
         else list(zip(lines, cells, strict=True))
     )
-    if len(numbered[0][1]) < 3:
-        raise InputError(f"{table.path} is no map of R/qtl2.", "Give it the columns marker, chromosome and position.")
     rows = [(line, *map(clean_name, row[:3])) for line, row in numbered[1:] if clean_name(row[0]) in markers]
+    if not rows or len(rows[0]) < 4:  # no map for R/qtl2, but its headers may say what it holds
+        return read_map(table, "marker", markers.tolist(), "Mb")
     unit = "bp" if any(as_number(row[3]) > LONGEST_IN_MEGABASES for row in rows) else "Mb"
     return parse_positions(table.path, "marker", rows, unit=unit)
