@@ -11,7 +11,8 @@ from support import DATA, needs_data, read_yeast
 from twospls.base.errors import InputError
 from twospls.read.annotation import read_gene_positions
 from twospls.read.chromosomes import common_names
-from twospls.read.expression import check_gene_names, read_expression
+from twospls.read.expression import read_expression
+from twospls.read.gene_names import check_gene_names
 
 FRAME = pd.DataFrame([[0.1, np.nan, 3], [1 / 3, -2, 1e-9]], pd.Index(["NA", "g2"], name="gene"), ["001", "b", "c"])
 ROWS = ["0.1\tNA\t3", f"{1 / 3}\t-2\t1e-9"]

@@ -48,10 +48,10 @@ def test_bases_with_alleles_of_their_own(tidy):
         assert data.instruments["counted_allele"].tolist()[:2] == ["G", "T"]
 
 
-@pytest.mark.parametrize("codes", ["B H D", "B H H", "BB BD DD"])
-def test_a_rare_u_is_unknown(tidy, codes):
+@pytest.mark.parametrize("codes", ["B H D U", "B H H U", "BB BD DD U", "BN H SH N", "SS SB SB NN"])
+def test_beside_two_founders_u_and_n_are_unknown(tidy, codes):
     table = coded(tidy.calls, codes)
-    table.iloc[0, 0] = "U"
+    table.iloc[0, 0] = codes.split()[3]
     assert np.isnan(next(tidy.load(genotypes=table).inputs.blocks())).sum() == 1
 
 

@@ -127,6 +127,14 @@ def test_a_header_that_lacks_its_last_name_does_not_shift_the_samples(tidy):
         tidy.load(expression=tidy.write("e.csv", tidy.expression.to_csv().replace(",S60", "")))
 
 
+@pytest.mark.parametrize("rows", [[1], range(1, 9)], ids=["a note", "a whole column"])
+def test_nor_do_cells_under_an_empty_header(tidy, rows):
+    lines = tidy.expression.round().astype(int).to_csv().splitlines()
+    text = "".join(f"{line},{'7' * (at in rows)}\n" for at, line in enumerate(lines))
+    with pytest.raises(InputError, match=r"line 2: 62 cells|name 61 of the header .* is empty"):
+        tidy.load(expression=tidy.write("e.csv", text))
+
+
 def test_a_point_that_may_separate_thousands_is_not_guessed_at(tidy):
     reads = [f"{number:,}".replace(",", ".") for number in range(400, 2200, 30)]
     with pytest.raises(InputError, match=r"'1.000'.* either decimals or thousands"):

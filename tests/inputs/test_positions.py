@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from tidy import GENES, LEADS, MARKERS, dropped
-from writers import vcf_of, write_bed, write_pgen
+from writers import vcf_of, write_bcf, write_bed, write_pgen
 
 from twospls import InputError
 from twospls.read.chromosomes import Extent, not_diploid, spell_alike
@@ -325,6 +325,12 @@ def test_two_assemblies_stop_the_run_unless_one_was_lifted_over(tidy, of_markers
 )
 def test_one_assembly_under_two_names_stops_nothing(tidy, of_markers, of_genes):
     tidy.assert_tidy(tidy.load(**on_assemblies(tidy, of_markers, of_genes)))
+
+
+def test_a_bcf_states_its_assembly_as_its_vcf_does(tidy):
+    files = on_assemblies(tidy, "##reference=hg19.fa", "#!genome-build GRCh38")
+    with pytest.raises(InputError, match=r"g.bcf on GRCh37"):
+        tidy.load(**files | {"genotypes": write_bcf(tidy.folder / "g.bcf", files["genotypes"])})
 
 
 def test_a_columns_name_states_an_assembly_too(tidy):

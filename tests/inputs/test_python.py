@@ -170,6 +170,14 @@ def test_tables_in_memory_take_the_same_steps_as_files(tidy):
     assert "16 markers x 60 samples" in repr(read)
 
 
+def test_positions_in_memory_are_matched_and_left_out_as_a_files_are(tidy):
+    tidy.markers.loc[1, "position"] = -1
+    positions = {"gene_positions": tidy.genes, "marker_positions": tidy.markers}
+    with pytest.warns(UserWarning, match="1 of 16 markers have no position"):
+        data = twospls.map_cis(twospls.make_dataset(tidy.expression.T.add_suffix("|x"), tidy.calls.T, **positions))
+    assert data.instruments["gene"].tolist() == [f"{gene}|x" for gene in GENES]
+
+
 @pytest.mark.parametrize(
     ("call", "message"),
     [

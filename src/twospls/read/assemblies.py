@@ -51,7 +51,8 @@ def _assembly(path: str) -> str:
     head = ""
     with suppress(InputError):  # its reader says what is wrong
         head = text.first_bytes(path, unpacked=True, count=_HEAD_BYTES).decode(errors="replace")
-    cells = re.split("[\t,;]", next((line for line in head.splitlines() if line[:1] != "#"), ""))[:20]
+    head, first = re.findall(r"\A(?:BCF[^#]*|\ufeff)?((?:#.*\n)*)(.*)", head)[0]
+    cells = re.split("[\t,;]", first)[:20]
     columns = [cell for cell, key in zip(cells, headers.keys_of(cells), strict=True) if key != headers.plain_key(cell)]
     lines = (line[0] for start in _STATEMENTS for line in islice(re.finditer(f"(?m)^#{start}.*", head), _MOST_LINES))
     for statement in (*lines, " ".join(columns)):

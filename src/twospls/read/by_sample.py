@@ -9,7 +9,7 @@ from twospls.base.arrays import Names, names
 from twospls.base.errors import InputError, Problems, first_names
 from twospls.base.files import Location
 from twospls.read import headers, ledger
-from twospls.read.categories import Cells, Encoded, Variable, category, encode
+from twospls.read.categories import Cells, Encoded, Variable, encode
 from twospls.read.grid import CATEGORY, Table
 from twospls.read.headers import clean_name, plain_key
 from twospls.read.identifiers import respell_samples, restore_samples
@@ -57,13 +57,8 @@ def read_by_sample(
                     f"Give every batch the same {kind}s.",
                 )
             text, values, places = zip(*(column.get(sample, ("NA", np.nan, "")) for sample in order), strict=True)
-            cells, variable = Cells(names(text), np.array(values), names(places)), Variable(kind, name)
-            is_category = name in categories and np.isfinite(cells.values).any()
-            encoded[name] = (
-                category(variable, cells, np.isnan(cells.values))
-                if is_category
-                else encode(variable, cells, order, words)
-            )
+            cells = Cells(names(text), np.array(values), names(places))
+            encoded[name] = encode(Variable(kind, name, name in categories), cells, order, words)
     problems.raise_any()
     return encoded, order
 
@@ -89,14 +84,14 @@ def _read_file(
         order = np.roll(np.arange(grid.shape[1]), -column)
         grid, line_of = grid.T[order], line_of.T[order]
     grid[0, 1:] = _spelled(grid[0, 1:].tolist(), known)
-    if column is not None and plain_key(grid[0, 1]) in (*headers.INDIVIDUAL, "id") and grid[0, 1] not in known:
-        raise InputError(f"{path}, line {line_of[0, 1]}: a second header.", f"Remove one.{table.later_header()}")
     if known.isdisjoint(grid[0, 1:]):
         raise InputError(
             f"{path} shares no sample with the expression. It has {first_names(grid[0, 1:])} across and "
             f"{first_names(grid[1:, 0])} down; the expression has {first_names(samples)}.",
             "Use the same sample names in all files.",
         )
+    if column is not None and plain_key(grid[0, 1]) in (*headers.INDIVIDUAL, "id") and grid[0, 1] not in known:
+        raise InputError(f"{path}, line {line_of[0, 1]}: a second header.", f"Remove one.{table.later_header()}")
     for axis, unused in enumerate(_not_data(kind, table, grid)):
         grid, line_of = (np.delete(part, unused, axis) for part in (grid, line_of))
     own = set(samples).issuperset(known.intersection(grid[0, 1:]))

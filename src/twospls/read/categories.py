@@ -24,6 +24,7 @@ _STRAY_BLANKS, FEW_LEVELS = 0.1, 10
 class Variable(NamedTuple):
     kind: str  # covariate or trait
     name: str
+    is_category: bool = False  # by the file's own account
 
     def __str__(self) -> str:
         return f"{self.kind} {self.name!r}"
@@ -53,6 +54,8 @@ def encode(variable: Variable, cells: Cells, samples: Sequence[str], also_missin
         text, (word for word in set(text) if _ALSO_LEVELS.fullmatch(word) and word.lower() not in also_missing)
     )
     is_text, numbers = np.isinf(values), int(np.isfinite(values).sum())
+    if variable.is_category:
+        return category(variable, cells, np.isnan(values) & ~worded)
     if not is_text.any() and (numbers or not worded.any()):
         return _number(variable, cells, worded)
     if numbers > (is_text | worded).sum():

@@ -13,8 +13,9 @@ from twospls.config.inputs import paths_of
 from twospls.read import assemblies, ledger
 from twospls.read.batches import join_expression
 from twospls.read.covariates import Covariates, read_covariates
-from twospls.read.expression import Expression, check_gene_names, read_expression
+from twospls.read.expression import Expression, read_expression
 from twospls.read.gene_map import GeneMap, read_gene_map
+from twospls.read.gene_names import check_gene_names
 from twospls.read.genotypes.batches import into_batches, samples_of_batches, store_batches
 from twospls.read.genotypes.formats import open_genotypes
 from twospls.read.genotypes.panel import Panel
@@ -114,10 +115,10 @@ def _read_genotypes(
     problems: Problems,
 ) -> tuple[MatchedSamples | None, Panel | None, str]:
     """The expression on the genotypes' samples, the genotypes, and why they might have no positions."""
-    sources, matched, panel, mismatch = dict[str, Source](), None, None, Problems()
+    sources, labels, matched, panel, mismatch = dict[str, Source](), _labels(tables, donors), None, None, Problems()
     for path in paths:
         with _reading([path], problems):
-            sources[path] = open_genotypes(path, _labels(tables, donors), options)
+            sources[path] = open_genotypes(path, labels, options)
     with _reading(paths, problems):
         if not (batches := into_batches(sources)):
             return None, None, ""
@@ -142,9 +143,7 @@ def _match(tables: dict[str, Expression], genotyped: Source, donors: Mapping[str
     side = "rows" if matched.turned else "columns"
     if len(tables) > 1:
         titles = {name: title for table in tables.values() for name, title in table.titles.items()}
-        joined = given._replace(
-            matrix=join_expression(tables, not matched.turned), samples_in_rows=False, titles=titles
-        )
+        joined = Expression(given.format, join_expression(tables, not matched.turned), given.positions, titles=titles)
         matched = match_samples(joined, genotyped, donors, (first, path))
     genes, samples = matched.expression.values.shape
     ledger.note(

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from itertools import islice, takewhile
 
 from twospls.base.errors import InputError
@@ -36,9 +37,11 @@ def read_delimited(path: Location, hints: Hints, stop: int | None = None) -> gri
     if all(line.startswith("#") for _, line in sample):
         raise InputError(f"{path} has no rows.", "Check that it is the right file and was copied whole.")
     for mark in hints.separator or _SEPARATORS:
-        if "\t" not in found and any(mark in line for _, line in sample):  # a tab is never part of a cell
-            each = grid.find_header(lambda: _split(sample, mark), hints.skip_rows is not None)  # noqa: B023
-            found |= {mark: each} if each else {}
+        has_mark = any(mark in line for _, line in sample)
+        if has_mark and (each := grid.find_header(partial(_split, sample, mark), hints.skip_rows is not None)):
+            found[mark] = each
+            if mark == "\t" and each.fitting > sum(line[0] != "#" for _, line in sample) / 2:
+                break  # spaces would split these lines too
     if not found:
         odd = next(iter(re.findall(r'[^\w\s."+-]', sample[-1][1])), ":")
         raise InputError(

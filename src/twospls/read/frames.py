@@ -11,9 +11,9 @@ from twospls.base.errors import InputError, first_names
 from twospls.estimator.sample import FOLDS
 from twospls.read.arguments import as_frames, as_pairs
 from twospls.read.dataset import Phenotypes
-from twospls.read.expression import check_gene_names
 from twospls.read.framed_values import as_covariates, as_genotypes, as_numbers, numeric_columns
 from twospls.read.gene_map import GeneMap
+from twospls.read.gene_names import check_gene_names
 from twospls.read.genotypes.panel import Panel
 from twospls.read.limits import BLOCK_CELLS
 from twospls.read.pairs import Listing

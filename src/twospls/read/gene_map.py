@@ -10,7 +10,7 @@ from twospls.base.arrays import Floats, Names, names
 from twospls.base.errors import InputError, Problems, first_names
 from twospls.read import assemblies, chromosomes, ledger
 from twospls.read.annotation import read_gene_positions
-from twospls.read.expression import check_dates
+from twospls.read.gene_names import check_dates
 from twospls.read.genotypes.panel import Panel
 from twospls.read.maps import read_map
 from twospls.read.options import Options

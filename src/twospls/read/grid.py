@@ -64,33 +64,32 @@ class Header(NamedTuple):
 
 
 def find_header(sample: Callable[[], Rows], is_first: bool) -> Header | None:
-    """The first line that is as wide as the rows. Titles are narrower. Lines are split when needed, to spare memory."""
-    shapes = {line: (len(cells), _margin(cells), filled(cells)) for line, cells in sample() if not _is_comment(cells)}
-    if not (body := list(shapes.values())[len(shapes) // 2 :]):
+    """The first line that is as wide as most rows. Titles are narrower. `sample` splits lines anew, to spare memory."""
+    shapes = {line: (_margin(cells), filled(cells), len(cells)) for line, cells in sample() if not _is_comment(cells)}
+    rows = [shape for shape in shapes.values() if shape[1] - shape[0] > 1]  # a row may have only its name
+    if not (body := rows[len(rows) // 2 :]):
         return None
-    count, margin = statistics.mode(shape[0] for shape in body), min(shape[1] for shape in body)
-    if (width := max(shape[2] for shape in shapes.values() if shape[0] == count) - margin) < 2:
-        return None
-    least = 0 if is_first else margin + max(width - 1, 2)  # R's header is one cell short
-    wide = ((line, cells[margin : filled(cells)]) for line, cells in sample() if filled(cells) >= least)
-    line, cells = next(wide)
-    for below in () if is_first else wide:
-        if _is_comment(cells):  # a header may start with "#", but then it is the last such line, and data follow
-            is_title = _is_comment(below[1]) or len(cells) != width or " " in cells[0]
-            is_title |= width > 2 and is_header(below[1])
-        else:
-            is_title = len(cells) != width and is_header(below[1]) and any(_has_numbers(row) for _, row in sample())
-        if not is_title:
-            break
-        line, cells = below
-    # In R's header the row names have no cell. But no column of fractions is headed `gene`.
-    second = next((row[margin + 1] for number, row in sample() if number > line and len(row) > margin + 1), "")
-    is_named = headers.plain_key("".join(cells[:1])) in headers.NAMING
-    is_short = len(cells) == width - 1 and all(cells) and not (is_named and _is_fraction(second))
-    cells = ([""] * is_short + cells + [""] * width)[: max(width, len(cells))]
+    margin = min(shape[0] for shape in body)
+    width = statistics.mode(shape[1] for shape in body) - margin
+    least = margin + max(width - 1, 2)  # R's header is one cell short, as its row names have none
+    wide = ((line, cells[margin : filled(cells)]) for line, cells in sample() if is_first or filled(cells) >= least)
+    (line, cells), below = next(wide), next(wide, (0, ["", ""]))
+    while below[0] and not is_first and _is_title(cells, below[1], width, sample):
+        (line, cells), below = below, next(wide, (0, ["", ""]))
+    if len(cells) == width - 1 and all(cells):
+        # But a header that starts with `gene` above a name and a value lacks its last cell, not its first.
+        second, is_open = "".join(below[1][1:2]).strip(), shapes.get(line, (0, 0, 0))[2] > least
+        is_value = _is_fraction(second) or (is_open and second.isdecimal())
+        cells = cells if headers.plain_key(cells[0]) in headers.NAMING and is_value else ["", *cells]
     above = [(0, 0), *((at, filled(row) - margin) for at, row in takewhile(lambda row: row[0] < line, sample()))][-1]
-    fitting = sum(shape[0] >= margin + max(width - 1, 2) for shape in shapes.values()) + (line not in shapes)
-    return Header(line, list(map(headers.clean_name, cells)), margin, fitting, above)
+    fitting = sum(shape[2] >= least for shape in shapes.values()) + (line not in shapes)
+    return Header(line, list(map(headers.clean_name, cells + [""] * (width - len(cells)))), margin, fitting, above)
+
+
+def _is_title(cells: list[str], below: list[str], width: int, sample: Callable[[], Rows]) -> bool:
+    if _is_comment(cells):  # a header may start with "#", but then it is the last such line, and data follow
+        return _is_comment(below) or len(cells) != width or " " in cells[0] or (width > 2 and is_header(below))
+    return len(cells) < width and is_header(below) and any(_has_numbers(row) for _, row in sample())
 
 
 def table_below(
@@ -115,15 +114,17 @@ def table_below(
 
     table = Table(path, format, header.cells, header.line, lambda: rows(header.line), count, hints)
     line, first = next(table.sampled_rows(), (0, ["", ""]))
-    types = [cell.strip() for cell in first]
-    is_oxfords = types[0] == "0" and headers.plain_key(header.cells[0]) in ("id", "id1")
-    is_oxfords = is_oxfords and set(types) <= set("0DCPB") and (len(set(types)) > 1 or header.cells[0] == "ID_1")
-    if is_oxfords or all(
-        len(cell) > 1 and (CATEGORY.fullmatch(cell) or _NUMERIC.fullmatch(cell)) for cell in types[1:]
-    ):
+    if _are_types(table.header, types := [cell.strip() for cell in first]):
         ledger.note(f"Line {line} of {path} gives the types of its columns")
         return replace(table, rows=lambda: rows(line), types=types)
     return table
+
+
+def _are_types(header: list[str], cells: list[str]) -> bool:
+    """In words, or in the letters of Oxford's .sample."""
+    if cells[0] == "0" and set(cells) <= set("0DCPB"):
+        return (key := headers.plain_key(header[0])) == "id1" or (key == "id" and len(set(cells)) > 1)
+    return all(len(cell) > 1 and (CATEGORY.fullmatch(cell) or _NUMERIC.fullmatch(cell)) for cell in cells[1:])
 
 
 def filled(cells: list[str]) -> int:

@@ -3,8 +3,6 @@
 from collections import Counter
 from dataclasses import replace
 
-import pandas as pd
-
 from twospls.base.errors import InputError, first_names
 from twospls.read import headers, ledger
 from twospls.read.grid import Table, is_header
@@ -23,20 +21,22 @@ def widened(table: Table) -> Table:
     if not (found := _columns(table)):
         return table
     (sample, feature, *values), path = found, table.path
-    check_fits(table, len(found), _CELL_BYTES)
-    rows = ((line, row[sample], row[feature], "".join(row[at] for at in values)) for line, row in table.rows())
-    long = pd.DataFrame(rows, columns=["line", "sample", "name", "value"], dtype=object)
-    if len(twice := long[long.duplicated(["sample", "name"])]):
-        line, one, other, _ = twice.iloc[0]
-        raise InputError(
-            f"{path} is a long table, and line {line} gives a second value for {one!r} and {other!r}.",
-            f"Keep one. If another column tells them apart, give it as in {setting('name_column', path, 'OlinkID')}.",
-        )
-    lines = long.groupby("name", sort=False)["line"].first()
-    wide = long.pivot(index="name", columns="sample", values="value").loc[lines.index, long["sample"].unique()]
+    check_fits(table, 1, _CELL_BYTES)
+    samples, rows = dict[str, int](), dict[str, tuple[int, list[str]]]()
+    for line, row in table.rows():
+        at = samples.setdefault(row[sample], len(samples) + 1)
+        _, cells = rows.setdefault(row[feature], (line, [row[feature]]))
+        cells += [""] * (at + 1 - len(cells))
+        if cells[at]:
+            raise InputError(
+                f"{path} is a long table, and line {line} gives a second value for {row[sample]!r} and {cells[0]!r}.",
+                f"Keep one, or name a column that tells them apart, as in {setting('name_column', path, 'OlinkID')}.",
+            )
+        cells[at] = "".join(row[column] for column in values)
+    for _, cells in rows.values():
+        cells += [""] * (len(samples) + 1 - len(cells))
     ledger.note(f"{path} is a long table, read by its columns {first_names(table.header[at] for at in found)}")
-    held = list(zip(lines, wide.fillna("").reset_index().to_numpy().tolist(), strict=True))
-    table = table.holding([table.header[feature], *map(headers.clean_name, wide.columns)], held)
+    table = table.holding([table.header[feature], *map(headers.clean_name, samples)], list(rows.values()))
     return replace(table, hints=table.hints._replace(name_column="", samples_in_rows=None))
 
 

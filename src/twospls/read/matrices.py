@@ -19,6 +19,8 @@ from twospls.read.numbers import Numbers
 from twospls.read.options import setting
 from twospls.read.tables import check_fits
 
+_IF_LONG = " If it is a long table, name its columns `sample`, `gene` or `marker`, and `value`."
+
 
 class MatrixReader:
     """The reader of a format gives the `layout`, and the `numbers` if cells are codes. Else the table shows them."""
@@ -87,7 +89,10 @@ class MatrixReader:
 
     def _other_column(self) -> str:
         others = (setting("name_column", self.table.path, index + 1) for index in sorted(self.layout.left_out))
-        return next((f" If another column has the names, give its number, as in {each}." for each in others), "")
+        return (
+            next((f" If another column has the names, give its number, as in {each}." for each in others), "")
+            + _IF_LONG
+        )
 
     def _picker(self) -> Callable[[list[str]], list[str]]:
         values = self.layout.values

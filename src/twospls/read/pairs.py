@@ -11,7 +11,7 @@ import numpy as np
 
 from twospls.base.errors import InputError, first_names
 from twospls.read import chromosomes, ledger, records
-from twospls.read.expression import check_dates
+from twospls.read.gene_names import check_dates
 from twospls.read.genotypes.panel import Panel
 from twospls.read.grid import Table
 from twospls.read.identifiers import gene_speller

@@ -5,6 +5,7 @@ import pandas as pd
 
 from twospls.base.arrays import names
 from twospls.base.errors import InputError, first_names
+from twospls.read.identifiers import gene_speller, respell
 from twospls.read.positions import Positions
 
 _COORDINATES = {"gene": ["start", "end"], "marker": ["position"]}
@@ -26,6 +27,7 @@ def positions_from_frame(frame: pd.DataFrame | None, kind: str, known: pd.Index)
     if frame.index.has_duplicates:
         twice = frame.index[frame.index.duplicated()].unique()
         raise InputError(f"{argument} gives {first_names(twice)} more than one position.", f"Keep one row per {kind}.")
+    frame = frame.set_axis(respell(frame.index, gene_speller(known.tolist())))
     if not frame.index.isin(known).any():
         raise InputError(
             f"{argument} places none of the {kind}s. It has {first_names(frame.index)}; "
@@ -33,11 +35,13 @@ def positions_from_frame(frame: pd.DataFrame | None, kind: str, known: pd.Index)
             f"Use the same {kind} names in both tables.",
         )
     ends = frame[wanted[1:]].apply(pd.to_numeric, errors="coerce").to_numpy(float, na_value=np.nan)
-    if len(bad := np.argwhere(~np.isfinite(ends) | (ends < 0) | (ends != np.rint(ends)))):
+    if len(bad := np.argwhere(~np.isfinite(ends) | (ends != np.rint(ends)))):
         row, column = bad[0]
         raise InputError(
             f"{argument}, {kind} {frame.index[row]!r}: {frame.iat[row, column + 1]} is not a position.",
             "Give positions as whole numbers of base pairs.",
         )
     start, end = ends.min(axis=1).astype(np.int64), ends.max(axis=1).astype(np.int64)
-    return Positions(names(frame.index), names(str(chrom).strip() for chrom in frame["chrom"]), start, end)
+    return Positions(names(frame.index), names(str(chrom).strip() for chrom in frame["chrom"]), start, end).take(
+        start >= 0
+    )

@@ -21,7 +21,7 @@ _LOGARITHM = re.compile(
     r"(m|n|neg|minus|negative)?(log(10)?p(val(ue)?)?(wald|nominal)?|lp)|p(val(ue)?)?(m|neg)?log(10)?"
 )
 _P_VALUE = re.compile(r"(?i).*(p[\W_]?val|(\b|_)pr?(\b|_)).*|p(wald|lrt|score|adj)")
-_OF_OTHERS = re.compile(r"(?i)hwe|hardy|het|heidi|threshold|miss")
+_OF_OTHERS = re.compile(r"(?i)hwe|hardy|het|heidi|threshold|miss")  # tests of something else
 _ADJUSTED = ("fdr", "qvalue", "qval", "q")
 _STANDARDISED = ("z", "zscore", "zstat", "t", "tstat", "tvalue", "tstatistic", "statistic", "stat")
 _OUR_OWN_COLUMN = "varianceexplained"  # of instruments.tsv, whose pairs are pruned already

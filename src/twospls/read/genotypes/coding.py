@@ -110,9 +110,8 @@ def shift_of(values: Floats) -> tuple[int, str]:
         # A dosage that is nearer to a genotype of 0/1/2 is a stray, and shows no other coding.
         if np.any(np.abs(known - odd) < 0.5) and np.all(np.abs(known + shift - 1) <= 1 + ROUNDING):
             could_be_missing = np.all(known[is_outside] == odd) and len(np.unique(known[~is_outside])) > 1
-            return shift, f"the calls could be coded {coding}, or {other} with {odd} for missing." * int(
-                could_be_missing
-            )
+            doubt = f"the calls could be coded {coding}, or {other} with {odd} for missing."
+            return shift, doubt if could_be_missing else ""
     return 0, ""
 
 
@@ -141,11 +140,10 @@ def _of_letters(path: Location, found: set[str]) -> Coding:
 def _unknown(path: Location, codes: set[str]) -> set[str]:
     """The codes for a missing call. N and NN can be founders too, and U if there would be no other genotype."""
     others, named = codes.difference(_UNKNOWN), {code for code in codes.intersection(_UNKNOWN) if code[0].isalpha()}
-    mixed = {
-        code for code in others - {*_HETEROZYGOUS} if code.replace("/", "").isalpha() and len(_letters([code])) == 2
-    }
-    if len(founders := others - mixed - {*_HETEROZYGOUS}) > 1 or mixed:
-        named = {code for code in named if len(founders) < 2 and _letters([code]) <= _letters(mixed)}
+    letters = _letters(founders := others.difference(_HETEROZYGOUS))
+    is_paired = len(letters) == 2 and any(_letters([code]) == letters for code in founders)  # as in NN, NC and CC
+    if len(founders) > 1 or is_paired:
+        named = {code for code in named if is_paired and _letters([code]) <= letters}
     elif len(others) > 1 and (named := named - {"U"}):
         raise InputError(
             f"{path}: among the codes {first_names(sorted(codes))}, {min(named)} could be a founder or a missing call.",

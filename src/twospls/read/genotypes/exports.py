@@ -26,10 +26,9 @@ def read_export(table: Table, options: Options) -> Source | None:
     if keys[: len(_RAW)] == _RAW:
         return _read_raw(table, options)
     if table.header[0] == "*":  # lines about the plates, with a star above each column that is no sample's
-        line = next((line for line, cells in table.rows() if cells[0].strip() != "*"), 1)
-        return _read_dart(
-            open_table(table.path, table.hints._replace(skip_rows=line - 1)), table.header.count("*"), options
-        )
+        header = next((line for line, cells in table.rows() if cells[0].strip() != "*"), 1)
+        below = open_table(table.path, table.hints._replace(skip_rows=header - 1))
+        return _read_dart(below, table.header.count("*"), options)
     if keys[0] == "alleleid":
         return _read_dart(table, max((at + 1 for at, key in enumerate(keys) if key in _DART), default=0), options)
     return None
@@ -57,13 +56,8 @@ def _read_dart(table: Table, first: int, options: Options) -> Source | None:
             "If the calls are as DArT wrote them, set `genotype_codes: [0, 2, 1]`. "
             "If they have been recoded to count an allele, set `genotype_codes: [0, 1, 2]`.",
         )
-    if (
-        "SNP" in table.header
-        and not has_two
-        and not all(row[table.header.index("SNP")] for _, row in table.sampled_rows())
-    ):
-        raise InputError(
-            f"{table.path} is DArT's report with two rows for each SNP.", "Give the one with a single row."
-        )
+    snps = (cells[table.header.index("SNP")] for _, cells in table.sampled_rows() if "SNP" in table.header)
+    if not has_two and not all(snps):
+        raise InputError(f"{table.path} is DArT's report with two rows for each SNP.", "Give the one with one row.")
     coding = coding_from_codes(options.genotype_codes or [0, 2, 1])
     return GenotypeTable(table, layout, options, coding).by_marker("DArT") if first else None

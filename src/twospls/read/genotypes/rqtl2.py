@@ -107,6 +107,7 @@ def _read(path: str, options: Options) -> Source:
     places = {name: (chrom, int(end)) for each in placed for name, chrom, _, end in zip(*each, strict=True)}
     variants = [Variant(name, *places.get(name, ("", 0))) for name in calls.index]
     unplaced = f"is an R/qtl2 cross with no physical map (`pmap`). It {MAP_IN_CENTIMORGANS}"
+    unplaced = "has a `pmap` that places none of its markers" if placed else unplaced
     return Source(f"R/qtl2 ({kind})", calls.columns.tolist(), iter([(variants, calls.to_numpy())]), unplaced=unplaced)
 
 
