@@ -29,6 +29,11 @@ def test_or_a_missing_call_whatever_its_share(tidy, codes, odd, share):
     np.testing.assert_array_equal(found - np.nanmin(found), tidy.calls.clip(0, 1).mask(gaps))
 
 
+def test_the_limits_that_are_advised_for_so_many_missing_calls_work(tidy):
+    calls = tidy.calls.mask((np.arange(16)[:, None] + np.arange(60)) % 5 == 0)
+    assert tidy.follow("call rate under 0.9: 60", genotypes=calls).genotypes.shape == (60, 16)
+
+
 @pytest.mark.parametrize(
     "recode",
     [

@@ -12,6 +12,8 @@ from twospls.qc.losses import by_covariate, warn_of_levels
 from twospls.read.dataset import Phenotypes
 from twospls.read.genotypes.panel import Panel
 
+_ALLOWANCE = 0.75  # of the usual call rate, in the limit that a message suggests
+
 
 def check_samples(
     phenotypes: Phenotypes, panel: Panel, genotypes: Iterable[Floats], min_call_rate: float, max_missing: float
@@ -38,10 +40,15 @@ def check_samples(
     gaps = by_covariate(covariates.rows[unknown.any(axis=1) & ~unknown.all(axis=1)], phenotypes.levels)
     kept, which = int(audit.kept.sum()), f" Covariates with missing values: {first_names(gaps, 10)}." * bool(gaps)
     if kept < FOLDS:
+        fix = "Check that the files name the samples alike, or relax the limits under `qc`."
+        if np.sum(call_rate < min_call_rate) > len(shared) / 2:
+            usual = np.nanmedian(call_rate)
+            limits = ", ".join(f"min_{kind}_call_rate: {usual * _ALLOWANCE:.2f}" for kind in ("sample", "marker"))
+            fix = f"Most samples have about {usual:.0%} of their calls. Impute the rest, or set `qc: {{{limits}}}`."
         raise InputError(
             f"Only {kept} of {len(audit.names)} samples are usable, and cross-validation needs {FOLDS}. "
             f"{audit.explain()}.{which}",
-            "Check that the files name the samples alike, or relax the limits under `qc`.",
+            fix,
         )
     if kept < len(audit.names):
         lead, reasons = f"Using {kept:,} of {len(audit.names):,} samples.", f"({audit.explain()}).{which}"
