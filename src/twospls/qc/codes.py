@@ -67,15 +67,12 @@ def _far_extremes(values: Floats, scaled: Floats, extreme: np.ufunc) -> Iterator
     by_code = genes.groupby("code").median().assign(genes=genes["code"].value_counts())
     far = by_code[(by_code["genes"] >= _FEWEST_GENES) & (by_code["distance"] > _FAR)]
     for code, place, typical, *_ in far.nlargest(_MOST_TRIED, "genes").itertuples():
-        others, own = (
-            scaled[(values != code) & ~np.isnan(values)],
-            np.sum(values[(ends == code) & (spread > 0)] == code),
-        )
-        distance = np.abs(others - place)
+        own = np.sum(values[(ends == code) & (spread > 0)] == code)
+        distance = np.abs(np.subtract(scaled, place, dtype=np.float32)[(values != code) & ~np.isnan(values)])
         if _NINES.fullmatch(f"{code:g}"):
             is_apart = np.sum(distance < typical) < own
         else:  # true zeros and floors have a crowd of the next values above them, if not in these genes then in others
             gap = distance.min()
-            is_apart = gap > _FAR * others.std() or np.sum(distance < gap + typical) < _STRAYS * own
+            is_apart = gap > _FAR * distance.std() or np.sum(distance < gap + typical) < _STRAYS * own
         if is_apart and own >= _FEWEST_VALUES:
             yield float(code)

@@ -26,7 +26,7 @@ class Calls:
     def dosages(self, site: Any) -> list[Floats]:
         """For each ALT allele; DS wherever a call has it, unless `genotype_field` says otherwise."""
         fields, count = site.FORMAT, len(site.ALT)
-        calls = self._alleles(site, count) if "GT" in fields else None
+        calls = self._alleles(site, count, "DP" in fields or "AD" in fields) if "GT" in fields else None
         if not count:
             return split_alleles(np.zeros((1, len(self._ploidy)), int) if calls is None else calls, 1)
         values = site.format("DS") if self._field != "GT" and "DS" in fields else None
@@ -49,7 +49,7 @@ class Calls:
             "Remove the site or change `genotype_field`. DS must be declared as Float, with a value per ALT allele.",
         )
 
-    def _alleles(self, site: Any, count: int) -> Integers:
+    def _alleles(self, site: Any, count: int, has_reads: bool) -> Integers:
         """Ploidy x samples, as `split_alleles` takes them."""
         array = site.genotype.array()
         calls = np.ascontiguousarray(array[:, :-1].T)
@@ -59,7 +59,7 @@ class Calls:
                 f"a call has the allele {calls.max()}, but ALT lists {count}.",
                 "Correct or remove the site.",
             )
-        if {"DP", "AD"} & set(site.FORMAT):
+        if has_reads:
             calls[0, _is_unread(site, calls, (array[:, -1] == 1) & (calls[-1] != -2) & (len(calls) > 1))] = -1
         return calls
 

@@ -33,9 +33,10 @@ def tidy_vcf(path: Location) -> Iterator[Location]:
 
 def _tidy(line: str, may_mark: bool = True) -> str:
     """htslib cannot read R's NA, nor an older one VCF 4.4's mark of phase before the first allele, as in |0|1."""
-    *fixed, calls = line.split("\t", _FIXED_COLUMNS)
-    if line.startswith("#") or not ("N" in calls or (may_mark and re.search(r"(^|\t)[|/]", calls))):
+    has_na = "N" in line and "NA" in line.split("\t", _FIXED_COLUMNS)[-1]
+    if line.startswith("#") or not (has_na or (may_mark and ("\t|" in line or "\t/" in line))):
         return line
+    *fixed, calls = line.split("\t", _FIXED_COLUMNS)
     return "\t".join([*fixed, re.sub(r"\bNA\b", ".", re.sub(r"(^|\t)[|/]", r"\1", calls))])
 
 
