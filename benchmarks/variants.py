@@ -35,7 +35,8 @@ def main(suffix: str = "vcf.gz") -> None:
         write_table(folder / "expression.tsv", expression.reset_index(names="gene"))
         write_table(folder / "genes.tsv", pd.DataFrame({"gene": genes, "chrom": 1, "start": starts, "end": starts}))
         files = {"expression": "expression.tsv", "genotypes": f"genotypes.{suffix}", "gene_positions": "genes.tsv"}
-        config = {"datasets": {"large": files}, "cis": {"window": WINDOW}}
+        # The expression is noise, in which the permutation test would rightly find no instrument.
+        config = {"datasets": {"large": files}, "cis": {"window": WINDOW, "test": "nominal"}}
         seconds = run_workflow(folder, config, "--cores", "1", "--", "results/large/instruments.tsv")
         costs = job_costs(folder / "logs" / "large")
         print((folder / "logs" / "large" / "choose_instruments.log").read_text())

@@ -3,6 +3,7 @@ import gzip
 import io
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -99,6 +100,16 @@ def test_a_bad_table_is_refused_with_its_place_and_a_fix(write, content, message
 def test_a_users_code_for_missing_matches_in_any_spelling(write):
     read = read_matrix(open_table(write("gene,a,b,c\ng,-9.0,failed,9\n"), Hints(missing=[-9, "Failed"])))
     np.testing.assert_array_equal(read.values, [[np.nan, np.nan, 9]])
+
+
+@pytest.mark.parametrize("cell", ["inf", "1_0", "\uff11", "0x1"])
+def test_a_large_table_is_held_to_the_same_spellings(write, cell):
+    values = np.random.default_rng(0).normal(size=(300, 50))
+    values[-2, 0] = np.nan
+    text = pd.DataFrame(values).add_prefix("s").add_prefix("g", axis=0).to_csv()
+    np.testing.assert_array_equal(read_matrix(open_table(write(text))).values, values)
+    with pytest.raises(InputError, match=r"line 302 .* is not a number"):
+        read_matrix(open_table(write(text + "last" + f",{cell}" * 50)))
 
 
 def test_a_guessed_code_page_is_reported(write, caplog):

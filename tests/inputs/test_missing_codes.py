@@ -41,6 +41,8 @@ def test_if_it_is_a_measurement_the_other_fix_keeps_it(tidy):
 def test_a_code_that_qc_makes_missing_by_itself_stops_nothing(tidy):
     found = tidy.load(expression=tidy.expression.mask(GAPS, -99999)).expression
     assert_frame_equal(found, tidy.load(expression=tidy.expression.mask(GAPS)).expression)
+    tidy.expression.iloc[0, :20] = -99999  # too many to fill in
+    assert "G1" not in tidy.follow("-99999 stands", expression=tidy.expression.mask(GAPS, -99999)).expression
 
 
 def test_minus_nine_is_missing_in_plinks_file_of_phenotypes(tidy):

@@ -17,13 +17,13 @@ _NINES = re.compile(r"-9+|99+")
 _FEWEST_GENES, _FEWEST_VALUES, _MOST_TRIED = 2, 3, 5
 
 
-def refuse_codes(expression: Matrix, source: str, is_transformed: bool, will_log: bool) -> None:
-    """`source` names the files, if there are any. QC itself sees to absurd values, unless a transform hides them."""
+def refuse_codes(expression: Matrix, source: str, tolerated: float, will_log: bool) -> None:
+    """`source` names the files, if there are any. QC itself sees to absurd values, up to a `tolerated` share."""
     values = expression.values
     for code in far_off_values(values, will_log):
         cells = values == code
         rows = cells.any(axis=1)
-        if not is_transformed and scale.absurd_values(values[rows])[cells[rows]].all():
+        if cells.mean(axis=1).max() <= tolerated and scale.absurd_values(values[rows])[cells[rows]].all():
             continue
         (gene, sample), others = np.argwhere(cells)[0], values[~cells]
         to_missing = f"set {setting('missing_values', 'expression', f'[{code:.15g}]')}"
@@ -42,13 +42,9 @@ def refuse_codes(expression: Matrix, source: str, is_transformed: bool, will_log
 def far_off_values(values: Floats, will_log: bool = False) -> Iterator[float]:
     """Those that are the extreme of several genes, far from their other values."""
     low, high = (extreme.reduce(values, axis=None, initial=0) for extreme in (np.fmin, np.fmax))
-    if (
-        high > scale.COUNTS
-        and low < 0
-        and np.all(values[values < 0] == low)
-        and np.sum(values == low) >= _FEWEST_VALUES
-    ):
-        yield float(low)  # among counts or intensities, it need not be far
+    is_lone = high > scale.COUNTS and low < 0 and np.all(values[values < 0] == low)
+    if is_lone and np.sum(values == low) >= _FEWEST_VALUES:
+        yield float(low)  # among counts or intensities, a negative value need not be far
     # The spread of counts grows with their level, and hides a zero that stands out once they are logged.
     for scaled in (values, *([np.log1p(values)] if will_log and low == 0 else [])):
         for extreme in (np.fmin, np.fmax):
@@ -61,7 +57,11 @@ def _far_extremes(values: Floats, scaled: Floats, extreme: np.ufunc) -> Iterator
     for gene, row in enumerate(scaled):
         others = row[(row != at[gene]) & ~np.isnan(row)]
         # A value that most samples have is not far off, unless it is a usual code.
-        if len(set(others)) > 1 and (2 * len(others) > np.sum(~np.isnan(row)) or _NINES.fullmatch(f"{ends[gene]:g}")):
+        if (
+            others.size
+            and np.ptp(others)
+            and (2 * len(others) > np.sum(~np.isnan(row)) or _NINES.fullmatch(f"{ends[gene]:g}"))
+        ):
             mean[gene], spread[gene] = others.mean(), others.std()
     genes = pd.DataFrame({"code": ends, "at": at, "spread": spread, "distance": np.abs(at - mean) / spread}).dropna()
     by_code = genes.groupby("code").median().assign(genes=genes["code"].value_counts())

@@ -86,7 +86,7 @@ def check_genes(
     treatment = _for_the_scale(values, treatment, audit)
     if treatment.check_codes:
         is_transformed = treatment.normalisation in _NORMALISATIONS or treatment.log or treatment.inverse_normal
-        refuse_codes(expression, source, bool(is_transformed), bool(treatment.log))
+        refuse_codes(expression, source, 0 if is_transformed else limit, bool(treatment.log))
     values = _transform(expression, audit, treatment)
     values = scale.without_absurd_values(values, audit, limit * treatment.decorrelate)
     predictors = covariates.values if treatment.decorrelate else covariates.values[:0]

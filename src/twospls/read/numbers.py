@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 
 import numpy as np
 
@@ -72,6 +73,11 @@ class Numbers(dict[str, float]):
 
     def row(self, line: int, name: str, columns: list[str], cells: list[str]) -> Floats:
         self._line = line
+        if len(self) == _REMEMBERED and "." in self._decimal:  # plain decimals, which NumPy reads far faster
+            with suppress(ValueError):
+                values, joined = np.array(cells, dtype=float), "".join(cells)
+                if np.isfinite(values).all() and joined.isascii() and "_" not in joined:
+                    return self.without_codes(values)
         try:
             return self.without_codes(np.fromiter(map(self.__getitem__, cells), float, len(cells)))
         except KeyError as error:
