@@ -121,6 +121,12 @@ def test_a_code_for_the_expression_must_not_erase_another_files_zeros(tidy, key,
     assert (len(data.expression), confirmed(data)) == (60, PLANTED)
 
 
+def test_nor_a_traits_which_is_read_apart(tidy):
+    traits = pd.DataFrame({"pups": np.arange(60) % 12}, tidy.covariates.index)
+    data = tidy.follow("traits.tsv it is an ordinary value", traits=traits, missing_values=[9])
+    np.testing.assert_array_equal(data.traits, traits)
+
+
 def test_one_list_still_serves_all_files_where_it_erases_nothing(tidy):
     tidy.calls.iloc[0, 0] = tidy.expression.iloc[1, 1] = tidy.covariates.iloc[2, 2] = -9
     data = tidy.load(missing_values=[-9])

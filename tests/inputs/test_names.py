@@ -19,6 +19,7 @@ from twospls.read.identifiers import gene_speller, restore_samples
         "{}Aligned.out.bam",
         "C:\\salmon\\{}\\quant.sf",
         "aligned.{}.sorted.bam",
+        "kallisto/{}",
         "{}.{batch}.CEL.gz",
     ],
 )
@@ -33,6 +34,7 @@ def test_a_path_is_not_cut_down_to_another_samples_name():
     assert restore_samples(["b/S1.bam", "b/S1_2.bam", "b/S2.bam"], ["S1", "S2"]) == ["S1", "S1_2", "S2"]
     assert restore_samples(files := ["S1.a.bam", "S1.b.bam"], ["S1", "S2"]) == files
     assert restore_samples(files := ["rna_1.bam", "rna_2.bam"], ["1", "2"]) == files
+    assert restore_samples(["S1", "S2/old", "S3.bam"], ["S1", "S2", "S3"]) == ["S1", "S2/old", "S3"]
 
 
 @pytest.mark.parametrize("pattern", ["{}|Sym{}", "Sym{1}|{0}", "gene:{}", "gene-{}", "Sym{1} ({0})"])

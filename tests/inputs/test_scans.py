@@ -151,6 +151,13 @@ def test_a_far_marker_is_in_cis_if_the_map_is_sparse_or_the_window_wide(tidy):
     assert len(tidy.load(cis={"window": 40_000_000}, instruments=scan).instruments) == 1
 
 
+def test_a_gene_on_a_chromosome_without_markers_has_only_trans_pairs_unless_that_is_misnamed(tidy):
+    scan = PAIRS.assign(p=1e-6)
+    on_x = tidy.genes.assign(chrom=[*"1122334", "X"])
+    assert list(dropped(tidy.load(instruments=scan, gene_positions=on_x), "instrument")) == ["G8 m15"]
+    assert len(tidy.load(instruments=scan, gene_positions=tidy.genes.replace({"chrom": {"4": "LG4"}})).instruments) == 8
+
+
 def test_a_beds_own_positions_show_a_trans_pair_too(tidy):
     bed = tidy.genes[["chrom", "start", "end", "gene"]].join(tidy.expression, on="gene")
     scan = PAIRS.replace({"gene": {"G4": "G5"}}).assign(p=1e-6)

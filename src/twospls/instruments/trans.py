@@ -21,12 +21,13 @@ def in_trans(genes: Names, markers: Names, placed: GeneMap, window: int) -> Bool
         return is_trans
     ours, theirs = placed.genes.take(gene[known]), placed.markers.take(marker[known])
     try:
-        windows = coverage.locate(placed, list(set(ours.name)), placed.markers.name.tolist(), 0)
+        windows = coverage.locate(placed, placed.genes.name.tolist(), placed.markers.name.tolist(), 0)
     except InputError:  # the positions are optional, and fine-mapping says what is wrong with them
         return is_trans
     nearest = pd.Series(windows.distance, windows.genes)[ours.name].to_numpy()
     chrom = pd.Series(ours.chrom).map(placed.spelling.genes), pd.Series(theirs.chrom).map(placed.spelling.markers)
     distance = np.maximum(ours.start - theirs.start, theirs.start - ours.end)
-    # If the gene's chromosome has no marker under that name, the two files may only spell it differently.
-    is_trans[known] = np.isfinite(nearest) & ((chrom[0] != chrom[1]) | (distance > nearest + max(window, LOCAL)))
+    # A chromosome with only genes and one with only markers may be the same, under two names.
+    is_certain = np.isfinite(nearest) | chrom[1].isin(list(placed.spelling.genes.values()))
+    is_trans[known] = is_certain & ((chrom[0] != chrom[1]) | (distance > nearest + max(window, LOCAL)))
     return is_trans

@@ -10,9 +10,7 @@ from os.path import commonprefix
 _VERSION = re.compile(r"^(ENS[A-Z]*\d+)\.\d+(_\d+)?")
 _JOINT = re.compile(r"\||(?<=\S) \((?=.*\)$)")  # as in ENSG01|TP53 and TP53 (7157)
 _RSEMS = re.compile(r"^(ENS[A-Z]*\d+(?:\.\d+)?)_(?!PAR_Y|\d+$)")
-_FILE = re.compile(
-    r"(?i).*([/\\].*|\.([bs]am|cram|cel|idat|f(ast)?q|txt|tsv|tab|sf|counts?|results)(\.gz)?|[.:](GT|DS))"
-)
+_FILE = re.compile(r"(?i).*(\.([bs]am|cram|cel|idat|f(ast)?q|txt|tsv|tab|sf|counts?|results)(\.gz)?|[.:](GT|DS))")
 
 
 def spellings(gene: str) -> list[str]:
@@ -62,7 +60,9 @@ def restore_samples(these: Sequence[str], others: Iterable[str]) -> list[str]:
     unmatched = others.difference(these)
     original = _unique((as_in_r(name), name) for name in unmatched)
     original |= _unique((name.lstrip("0") or "0", name) for name in unmatched if name.isdecimal())
-    if files := [name for name in these if name not in others and _FILE.fullmatch(name)]:
+    is_unmatched = len(unmatched) == len(others)  # else a slash may be part of a name, as in C57BL/6J
+    files = [name for name in these if _FILE.fullmatch(name) or (is_unmatched and re.search(r"[/\\]", name))]
+    if files := [name for name in files if name not in others]:
         cuts = ([original.get(name, name) for name in cut] for cut in _cuts(files))
         best = max(cuts, key=lambda cut: len(unmatched.intersection(cut)) * (len(set(cut)) == len(cut)))
         original |= dict(zip(files, best, strict=True)) if unmatched.intersection(best) else {}

@@ -113,7 +113,8 @@ class Numbers(dict[str, float]):
             files[hints.key] = max((is_ordinary, str(self._table.path)), files.get(hints.key, (False, "")))
             # Traits are read apart from the other files.
             if max(files.values())[0] and (len(files) > 1 or hints.key == "traits"):
-                meant = setting("missing_values", min(files, key=lambda key: files[key][0]), f"[{code:g}]")
+                other = min(files, key=lambda key: files[key][0]) if len(files) > 1 else "genotypes"
+                meant = setting("missing_values", other, f"[{code:g}]")
                 raise InputError(
                     f"`missing_values` makes {code:g} missing in every file, but in {max(files.values())[1]} it is an "
                     "ordinary value.",
