@@ -135,6 +135,12 @@ def test_nor_do_cells_under_an_empty_header(tidy, rows):
         tidy.load(expression=tidy.write("e.csv", text))
 
 
+def test_a_header_that_starts_like_a_comment_above_a_mostly_empty_last_column(tidy):
+    tidy.expression.iloc[1:, -1] = None
+    data = tidy.load(expression=tidy.write("e.csv", tidy.expression.to_csv(index_label="#ID")))
+    assert list(data.inputs.phenotypes.expression.columns) == SAMPLES
+
+
 def test_a_point_that_may_separate_thousands_is_not_guessed_at(tidy):
     reads = [f"{number:,}".replace(",", ".") for number in range(400, 2200, 30)]
     with pytest.raises(InputError, match=r"'1.000'.* either decimals or thousands"):

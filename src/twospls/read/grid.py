@@ -73,8 +73,16 @@ def find_header(sample: Callable[[], Rows], is_first: bool) -> Header | None:
     width = statistics.mode(shape[1] for shape in body) - margin
     least = margin + max(width - 1, 2)  # R's header is one cell short, as its row names have none
     wide = ((line, cells[margin : filled(cells)]) for line, cells in sample() if is_first or filled(cells) >= least)
+
+    def is_title() -> bool:
+        if _is_comment(cells):  # a header may start with "#", but then it is the last such line, and data follow
+            fits = width <= len(cells) <= body[-1][2] - margin and " " not in cells[0]
+            return _is_comment(below[1]) or not fits or (width > 2 and is_header(below[1]))
+        later = (row for number, row in sample() if number > line)
+        return len(cells) < width and is_header(below[1]) and any(map(_has_numbers, later))
+
     (line, cells), below = next(wide), next(wide, (0, ["", ""]))
-    while below[0] and not is_first and _is_title(cells, below[1], width, sample):
+    while below[0] and not is_first and is_title():
         (line, cells), below = below, next(wide, (0, ["", ""]))
     if len(cells) == width - 1 and all(cells):
         # But a header that starts with `gene` above a name and a value lacks its last cell, not its first.
@@ -84,12 +92,6 @@ def find_header(sample: Callable[[], Rows], is_first: bool) -> Header | None:
     above = [(0, 0), *((at, filled(row) - margin) for at, row in takewhile(lambda row: row[0] < line, sample()))][-1]
     fitting = sum(shape[2] >= least for shape in shapes.values()) + (line not in shapes)
     return Header(line, list(map(headers.clean_name, cells + [""] * (width - len(cells)))), margin, fitting, above)
-
-
-def _is_title(cells: list[str], below: list[str], width: int, sample: Callable[[], Rows]) -> bool:
-    if _is_comment(cells):  # a header may start with "#", but then it is the last such line, and data follow
-        return _is_comment(below) or len(cells) != width or " " in cells[0] or (width > 2 and is_header(below))
-    return len(cells) < width and is_header(below) and any(_has_numbers(row) for _, row in sample())
 
 
 def table_below(
