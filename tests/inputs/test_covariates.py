@@ -90,9 +90,14 @@ def test_minus_nine_is_missing_in_plinks_file(tidy, header):
 
 
 @pytest.mark.parametrize("code", [-9, -999, 999])
-def test_elsewhere_a_code_for_missing_stops_the_run_and_the_fix_works(tidy, code):
+def test_elsewhere_a_code_far_from_the_other_values_is_missing_with_a_warning(tidy, code):
     tidy.covariates.loc["S04", "age"] = code
-    assert list(dropped(tidy.follow(f"line 5: the covariate 'age' is {code} in 1 samples"), "sample")) == ["S04"]
+    assert list(dropped(tidy.load(), "sample")) == ["S04"]
+    assert f"'age' is {code} in 1 samples" in tidy.warnings
+    assert f"`missing_values: {{covariates: [{code}]}}`" in tidy.warnings
+    assert list(dropped(tidy.load(missing_values={"covariates": [code]}), "sample")) == ["S04"]
+    assert "counts as missing" not in tidy.warnings
+    assert len(tidy.load(covariates=tidy.covariates.assign(age=tidy.covariates["age"] / 12)).expression) == 60
 
 
 @pytest.mark.parametrize("start", ["{0} {0}", "0 {0}", "{0}"])

@@ -20,7 +20,7 @@ def messy_study(folder):
     expression.iloc[5, 0] = 77.77e3
     columns = {
         "sample": people,
-        "age": [77.77, -9, *range(20, 60), *range(20, 68)],
+        "age": [77.77, *range(20, 60), -9, *range(20, 68)],
         "family": ["PRIVATE", "PRIVATE.", "private", "PRIVATE", *["x", "y"] * 43],
         "site": ["PRIVATE", *["u"] * 44, *["v"] * 45],
     }

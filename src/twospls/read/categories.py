@@ -117,14 +117,17 @@ def _number(variable: Variable, cells: Cells, worded: Booleans) -> Encoded:
         others = known[known != code]
         stands_apart = np.all(np.abs(others) < abs(code) / 2) or (code < 0 and np.all(others >= 0))
         if 0 < len(others) < len(known) and stands_apart:
-            place = cells.places[np.argmax(cells.values == code)]
+            lead = f"{variable} is {code} in {len(known) - len(others):,} samples"
+            span, units = f"from {others.min():g} to {others.max():g}", f"give the {variable.kind} in other units"
             listed = f" or set {setting('missing_values', f'{variable.kind}s', [code])}" * (not is_framed)
-            raise InputError(
-                f"{place}: the {variable} is {code} in {len(known) - len(others):,} samples, and otherwise runs "
-                f"from {others.min():g} to {others.max():g}.",
-                f"If that stands for a missing value, write NA{listed}. "
-                f"If it is a measurement, give the {variable.kind} in other units.",
-            )
+            if variable.kind == "trait":  # its values are the question, so none is given up on a guess
+                raise InputError(
+                    f"{cells.places[np.argmax(cells.values == code)]}: the {lead}, and otherwise runs {span}.",
+                    f"If that stands for a missing value, write NA{listed}. If it is a measurement, {units}.",
+                )
+            advice = f"It counts as missing. To confirm that, write NA{listed}. If it is a measurement, {units}."
+            ledger.warn(f"The {lead}, and otherwise runs {span}. {advice}", shareable=f"The {lead}. {advice}")
+            return Encoded({variable.name: np.where(cells.values == code, np.nan, cells.values)}, [])
     return Encoded({variable.name: cells.values}, [])
 
 

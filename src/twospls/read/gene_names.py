@@ -28,13 +28,11 @@ def check_dates(path: Location, genes: Iterable[str], named: Container[str] = ()
     days *= len(days) == sum(map(str.isdecimal, genes)) < len(genes) / 2  # else they are IDs
     dates = [gene for gene in genes if _DATE.fullmatch(gene) or _LIKE_A_DATE.fullmatch(gene)] + days
     if dates := [date for date in dates if date not in named]:
-        fault = InputError(
-            f"{path}: a spreadsheet seems to have turned gene names into dates: {first_names(dates)}.",
-            "Restore the names (such as MARCH1, OCT1 or SEPT2) from the original file, and import that column as text.",
-        )
+        cause = f"{path}: a spreadsheet seems to have turned gene names into dates: {first_names(dates)}."
         if refuse and any(map(_DATE.fullmatch, dates)):
-            raise fault
-        ledger.warn(str(fault))
+            fix = "Restore the names (such as MARCH1 or SEPT2) from the original file, and import that column as text."
+            raise InputError(cause, fix)
+        ledger.warn(f"{cause} Restore them from the original file.")
 
 
 def check_gene_names(path: Location, genes: Iterable[str], refuse: bool = True) -> None:

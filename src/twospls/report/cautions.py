@@ -95,7 +95,7 @@ def cautions(results: Results, found: dict[str, Any]) -> Iterator[str]:
         yield f"With so few replicates ({replicates}), a frequency has a standard error of up to {error:.2f}."
     for audit in results.audits.values():
         for warning in audit.warnings:  # fine-mapping finds its own local markers, and reads no key under `cis`
-            yield warning + " The ranking does not depend on this setting." * (finemap and "`cis: " in warning)
+            yield warning + " The ranking does not depend on it." * (finemap and "`cis: " in warning)
 
 
 def _lack_of_evidence(results: Results, found: dict[str, Any]) -> Iterator[str]:

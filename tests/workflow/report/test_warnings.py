@@ -99,7 +99,7 @@ def test_only_advice_on_cis_mapping_is_said_to_leave_the_ranking_alone(results):
     audit = dataclasses.replace(results.audits["instruments"], warnings=[about_cis, about_files])
     warned = dataclasses.replace(results, audits={**results.audits, "instruments": audit})
     said = set(cautions(warned, evidence(warned)))
-    assert {f"{about_cis} The ranking does not depend on this setting.", about_files} <= said
+    assert {f"{about_cis} The ranking does not depend on it.", about_files} <= said
     unranked = altered(warned, config={"finemap": {"enabled": False}})
     assert about_cis in cautions(unranked, evidence(unranked))
 
