@@ -111,11 +111,11 @@ def is_accession(name: str) -> bool:
 
 def renamed(chrom: Names, new: Mapping[str, object]) -> Names:
     """By the user's `chromosome_names`, where YAML has made the number 1 of a key 01, and 8 of 010."""
+    if not new:
+        return chrom
     given = {str(old): str(name) for old, name in new.items()}
-    as_key = {name: str(yaml.safe_load(name)) for name in set(chrom) if given and re.fullmatch(r"\d[\d._]*", name)}
-    return (
-        names(given.get(name) or given.get(as_key.get(name, ""), name) for name in chrom.tolist()) if given else chrom
-    )
+    as_key = {name: str(yaml.safe_load(name)) for name in set(chrom) if re.fullmatch(r"\d[\d._]*", name)}
+    return names(given.get(name) or given.get(as_key.get(name, ""), name) for name in chrom.tolist())
 
 
 def in_order(chromosomes: Collection[str]) -> list[str]:

@@ -108,7 +108,8 @@ class Numbers(dict[str, float]):
     def check_codes(self) -> None:
         """Call after the values that share a scale. A code that is meant for one file must not erase another's data."""
         (low, high), hints = self._span, self._table.hints
-        for code in sorted(self._erased.intersection(map(as_number, map(str, hints.missing)))) * hints.for_all:
+        shared = {as_number(str(code)) for code in hints.missing if hints.for_all}
+        for code in sorted(self._erased & shared):
             is_ordinary, files = (0 if 0 <= low <= 1 else low) <= code <= high, ledger.erased(code)
             files[hints.key] = max((is_ordinary, str(self._table.path)), files.get(hints.key, (False, "")))
             # Traits are read apart from the other files.

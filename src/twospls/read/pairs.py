@@ -14,10 +14,11 @@ from twospls.read import chromosomes, ledger, records
 from twospls.read.gene_names import check_dates
 from twospls.read.genotypes.panel import Panel
 from twospls.read.grid import Table
+from twospls.read.headers import plain_key
 from twospls.read.identifiers import gene_speller
 from twospls.read.layout import is_summary
 from twospls.read.numbers import MISSING, as_number, is_number
-from twospls.read.significance import find_significance
+from twospls.read.significance import OUR_OWN_COLUMN, find_significance
 
 # As in GTEx and the eQTL Catalogue: chr1_13550_G_A, perhaps with _b38.
 _BY_PLACE = re.compile(r"([^_:]+)[_:](\d+)[_:]([ACGT]+)[_:/]([ACGT]+)(_b\d+)?")
@@ -78,10 +79,12 @@ def read_listing(table: Table, genes: Collection[str], panel: Panel | None, prun
 
 def _refuse_unnamed_p_values(columns: records.Columns) -> None:
     """Taken for a plain list, a scan would make an instrument of every marker that it tested."""
+    if OUR_OWN_COLUMN in map(plain_key, columns.header):
+        return
     rows = [cells for _, cells in columns.table.sampled_rows(max(columns.skipped, 0))]
     for name, *cells in zip(columns.header, *rows, strict=False):
         values = [as_number(cell) for cell in cells if is_number(cell)] or [0]
-        if 0 < min(values) < _SMALL_P and max(values) <= 1 and "variance_explained" not in columns.header:
+        if 0 < min(values) < _SMALL_P and max(values) <= 1:
             raise InputError(
                 f"{columns.table.path}: the column {name!r} could hold the p-values of a scan.",
                 "If it does, rename it to `p_value`. If every pair is an instrument, set `prune_instruments: false`.",

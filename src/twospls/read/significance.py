@@ -24,7 +24,7 @@ _P_VALUE = re.compile(r"(?i).*(p[\W_]?val|(\b|_)pr?(\b|_)).*|p(wald|lrt|score|ad
 _OF_OTHERS = re.compile(r"(?i)hwe|hardy|het|heidi|threshold|miss")  # tests of something else
 _ADJUSTED = ("fdr", "qvalue", "qval", "q")
 _STANDARDISED = ("z", "zscore", "zstat", "t", "tstat", "tvalue", "tstatistic", "statistic", "stat")
-_OUR_OWN_COLUMN = "varianceexplained"  # of instruments.tsv, whose pairs are pruned already
+OUR_OWN_COLUMN = "varianceexplained"  # of instruments.tsv, whose pairs are pruned already
 
 
 class Significance(NamedTuple):
@@ -62,5 +62,5 @@ def find_significance(header: Sequence[str]) -> Significance:
         Significance(effect + error if effect and error else [], lambda beta, se: two_sided(beta / se)),
     ]
     return next(
-        (each for each in readings if each.columns and _OUR_OWN_COLUMN not in keys), Significance([], np.asarray)
+        (each for each in readings if each.columns and OUR_OWN_COLUMN not in keys), Significance([], np.asarray)
     )
