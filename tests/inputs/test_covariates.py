@@ -100,6 +100,12 @@ def test_elsewhere_a_code_far_from_the_other_values_is_missing_with_a_warning(ti
     assert len(tidy.load(covariates=tidy.covariates.assign(age=tidy.covariates["age"] / 12)).expression) == 60
 
 
+@pytest.mark.parametrize("codes", [[-9, 999], [-9, -99]])
+def test_one_such_code_does_not_hide_another(tidy, codes):
+    tidy.covariates.loc[["S04", "S12"], "age"] = codes
+    assert list(dropped(tidy.load(), "sample")) == ["S04", "S12"]
+
+
 @pytest.mark.parametrize("start", ["{0} {0}", "0 {0}", "{0}"])
 def test_components_without_a_header(tidy, start):
     values = np.random.default_rng(0).normal(size=(60, 2)).round(5)

@@ -113,11 +113,11 @@ def _number(variable: Variable, cells: Cells, worded: Booleans) -> Encoded:
     if variable.kind == "covariate" and are_labels and 2 < len(levels) <= len(known) / 3:
         advice = "use .astype('category')" if is_framed else "give each a name, such as b1, b2, b3"
         ledger.warn(f"The {variable} has {len(levels)} values, and is fitted as a trend. If they are labels, {advice}.")
+    values, others = cells.values, known[~np.isin(known, _USUAL_CODES)]
     for code in _USUAL_CODES:
-        others = known[known != code]
         stands_apart = np.all(np.abs(others) < abs(code) / 2) or (code < 0 and np.all(others >= 0))
-        if 0 < len(others) < len(known) and stands_apart:
-            lead = f"{variable} is {code} in {len(known) - len(others):,} samples"
+        if len(others) and code in known and stands_apart:
+            lead = f"{variable} is {code} in {np.sum(known == code):,} samples"
             span, units = f"from {others.min():g} to {others.max():g}", f"give the {variable.kind} in other units"
             listed = f" or set {setting('missing_values', f'{variable.kind}s', [code])}" * (not is_framed)
             if variable.kind == "trait":  # its values are the question, so none is given up on a guess
@@ -127,8 +127,8 @@ def _number(variable: Variable, cells: Cells, worded: Booleans) -> Encoded:
                 )
             advice = f"It counts as missing. To confirm that, write NA{listed}. If it is a measurement, {units}."
             ledger.warn(f"The {lead}, and otherwise runs {span}. {advice}", shareable=f"The {lead}. {advice}")
-            return Encoded({variable.name: np.where(cells.values == code, np.nan, cells.values)}, [])
-    return Encoded({variable.name: cells.values}, [])
+            values = np.where(values == code, np.nan, values)
+    return Encoded({variable.name: values}, [])
 
 
 def _warn_of_typos(variable: Variable, counts: Counter[str]) -> None:
